@@ -1,0 +1,85 @@
+"""The kernel of any algebra that is a chain: ⊕ is max and ⊗ is min of the stored numbers."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import TypeVar
+
+import numpy as np
+
+from .kernels import Bulk
+from .protocols import Semiring
+from .scans import BulkMonoid
+from .storage import Storage
+
+K = TypeVar("K")
+
+# Measured costs, in units of one element of np.maximum.
+_CALL_COST = 2000
+_SORT_COST_PER_VALUE = 11
+_SORT_COST_PER_COLUMN = 70
+
+
+class _Extremum(BulkMonoid[np.ndarray]):
+    def __init__(self, empty: np.ndarray, ufunc: np.ufunc) -> None:
+        super().__init__(empty, ufunc)
+        self.ufunc = ufunc
+
+    def reduce(self, items: np.ndarray, length: int) -> np.ndarray:
+        return np.asarray(self.ufunc.reduce(items, axis=0, initial=self.empty[0]))
+
+    def opposite(self) -> BulkMonoid[np.ndarray]:
+        return self
+
+
+def _largest_by_insertion(matrix: np.ndarray, depth: int) -> list[np.ndarray]:
+    """Let each row sink through the largest so far, in all columns at once."""
+    top: list[np.ndarray] = []
+    for sinking in matrix:
+        for rank, kept in enumerate(top):
+            top[rank] = np.maximum(kept, sinking)
+            if rank + 1 < depth:
+                sinking = np.minimum(kept, sinking)
+        if len(top) < depth:
+            top.append(sinking)
+    return top
+
+
+class ChainBulk(Bulk[K]):
+    """In a chain, "at least k" is the k-th largest value."""
+
+    def __init__(
+        self, algebra: Semiring[K], storage: Storage[K], neg: Callable[[np.ndarray], np.ndarray]
+    ) -> None:
+        super().__init__(algebra, storage)
+        self._neg = neg
+
+    def add(self, a: np.ndarray, b: np.ndarray, /) -> np.ndarray:
+        return np.asarray(np.maximum(a, b))
+
+    def mul(self, a: np.ndarray, b: np.ndarray, /) -> np.ndarray:
+        return np.asarray(np.minimum(a, b))
+
+    def neg(self, a: np.ndarray, /) -> np.ndarray:
+        return self._neg(a)
+
+    @cached_property
+    def sum(self) -> BulkMonoid[np.ndarray]:
+        return _Extremum(self.zero, np.maximum)
+
+    @cached_property
+    def product(self) -> BulkMonoid[np.ndarray]:
+        return _Extremum(self.one, np.minimum)
+
+    def at_least(self, matrix: np.ndarray, depth: int) -> Callable[[int], np.ndarray]:
+        degree, columns = matrix.shape
+        comparisons = depth * (2 * degree - depth - 1) - (degree - depth)
+        sorting = columns * (_SORT_COST_PER_COLUMN + degree * _SORT_COST_PER_VALUE) + 3 * _CALL_COST
+        if matrix.flags.c_contiguous and comparisons * (columns + _CALL_COST) < sorting:
+            top = _largest_by_insertion(matrix, depth)
+            return lambda k: top[k - 1]
+        ordered = matrix.T.copy()
+        if degree > max(64, 2 * depth):
+            ordered.partition(degree - depth)
+            ordered = ordered[:, degree - depth :]
+        ordered.sort()
+        return lambda k: ordered[:, -k]

@@ -1,0 +1,188 @@
+"""Products: two structures side by side, with every operation taken componentwise."""
+
+from collections.abc import Callable, Set
+from typing import Generic, TypeVar, cast
+
+import numpy as np
+from attrs import frozen
+
+from .aggregators import Aggregator, aggregator
+from .carriers import Carrier, carrier_equality, carrier_order, declared_carrier
+from .claims import algebra_claims
+from .folds import BulkAccumulator, BulkReadout, bulk_accumulator, bulk_readout
+from .groups import Groups
+from .kernels import Bulk, bulk, has_negation, negation
+from .mapping import map_input, state_order
+from .protocols import Accumulator, DeMorganAlgebra, Monoid, Readout, Semiring
+from .storage import Records, Storage, structured
+
+A = TypeVar("A")
+B = TypeVar("B")
+K = TypeVar("K")
+M = TypeVar("M")
+N = TypeVar("N")
+
+
+@frozen
+class ProductMonoid(Monoid[tuple[M, N]]):
+    """M × N."""
+
+    first: Monoid[M]
+    second: Monoid[N]
+
+    @property
+    def empty(self) -> tuple[M, N]:
+        return self.first.empty, self.second.empty
+
+    def combine(self, a: tuple[M, N], b: tuple[M, N], /) -> tuple[M, N]:
+        return self.first.combine(a[0], b[0]), self.second.combine(a[1], b[1])
+
+
+@frozen
+class ProductAccumulator(ProductMonoid[M, N], Accumulator[K, tuple[M, N]], Generic[K, M, N]):
+    """Two summaries of the same neighbours."""
+
+    first: Accumulator[K, M]
+    second: Accumulator[K, N]
+
+    def lift(self, value: K, /) -> tuple[M, N]:
+        return self.first.lift(value), self.second.lift(value)
+
+    def below(self, a: tuple[M, N], b: tuple[M, N], /) -> bool:
+        return state_order(self.first)(a[0], b[0]) and state_order(self.second)(a[1], b[1])
+
+    def kernel(self) -> BulkAccumulator[K, tuple[M, N]] | None:
+        first, second = bulk_accumulator(self.first), bulk_accumulator(self.second)
+        if first is None or second is None:
+            return None
+        return BulkAccumulator(lambda *given: (first.fold(*given), second.fold(*given)))
+
+
+@frozen
+class ProductReadout(Readout[tuple[M, N], tuple[A, B]]):
+    """Each half of a state, read by its own readout."""
+
+    first: Readout[M, A]
+    second: Readout[N, B]
+
+    def read(self, state: tuple[M, N], /) -> tuple[A, B]:
+        return self.first.read(state[0]), self.second.read(state[1])
+
+    def kernel(self) -> BulkReadout[tuple[M, N], tuple[A, B]] | None:
+        first, second = bulk_readout(self.first), bulk_readout(self.second)
+        if first is None or second is None:
+            return None
+        return BulkReadout(lambda state: (first.plain(state[0]), second.plain(state[1])))
+
+
+@frozen
+class ProductSemiring(Semiring[tuple[A, B]]):
+    """A × B. It keeps the laws that both factors keep."""
+
+    first: Semiring[A]
+    second: Semiring[B]
+
+    @property
+    def zero(self) -> tuple[A, B]:
+        return self.first.zero, self.second.zero
+
+    @property
+    def one(self) -> tuple[A, B]:
+        return self.first.one, self.second.one
+
+    def add(self, a: tuple[A, B], b: tuple[A, B], /) -> tuple[A, B]:
+        return self.first.add(a[0], b[0]), self.second.add(a[1], b[1])
+
+    def mul(self, a: tuple[A, B], b: tuple[A, B], /) -> tuple[A, B]:
+        return self.first.mul(a[0], b[0]), self.second.mul(a[1], b[1])
+
+    @property
+    def claims(self) -> Set[str]:
+        return algebra_claims(self.first) & algebra_claims(self.second)
+
+    @property
+    def carrier(self) -> Carrier[tuple[A, B]] | None:
+        first, second = declared_carrier(self.first), declared_carrier(self.second)
+        if first is None or second is None:
+            return None
+        equal = _both(carrier_equality(self.first), carrier_equality(self.second))
+        below = _both(carrier_order(self.first), carrier_order(self.second))
+        declared = equal if first.equal and second.equal else None
+        if first.members and second.members:
+            return Carrier([(a, b) for a in first.members for b in second.members], equal, below)
+        from hypothesis import strategies
+
+        return Carrier(strategies.tuples(first.strategy(), second.strategy()), declared, below)
+
+    def kernel(self) -> Bulk[tuple[A, B]]:
+        return PairBulk(self, bulk(self.first), bulk(self.second))
+
+
+@frozen
+class ProductDeMorgan(ProductSemiring[A, B], DeMorganAlgebra[tuple[A, B]]):
+    """A × B, where both factors have a negation."""
+
+    def neg(self, a: tuple[A, B], /) -> tuple[A, B]:
+        return negation(self.first)(a[0]), negation(self.second)(a[1])
+
+    def kernel(self) -> Bulk[tuple[A, B]]:
+        return ProductSemiring.kernel(self)  # restated, so that the promise covers `neg`
+
+
+def product_algebra(first: Semiring[A], second: Semiring[B]) -> ProductSemiring[A, B]:
+    """A × B, with a negation if both have one."""
+    negatable = has_negation(first) and has_negation(second)
+    return ProductDeMorgan(first, second) if negatable else ProductSemiring(first, second)
+
+
+def _both(
+    first: Callable[[A, A], bool], second: Callable[[B, B], bool]
+) -> Callable[[tuple[A, B], tuple[A, B]], bool]:
+    return lambda a, b: first(a[0], b[0]) and second(a[1], b[1])
+
+
+class PairBulk(Bulk[K], Generic[K, A, B]):
+    """The kernel of a record of two fields: each is served by its own."""
+
+    def __init__(self, algebra: Semiring[K], first: Bulk[A], second: Bulk[B]) -> None:
+        storage = Records(algebra.zero, [first.storage, second.storage])
+        super().__init__(algebra, storage)
+        # cast: the halves' carriers differ, and only their arrays pass through here
+        halves = cast(list[Bulk[object]], [first, second])
+        self.halves = dict(zip(storage.fields, halves, strict=True))
+
+    def add(self, a: np.ndarray, b: np.ndarray, /) -> np.ndarray:
+        return structured({name: half.add(a[name], b[name]) for name, half in self.halves.items()})
+
+    def mul(self, a: np.ndarray, b: np.ndarray, /) -> np.ndarray:
+        return structured({name: half.mul(a[name], b[name]) for name, half in self.halves.items()})
+
+    def neg(self, a: np.ndarray, /) -> np.ndarray:
+        return structured({name: half.neg(a[name]) for name, half in self.halves.items()})
+
+    def at_least(self, matrix: np.ndarray, depth: int) -> Callable[[int], np.ndarray]:
+        terms = {name: half.at_least(matrix[name], depth) for name, half in self.halves.items()}
+        return lambda k: structured({name: term(k) for name, term in terms.items()})
+
+
+class ProductAggregator(Aggregator[tuple[A, B]]):
+    """F₁ × F₂, on pairs of values."""
+
+    def __init__(self, first: Aggregator[A], second: Aggregator[B]) -> None:
+        accumulator: ProductAccumulator[tuple[A, B], object, object] = ProductAccumulator(
+            map_input(first.accumulator, lambda pair: pair[0]),
+            map_input(second.accumulator, lambda pair: pair[1]),
+        )
+        paired = aggregator(accumulator, ProductReadout(first.readout, second.readout))
+        super().__init__(paired.accumulator, paired.readout)
+        self.halves = cast(list[Aggregator[object]], [first, second])  # cast: as in PairBulk
+
+    def over(self, groups: Groups, values: np.ndarray, storage: Storage[tuple[A, B]]) -> np.ndarray:
+        if not isinstance(storage, Records):
+            return super().over(groups, values, storage)
+        return structured(
+            {
+                name: half.over(groups, np.ascontiguousarray(values[name]), field)
+                for half, (name, field) in zip(self.halves, storage.fields.items(), strict=True)
+            }
+        )

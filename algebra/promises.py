@@ -1,0 +1,39 @@
+"""When a class's promise of speed may be believed.
+
+A class promises speed with `arraywise = True` (its members also work on whole arrays) or with a
+`kernel()` method. The promise covers the members as that class has them, so it lapses in a
+subclass that overrides one.
+"""
+
+from functools import cache
+from typing import TypeVar, cast
+
+T = TypeVar("T")
+
+
+@cache
+def _still_covers(kind: type, promise: str, members: tuple[str, ...]) -> bool:
+    for ancestor in kind.__mro__:
+        if promise in vars(ancestor):
+            return True
+        if any(member in vars(ancestor) for member in members):
+            return False
+    return False
+
+
+def _promised(subject: object, promise: str, members: tuple[str, ...]) -> bool:
+    patched = getattr(subject, "__dict__", {}).keys()
+    kind = cast(type, type(subject))  # cast: mypy doubts that types are hashable
+    return patched.isdisjoint(members) and _still_covers(kind, promise, members)
+
+
+def is_arraywise(subject: object, *members: str) -> bool:
+    """Whether these members may be called with whole arrays."""
+    return _promised(subject, "arraywise", members) and bool(getattr(subject, "arraywise", False))
+
+
+def kernel_of(subject: object, kind: type[T], *members: str) -> T | None:
+    """The subject's own kernel for these members, if it has one that still stands for them."""
+    make = getattr(subject, "kernel", None) if _promised(subject, "kernel", members) else None
+    kernel = make() if make else None
+    return kernel if isinstance(kernel, kind) else None

@@ -1,0 +1,37 @@
+"""The errors that bad input leads to. Each says what is wrong, where, and what to do."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+_MOST_LISTED = 12
+
+
+class StlgoError(ValueError):
+    """The base of every error that is the input's fault."""
+
+
+class FormulaError(StlgoError):
+    """A formula is misspelt or ill-formed."""
+
+
+class TraceError(StlgoError):
+    """Signals or graphs do not make a trace."""
+
+
+class EvaluationError(StlgoError):
+    """A formula has no value on this trace under this semantics."""
+
+
+class StlgoWarning(UserWarning):
+    """The result stands, but may not mean what was intended."""
+
+
+def unknown(kind: str, name: object, known: Iterable[object]) -> str:
+    """The message for a name that is not there, with the ones that are."""
+    names = [str(each) for each in known]
+    if not names:
+        return f"unknown {kind} {name!r}: there are no {kind}s"
+    listed = ", ".join(names[:_MOST_LISTED]) + (", …" if len(names) > _MOST_LISTED else "")
+    similar = get_close_matches(str(name), names[:1000], n=1)
+    guess = f" (did you mean {similar[0]!r}?)" if similar else ""
+    return f"unknown {kind} {name!r}{guess}. Known: {listed}"

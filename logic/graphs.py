@@ -1,0 +1,181 @@
+"""Directed, weighted graphs that change with time, stored sparsely."""
+
+from __future__ import annotations
+
+from typing import Self
+
+import numpy as np
+from attrs import frozen
+from numpy.typing import ArrayLike
+
+from . import geometry
+from .errors import TraceError
+from .limits import check_cells, check_edges
+
+
+@frozen(eq=False, repr=False)
+class Graph:
+    """The edges of every step. Make one with a class method, which checks its input.
+
+    A *site* is the number `step * agents + agent`. Edges are sorted by tail, then by head.
+    """
+
+    steps: int
+    agents: int
+    tails: np.ndarray
+    """The site that each edge leaves."""
+    heads: np.ndarray
+    """The site that each edge enters."""
+    weights: np.ndarray
+
+    def __attrs_post_init__(self) -> None:
+        for array in (self.tails, self.heads, self.weights):
+            array.flags.writeable = False
+
+    @classmethod
+    def from_edges(
+        cls,
+        t: ArrayLike,
+        src: ArrayLike,
+        dst: ArrayLike,
+        weight: ArrayLike | None = None,
+        *,
+        steps: int,
+        agents: int,
+    ) -> Self:
+        """Edge e goes from agent src[e] to agent dst[e] at step t[e], and weighs 1 by default."""
+        steps, agents = int(steps), int(agents)
+        check_cells(steps, agents)
+        t, src, dst = (
+            _indices("t", t, steps),
+            _indices("src", src, agents),
+            _indices("dst", dst, agents),
+        )
+        weights = _weights(weight, len(t))
+        if not len(t) == len(src) == len(dst) == len(weights):
+            lengths = ", ".join(str(len(column)) for column in (t, src, dst, weights))
+            raise TraceError(f"t, src, dst and weight need one entry an edge, but have {lengths}")
+        base = t * agents
+        tails, heads = base + src, base + dst
+        code = tails * agents + dst
+        if (code[1:] > code[:-1]).all():
+            return cls(steps, agents, tails, heads, weights)
+        order = code.argsort()
+        code, sorted_weights = code[order], weights[order]
+        repeated = code[1:] == code[:-1]
+        for at in np.flatnonzero(repeated & (sorted_weights[1:] != sorted_weights[:-1]))[:1]:
+            e = order[at]
+            raise TraceError(
+                f"the edge {src[e]} -> {dst[e]} at step {t[e]} has two weights, "
+                f"{sorted_weights[at]} and {sorted_weights[at + 1]}: keep one"
+            )
+        kept = order[np.r_[True, ~repeated]]
+        return cls(steps, agents, tails[kept], heads[kept], weights[kept])
+
+    @classmethod
+    def from_dense(cls, matrices: ArrayLike, *, no_edge: float = 0.0) -> Self:
+        """matrices[t, i, j] weighs the edge i -> j, unless it is `no_edge` (which may be NaN)."""
+        dense = np.asarray(matrices)
+        if dense.ndim != 3 or dense.shape[1] != dense.shape[2] or dense.dtype.kind not in "biuf":
+            raise TraceError(
+                f"expected numbers of shape (steps, agents, agents), but got {dense.shape}"
+            )
+        edges = ~np.isnan(dense) if np.isnan(no_edge) else dense != no_edge
+        t, src, dst = edges.nonzero()
+        return cls.from_edges(t, src, dst, dense[edges], steps=len(dense), agents=dense.shape[1])
+
+    @classmethod
+    def radius(
+        cls,
+        positions: ArrayLike,
+        radius: float,
+        *,
+        present: ArrayLike | None = None,
+        geographic: bool = False,
+    ) -> Self:
+        """Edges both ways between agents at most `radius` apart, weighing their distance.
+
+        `positions` is (steps, agents, dimensions). If `geographic`, they are latitude and
+        longitude in degrees, and distances are metres along a great circle.
+        """
+        points, here = geometry.checked_points(positions, present, geographic)
+        return cls(
+            len(here), here.shape[1], *geometry.pairs_within(points, here, radius, geographic)
+        )
+
+    @classmethod
+    def distances(
+        cls, positions: ArrayLike, *, present: ArrayLike | None = None, geographic: bool = False
+    ) -> Self:
+        """Edges both ways between all agents, weighing their distance."""
+        return cls.radius(positions, np.inf, present=present, geographic=geographic)
+
+    @classmethod
+    def field_of_view(
+        cls,
+        positions: ArrayLike,
+        heading: ArrayLike,
+        radius: float,
+        half_angle: float,
+        *,
+        present: ArrayLike | None = None,
+    ) -> Self:
+        """i -> j where j is within `radius` and within `half_angle` radians of i's heading.
+
+        `heading` is an angle in the x-y plane, (steps, agents), or a vector like `positions`.
+        """
+        near = cls.radius(positions, radius, present=present)
+        points = np.asarray(positions, float)
+        return near.where(geometry.in_view(points, heading, near.tails, near.heads, half_angle))
+
+    def where(self, keep: np.ndarray) -> Self:
+        """Only the edges for which `keep` is true."""
+        if keep.all():
+            return self
+        return type(self)(
+            self.steps, self.agents, self.tails[keep], self.heads[keep], self.weights[keep]
+        )
+
+    def unweighted(self) -> Self:
+        """The same edges, each weighing 1."""
+        return type(self)(
+            self.steps, self.agents, self.tails, self.heads, _weights(None, len(self))
+        )
+
+    def edges(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+        """t, src, dst and weight, as `from_edges` takes them."""
+        t, src = np.divmod(self.tails, max(self.agents, 1))
+        return t, src, self.heads - t * self.agents, self.weights
+
+    def __len__(self) -> int:
+        return len(self.tails)
+
+    def __repr__(self) -> str:
+        return f"<Graph: {self.steps} steps, {self.agents} agents, {len(self)} edges>"
+
+
+def _indices(name: str, given: ArrayLike, limit: int) -> np.ndarray:
+    array = np.asarray(given)
+    check_edges(array.size)
+    whole = array.dtype.kind in "iu" or (
+        array.dtype.kind == "f" and (array == np.floor(array)).all()
+    )
+    if array.ndim != 1 or not whole:
+        raise TraceError(
+            f"{name} must be a flat array of whole numbers: positions, not names or times"
+        )
+    if array.size and not (array.min() >= 0 and array.max() < limit):
+        e = np.flatnonzero((array < 0) | (array >= limit))[0]
+        raise TraceError(f"{name}[{e}] is {array[e]}, but must lie in 0 … {limit - 1}")
+    return array.astype(np.intp, copy=False)
+
+
+def _weights(given: ArrayLike | None, edges: int) -> np.ndarray:
+    if given is None:
+        return np.broadcast_to(1.0, edges)
+    array = np.asarray(given)
+    if array.ndim != 1 or array.dtype.kind not in "biuf":
+        raise TraceError("weight must be a flat array of numbers, one for each edge")
+    for e in np.flatnonzero(np.isnan(array))[:1]:
+        raise TraceError(f"weight[{e}] is NaN: give it a number, or leave the edge out")
+    return array.astype(float)
