@@ -59,8 +59,9 @@ def _by_size(starts: np.ndarray, sizes: np.ndarray) -> Iterator[tuple[int, np.nd
 def _members(member: np.ndarray, starts: np.ndarray, size: int) -> np.ndarray:
     offsets = np.arange(size)
     if size > _WIDE:
-        return np.transpose(member.take(starts[:, None] + offsets))
-    return member.take(offsets[:, None] + starts)
+        side_by_side: np.ndarray = member.take(starts[:, None] + offsets).T
+        return side_by_side
+    return np.asarray(member.take(offsets[:, None] + starts))
 
 
 def gather(values: np.ndarray, members: np.ndarray) -> np.ndarray:

@@ -1,0 +1,112 @@
+"""The named semantics, and the algebras, accumulators and readouts that they are made of.
+
+Each lower-case name is a class: call it for a semantics, or subclass it.
+"""
+
+from collections.abc import Callable, Mapping
+
+from .bounds import Bounds, IntervalMinMax, Intervals
+from .deficit import Deficit, SignedDeficit
+from .degrees import Degrees, Fuzzy
+from .edges import edge_aware
+from .hybrids import Hybrid, HybridAsPublished
+from .naturals import Counting, Naturals
+from .order_statistic import CriticalNeighbour, Largest, MinMaxRobustness, Ranking
+from .probabilities import NoisyOr, Probabilistic
+from .reals import MinMax, Robustness
+from .signed import choose, maximum, minimum, satisfied, sigmoid
+from .soft import SoftHybrid
+from .surrogates import Averaging, Smooth
+from .tallies import CountSatisfied, Tally
+from .three_valued import Kleene, Truth, Truths
+from .tropical import MaxPlus, MinPlus, RepairCost, TotalMargin
+from .truth import Boolean, Booleans
+from .witness_sets import Coupled, Witnesses, WitnessSets
+
+boolean = Boolean
+minmax = MinMaxRobustness
+signed_deficit = SignedDeficit
+hybrid = Hybrid
+hybrid_as_published = HybridAsPublished
+soft_hybrid = SoftHybrid
+averaging = Averaging
+smooth = Smooth
+min_plus = RepairCost
+max_plus = TotalMargin
+counting = Counting
+probabilistic = Probabilistic
+fuzzy = Fuzzy
+kleene = Kleene
+intervals = Intervals
+witnesses = Witnesses
+coupled = Coupled
+
+NAMED: Mapping[str, Callable[..., object]] = {
+    semantics.name: semantics
+    for semantics in (
+        boolean,
+        minmax,
+        signed_deficit,
+        hybrid,
+        hybrid_as_published,
+        soft_hybrid,
+        averaging,
+        smooth,
+        min_plus,
+        max_plus,
+        counting,
+        probabilistic,
+        fuzzy,
+        kleene,
+        intervals,
+        witnesses,
+        coupled,
+    )
+}
+"""What `--semantics` accepts."""
+
+__all__ = [
+    "NAMED",
+    "Booleans",
+    "Bounds",
+    "CountSatisfied",
+    "CriticalNeighbour",
+    "Deficit",
+    "Degrees",
+    "IntervalMinMax",
+    "Largest",
+    "MaxPlus",
+    "MinMax",
+    "MinPlus",
+    "Naturals",
+    "NoisyOr",
+    "Ranking",
+    "Robustness",
+    "Tally",
+    "Truth",
+    "Truths",
+    "WitnessSets",
+    "averaging",
+    "boolean",
+    "choose",
+    "counting",
+    "coupled",
+    "edge_aware",
+    "fuzzy",
+    "hybrid",
+    "hybrid_as_published",
+    "intervals",
+    "kleene",
+    "max_plus",
+    "maximum",
+    "min_plus",
+    "minimum",
+    "minmax",
+    "probabilistic",
+    "satisfied",
+    "sigmoid",
+    "signed_deficit",
+    "smooth",
+    "soft_hybrid",
+    "witnesses",
+]

@@ -11,7 +11,7 @@ from attrs import field, frozen
 from .errors import FormulaError
 from .intervals import Quota, Weights, Window
 from .nodes import AgentId, Local, Node, S, Sort, System, brief, common_sort
-from .terms import Term
+from .terms import Joint, Signal, SignalOf, Term, WorldSignal
 
 T = TypeVar("T", Local, System)
 Relation: TypeAlias = Literal["<", "<=", ">", ">=", "==", "!="]
@@ -128,7 +128,7 @@ class Junction(Formula[S]):
         if len(self.members) < 2:
             raise FormulaError(f"{type(self).__name__} needs two operands or more")
         first, *rest = map(_formula, self.members)
-        chain = first.children if type(first) is type(self) else (first,)
+        chain: tuple[Node, ...] = first.children if type(first) is type(self) else (first,)
         object.__setattr__(self, "members", (*chain, *rest))
         super().__attrs_post_init__()
 
@@ -293,3 +293,15 @@ def cases(formula: AnyFormula) -> Case[Local]:
 def looks_back(formula: AnyFormula) -> bool:
     """Whether a temporal operator's window lies in the past."""
     return isinstance(formula, (Once, Historically, Since))
+
+
+def signals_read(formula: AnyFormula) -> set[str]:
+    """The names of the agents' and the world's signals in the formula."""
+    nodes = list(formula.walk())
+    named = {node.name for node in nodes if isinstance(node, (Signal, SignalOf, WorldSignal))}
+    return named.union(*(node.names for node in nodes if isinstance(node, Joint)))
+
+
+def graphs_read(formula: AnyFormula) -> set[str]:
+    """The names of the graphs in the formula."""
+    return {name for node in formula.walk() if isinstance(node, Neighbours) for name in node.graphs}

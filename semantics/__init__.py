@@ -1,0 +1,8 @@
+"""The generic interpreter, and what is built on it. It knows no concrete algebra."""
+
+from .definition import Semantics
+from .layers import layered
+from .products import product
+from .results import Result, evaluate
+
+__all__ = ["Result", "Semantics", "evaluate", "layered", "product"]

@@ -1,0 +1,75 @@
+"""Intervals of robustness: the least and the most that the min-max value could be."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from attrs import frozen
+
+from ..algebra import EXACT, MONOTONE, Bulk, Carrier, DeMorganAlgebra
+from ..algebra.carriers import margins
+from ..algebra.products import PairBulk
+from ..algebra.storage import structured
+from ..semantics import Semantics
+from .reals import MINMAX_KERNEL, identical
+from .signed import maximum, minimum, satisfied
+
+
+class Bounds(NamedTuple):
+    low: float
+    high: float
+
+
+def _between(a: float, b: float) -> Bounds:
+    return Bounds(minimum(a, b), maximum(a, b))
+
+
+@frozen
+class IntervalMinMax(DeMorganAlgebra[Bounds]):
+    """Min and max at both ends; negation mirrors the interval. A De Morgan algebra."""
+
+    zero = Bounds(-math.inf, -math.inf)
+    one = Bounds(math.inf, math.inf)
+    carrier = Carrier[Bounds](
+        lambda: margins().flatmap(lambda a: margins().map(lambda b: _between(a, b))),
+        lambda a, b: all(map(identical, a, b)),
+    )
+
+    def add(self, a: Bounds, b: Bounds, /) -> Bounds:
+        return Bounds(maximum(a.low, b.low), maximum(a.high, b.high))
+
+    def mul(self, a: Bounds, b: Bounds, /) -> Bounds:
+        return Bounds(minimum(a.low, b.low), minimum(a.high, b.high))
+
+    def neg(self, a: Bounds, /) -> Bounds:
+        return Bounds(-a.high, -a.low)
+
+    def kernel(self) -> Bulk[Bounds]:
+        return _BothEnds(self, MINMAX_KERNEL, MINMAX_KERNEL)
+
+
+class _BothEnds(PairBulk[Bounds, float, float]):
+    def neg(self, a: np.ndarray, /) -> np.ndarray:
+        return structured(
+            {"low": MINMAX_KERNEL.neg(a["high"]), "high": MINMAX_KERNEL.neg(a["low"])}
+        )
+
+
+@frozen
+class Intervals(Semantics[Bounds]):
+    """Min-max robustness, where a missing sample could have any margin."""
+
+    name = "intervals"
+    algebra = IntervalMinMax()
+    claims = EXACT | MONOTONE | {"continuous"}
+    unknown = Bounds(-math.inf, math.inf)
+    arraywise = True
+
+    def label(self, margin: float, /) -> Bounds:
+        return Bounds(margin, margin)
+
+    def verdict(self, value: Bounds, /) -> bool:
+        return satisfied(value.low)
+
+    def inconclusive(self, value: Bounds, /) -> bool:
+        return satisfied(value.low) != satisfied(value.high)

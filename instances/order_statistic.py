@@ -1,0 +1,75 @@
+"""The min-max semantics: min(r(lo), −r(hi+1)), the margin of the neighbour that decides."""
+
+import math
+
+from attrs import frozen
+
+from ..algebra import (
+    EXACT,
+    MONOTONE,
+    Accumulator,
+    Aggregator,
+    BulkAccumulator,
+    BulkReadout,
+    Count,
+    Readout,
+    aggregator,
+)
+from ..algebra.counting import Coefficients, at_least_kernel, between_kernel
+from .reals import MINMAX_KERNEL, Robustness
+from .signed import minimum, satisfied
+
+
+@frozen
+class Ranking:
+    """The largest values, in falling order. `r[k]` is r(k): +∞ for k = 0, and −∞ past the last."""
+
+    values: tuple[float, ...] = ()
+
+    def __getitem__(self, k: int, /) -> float:
+        if k == 0:
+            return math.inf
+        return self.values[k - 1] if k <= len(self.values) else -math.inf
+
+
+@frozen
+class Largest(Accumulator[float, Ranking]):
+    """Keeps the `depth` largest values. A plain `max` would forget the ones below the first."""
+
+    depth: int
+    empty = Ranking()
+
+    def lift(self, value: float, /) -> Ranking:
+        return Ranking((value,)[: self.depth])
+
+    def combine(self, a: Ranking, b: Ranking, /) -> Ranking:
+        merged = sorted(a.values + b.values, key=lambda r: (r, satisfied(r)), reverse=True)
+        return Ranking(tuple(merged[: self.depth]))
+
+    def kernel(self) -> BulkAccumulator[float, Coefficients[float]]:
+        return at_least_kernel(MINMAX_KERNEL, self.depth)
+
+
+@frozen
+class CriticalNeighbour(Readout[Ranking, float]):
+    """min(r(lo), −r(hi+1)): enough are satisfied, and not too many."""
+
+    count: Count
+
+    def read(self, r: Ranking, /) -> float:
+        lo, too_many = self.count.lo, self.count.too_many
+        return r[lo] if too_many is None else minimum(r[lo], -r[too_many])
+
+    def kernel(self) -> BulkReadout[Coefficients[float], float]:
+        return between_kernel(MINMAX_KERNEL, self.count)
+
+
+@frozen
+class MinMaxRobustness(Robustness):
+    """How far every margin can move before the verdict does. Blind to spare neighbours."""
+
+    name = "minmax"
+    claims = EXACT | MONOTONE | {"continuous"}
+
+    def neighbours(self, count: Count, /) -> Aggregator[float]:
+        return aggregator(Largest(count.depth), CriticalNeighbour(count))

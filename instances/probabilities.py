@@ -1,0 +1,120 @@
+"""The chance that a formula holds, if its parts were independent.
+
+Independence is assumed between neighbours, between steps, between agents, and between the
+operands of every connective. So `p and p` is not `p`, and a sample read twice counts twice.
+"""
+
+import numpy as np
+from attrs import field, frozen
+
+from ..algebra import (
+    SEMIRING,
+    Accumulator,
+    Aggregator,
+    BulkAccumulator,
+    Count,
+    DeMorganAlgebra,
+    Readout,
+    Storage,
+    aggregator,
+)
+from ..algebra.claims import MONOTONE, NEGATION
+from ..semantics import Semantics
+from .degrees import UNIT_INTERVAL, degree
+from .reals import positive
+from .signed import maximum
+
+
+@frozen
+class NoisyOr(DeMorganAlgebra[float]):
+    """([0,1], a + b − ab, ×, 1 − x, 0, 1). Closed on [0,1], unlike (+, ×), but not distributive."""
+
+    zero = 0.0
+    one = 1.0
+    claims = (SEMIRING - {"distributive", "semimodule"}) | NEGATION | {"mul_commutative", "simple"}
+    carrier = UNIT_INTERVAL
+    arraywise = True
+
+    def add(self, a: float, b: float, /) -> float:
+        return a + b * (1 - a)
+
+    def mul(self, a: float, b: float, /) -> float:
+        return a * b
+
+    def neg(self, a: float, /) -> float:
+        return 1 - a
+
+
+@frozen
+class Tails:
+    """`tails[k]` is the chance that at least k neighbours are satisfied."""
+
+    chances: tuple[float, ...] = ()
+
+    def __getitem__(self, k: int, /) -> float:
+        return 1.0 if k <= 0 else self.chances[k - 1] if k <= len(self.chances) else 0.0
+
+
+@frozen
+class PoissonBinomial(Accumulator[float, Tails]):
+    """The distribution of the count, up to `depth`."""
+
+    depth: int
+    empty = Tails()
+
+    def lift(self, value: float, /) -> Tails:
+        return Tails((value,)[: self.depth])
+
+    def combine(self, a: Tails, b: Tails, /) -> Tails:
+        def at_least(k: int) -> float:
+            """b has k already, or exactly j and a has the rest."""
+            short = range(min(k, len(b.chances) + 1))
+            return b[k] + sum((b[j] - b[j + 1]) * a[k - j] for j in short)
+
+        known = min(len(a.chances) + len(b.chances), self.depth)
+        return Tails(tuple(at_least(k) for k in range(1, known + 1)))
+
+    def kernel(self) -> BulkAccumulator[float, Tails]:
+        def fold(matrix: np.ndarray, storage: Storage[float]) -> Tails:
+            tails = np.zeros((min(self.depth, len(matrix)) + 1, matrix.shape[1]))
+            tails[0] = 1
+            for chance in storage.display(matrix):
+                tails[1:] += chance * (tails[:-1] - tails[1:])
+            return Tails(tuple(tails[1:]))
+
+        return BulkAccumulator(fold)
+
+
+@frozen
+class ChanceBetween(Readout[Tails, float]):
+    """P(lo ≤ c ≤ hi) = P(c ≥ lo) − P(c ≥ hi + 1)"""
+
+    count: Count
+    arraywise = True
+
+    def read(self, tails: Tails, /) -> float:
+        lo, too_many = self.count.lo, self.count.too_many
+        return maximum(tails[lo] - (tails[too_many] if too_many else 0.0), 0.0)
+
+
+@frozen
+class Probabilistic(Semantics[float]):
+    """A predicate holds with chance σ(β · margin), as under logistic noise of scale 1/β.
+
+    The verdict is "more likely than not", which is neither sound nor complete.
+    """
+
+    beta: float = field(default=1.0, validator=positive)
+    name = "probabilistic"
+    algebra = NoisyOr()
+    claims = MONOTONE | {"continuous"}
+    arraywise = True
+
+    def label(self, margin: float, /) -> float:
+        return degree(margin, self.beta)
+
+    def verdict(self, value: float, /) -> bool:
+        return value > 0.5
+
+    def neighbours(self, count: Count, /) -> Aggregator[float]:
+        return aggregator(PoissonBinomial(count.depth), ChanceBetween(count))

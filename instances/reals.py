@@ -1,0 +1,62 @@
+"""The min-max algebra, and the base of every semantics whose values are real margins."""
+
+import math
+
+import numpy as np
+from attrs import frozen
+
+from ..algebra import Bulk, Carrier, DeMorganAlgebra
+from ..algebra.carriers import margins
+from ..algebra.chain import ChainBulk
+from ..logic import StlgoError
+from ..semantics import Semantics
+from .signed import KEYS, maximum, minimum, satisfied
+
+
+def identical(a: float, b: float) -> bool:
+    """Equal, and on the same side of zero."""
+    return a == b and satisfied(a) == satisfied(b)
+
+
+@frozen
+class MinMax(DeMorganAlgebra[float]):
+    """(ℝ ∪ {±∞}, max, min, −, −∞, +∞), with the signed zero. A De Morgan algebra."""
+
+    zero = -math.inf
+    one = math.inf
+    carrier = Carrier(margins, identical)
+
+    def add(self, a: float, b: float, /) -> float:
+        return maximum(a, b)
+
+    def mul(self, a: float, b: float, /) -> float:
+        return minimum(a, b)
+
+    def neg(self, a: float, /) -> float:
+        return -a
+
+    def kernel(self) -> Bulk[float]:
+        return MINMAX_KERNEL if type(self) is MinMax else ChainBulk(self, KEYS, np.invert)
+
+
+MINMAX_KERNEL = ChainBulk(MinMax(), KEYS, np.invert)
+
+
+class Robustness(Semantics[float]):
+    """Margins under min and max. Subclass it and give `neighbours` to count in your own way."""
+
+    algebra: DeMorganAlgebra[float] = MinMax()
+    arraywise = True
+
+    def label(self, margin: float, /) -> float:
+        return margin
+
+    def verdict(self, value: float, /) -> bool:
+        return satisfied(value)
+
+
+def positive(owner: object, parameter: object, value: float) -> None:
+    """An attrs validator for rates and temperatures."""
+    if not 0 < value < math.inf:
+        name = getattr(parameter, "name", "the parameter")
+        raise StlgoError(f"{name} must be a finite number above 0, but got {value}")

@@ -1,0 +1,70 @@
+"""What a semantics is."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Set
+from typing import Generic, TypeVar
+
+from ..algebra import EXACT, Aggregator, Count, Semiring, default_aggregator
+from ..logic import AgentId
+
+K = TypeVar("K")
+
+
+class Semantics(ABC, Generic[K]):
+    """An algebra, a labelling of margins, a verdict, and an aggregator for each count interval.
+
+    A subclass gives the first three. All the rest has a default.
+    """
+
+    @property
+    @abstractmethod
+    def algebra(self) -> Semiring[K]:
+        """It gives the Boolean and temporal operators, and `exists` and `forall`."""
+
+    @abstractmethod
+    def label(self, margin: float, /) -> K:
+        """ν: a predicate's value. The margin's sign says if it holds: +0.0 does, -0.0 does not."""
+
+    @abstractmethod
+    def verdict(self, value: K, /) -> bool:
+        """Whether a value means "satisfied"."""
+
+    def neighbours(self, count: Count, /) -> Aggregator[K]:
+        """h ∘ A_E, for `in[lo,hi]` and `out[lo,hi]`."""
+        return default_aggregator(self.algebra, count)
+
+    def agents(self, count: Count, /) -> Aggregator[K]:
+        """The same for `agents[lo,hi]`."""
+        return self.neighbours(count)
+
+    def quantifier(self, count: Count, /) -> Aggregator[K] | None:
+        """An aggregator in place of ⊕ and ⊗: `exists` asks for [1,inf], `forall` for [n,inf]."""
+        return None
+
+    @property
+    def claims(self) -> Set[str]:
+        """The laws that it should keep, besides those of its algebra."""
+        return EXACT
+
+    @property
+    def name(self) -> str:
+        """What reports call it."""
+        return type(self).__name__
+
+    @property
+    def unknown(self) -> K | None:
+        """The value of a missing sample. Without one, a missing sample is an error."""
+        return None
+
+    def inconclusive(self, value: K, /) -> bool:
+        """Whether a value that is not "satisfied" is not "violated" either."""
+        return False
+
+    @property
+    def weighs_edges(self) -> bool:
+        """Whether an edge outside the weight interval takes part, with its margin."""
+        return False
+
+    def mark(self, value: K, agent: AgentId, step: int, /) -> K:
+        """A predicate's value, told which sample it came from."""
+        return value

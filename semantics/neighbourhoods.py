@@ -1,0 +1,70 @@
+"""Who is counted: an agent's neighbours, or all the agents present."""
+
+from collections.abc import Callable, Iterator
+from functools import lru_cache, partial
+from typing import NamedTuple
+from weakref import WeakKeyDictionary, proxy
+
+import numpy as np
+
+from ..algebra.groups import Groups
+from ..logic import Graph, Trace
+from ..logic.intervals import Weights
+from .atoms import surplus
+
+_KEPT_FOR_A_GRAPH = 8
+_arranged: WeakKeyDictionary[Graph, Callable[[bool, Weights | None], Groups]] = WeakKeyDictionary()
+
+
+def neighbours(graph: Graph, incoming: bool, weights: Weights) -> Groups:
+    """N(i, t, W) for every site, as sites. It is kept for as long as the graph lives."""
+    return _arrangements(graph)(incoming, weights)
+
+
+class WeighedEdges(NamedTuple):
+    """Every edge of every site, whatever its weight."""
+
+    groups: Groups
+    far_ends: np.ndarray
+    margins: np.ndarray
+    """How far inside the weight interval each edge is."""
+
+
+def weighed_edges(graph: Graph, incoming: bool, weights: Weights) -> WeighedEdges:
+    margins = np.minimum(surplus(graph.weights, weights.lo), surplus(weights.hi, graph.weights))
+    far_ends = graph.tails if incoming else graph.heads
+    return WeighedEdges(_arrangements(graph)(incoming, None), far_ends, margins)
+
+
+def crowds(trace: Trace) -> Iterator[tuple[int, np.ndarray, Groups]]:
+    """For each number of agents ever present: it, its steps, and a group of sites for each step."""
+    present = trace.present
+    sizes = present.sum(axis=1)
+    for size in np.unique(sizes).tolist():
+        steps = np.flatnonzero(sizes == size)
+        owner, agent = present[steps].nonzero()
+        yield size, steps, Groups.of(len(steps), owner, steps[owner] * trace.agents + agent)
+
+
+def _arrangements(graph: Graph) -> Callable[[bool, Weights | None], Groups]:
+    arrange = _arranged.get(graph)
+    if arrange is None:
+        arrange = _arranged[graph] = lru_cache(_KEPT_FOR_A_GRAPH)(partial(_arrange, proxy(graph)))
+    return arrange
+
+
+def _arrange(graph: Graph, incoming: bool, weights: Weights | None) -> Groups:
+    """The members are far ends; or, with no weights to select by, the edges' own numbers."""
+    sites = graph.steps * graph.agents
+    owner, member = (graph.heads, graph.tails) if incoming else (graph.tails, graph.heads)
+    if weights is None:
+        member = np.arange(len(owner))
+    elif not weights.is_everything:
+        inside = np.flatnonzero((weights.lo <= graph.weights) & (graph.weights <= weights.hi))
+        owner, member = owner[inside], member[inside]
+    if incoming:
+        # Sorting both as one integer is several times faster than an argsort.
+        bits = max(sites, len(graph.tails)).bit_length()
+        pairs = np.sort(owner << bits | member)
+        owner, member = pairs >> bits, pairs & ((1 << bits) - 1)
+    return Groups.of(sites, owner, member)
