@@ -1,1 +1,70 @@
-"""stlgo"""
+"""Quantitative semantics of STL-GO: signal temporal logic with graph operators."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from . import instances
+from .algebra import (
+    Accumulator,
+    Aggregator,
+    Carrier,
+    Count,
+    DeMorganAlgebra,
+    Monoid,
+    Readout,
+    Semiring,
+    aggregator,
+)
+from .logic import Formula, Graph, Local, StlgoError, System, Trace, parse
+from .semantics import Result, Semantics, evaluate, layered, product
+
+# Loaded on first use, with the libraries that they need.
+_LAZY_MODULES = ("laws", "plots", "scenarios")
+_LAZY_NAMES = {"load": "files", "save": "files", "to_frame": "export", "write_results": "export"}
+
+if TYPE_CHECKING:
+    from . import scenarios
+    from .export import to_frame, write_results
+    from .files import load, save
+else:
+
+    def __getattr__(name: str) -> object:
+        if name in _LAZY_MODULES:
+            return import_module(f".{name}", __name__)
+        if name in _LAZY_NAMES:
+            return getattr(import_module(f".{_LAZY_NAMES[name]}", __name__), name)
+        raise AttributeError(f"module 'stlgo' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return list(__all__)
+
+
+__all__ = [
+    "Accumulator",
+    "Aggregator",
+    "Carrier",
+    "Count",
+    "DeMorganAlgebra",
+    "Formula",
+    "Graph",
+    "Local",
+    "Monoid",
+    "Readout",
+    "Result",
+    "Semantics",
+    "Semiring",
+    "StlgoError",
+    "System",
+    "Trace",
+    "aggregator",
+    "evaluate",
+    "instances",
+    "layered",
+    "load",
+    "parse",
+    "product",
+    "save",
+    "scenarios",
+    "to_frame",
+    "write_results",
+]

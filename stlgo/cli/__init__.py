@@ -1,0 +1,52 @@
+"""The `stlgo` command."""
+
+import os
+import sys
+import warnings
+from importlib import import_module
+
+import click
+
+from ..loader import describe
+from ..logic import StlgoError
+from .terminal import ERROR, complain
+
+_COMMANDS = ("check", "explain", "watch", "laws", "simulate", "reproduce", "demo")
+
+
+class _Commands(click.Group):
+    """Each command lives in the module of its name, which is imported only when it is needed."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _COMMANDS:
+            return None
+        command: click.Command = getattr(import_module(f".{cmd_name}", __name__), cmd_name)
+        return command
+
+    def invoke(self, ctx: click.Context) -> object:
+        """Whatever goes wrong, the exit status is not 1: that would read as "violated"."""
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: complain("warning", str(message))
+            try:
+                return super().invoke(ctx)
+            except (click.ClickException, click.exceptions.Exit):
+                raise
+            except KeyboardInterrupt:
+                ctx.exit(130)
+            except BrokenPipeError:
+                os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            except Exception as error:
+                if os.environ.get("STLGO_TRACEBACK"):
+                    raise
+                unexpected = f"{describe(error)}. Set STLGO_TRACEBACK=1 to see the traceback"
+                complain("error", str(error) if isinstance(error, StlgoError) else unexpected)
+            ctx.exit(ERROR)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="stlgo")
+def main() -> None:
+    """Monitor multi-agent traces against STL-GO formulas, and check the laws of a semantics."""

@@ -1,0 +1,54 @@
+"""`stlgo demo`"""
+
+import click
+from rich import box
+from rich.table import Table
+from rich.text import Text
+
+from .. import instances, scenarios
+from ..semantics import Result, evaluate
+from ..semantics.definition import K
+from ..semantics.results import value_text
+from .terminal import STYLES, console, say
+
+_QUESTIONS = {
+    "someone soon senses a car at the goal": "exists eventually[0,10] out[1,4]{sense} goal >= 0",
+    "nobody is ever crowded": "forall always[0,20] in[0,4]{comm} true",
+    "everyone soon has a contact": "forall eventually[0,20] in[1,inf]{comm} goal > -100",
+    "most soon have two contacts": "agents[75%,100%] eventually[0,10] in[2,inf]{comm} goal > -70",
+}
+
+
+@click.command()
+def demo() -> None:
+    """Monitor a simulated swarm under four semantics, side by side."""
+    trace = scenarios.dubins()
+    say(f"{trace.agents} cars drive at random for {trace.steps} steps. Signs agree; sizes differ.")
+    table = Table(
+        "formula",
+        "boolean",
+        "minmax",
+        "signed_deficit",
+        "hybrid",
+        box=box.HORIZONTALS,
+        show_lines=True,
+    )
+    for question, formula in _QUESTIONS.items():
+        table.add_row(
+            Text.assemble((question, "bold"), f"\n{formula}"),
+            _cell(evaluate(formula, trace, instances.boolean())),
+            *(
+                _cell(evaluate(formula, trace, semantics))
+                for semantics in (
+                    instances.minmax(),
+                    instances.signed_deficit(),
+                    instances.hybrid(),
+                )
+            ),
+        )
+    console().print(table)
+    say("Next, try: stlgo simulate swarm.npz; stlgo check swarm.npz -f FORMULA; stlgo laws hybrid")
+
+
+def _cell(result: Result[K]) -> Text:
+    return Text(value_text(result.value), STYLES[result.status])

@@ -1,0 +1,129 @@
+"""Results going out: as a data frame, CSV or JSON."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Mapping
+from enum import Enum
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeVar
+
+import numpy as np
+
+from .algebra.records import field_names, parts
+from .logic import Local, StlgoError, Trace
+from .semantics import Result
+from .semantics.results import value_text
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+K = TypeVar("K")
+
+VERSION = 1
+"""Of every JSON object that stlgo prints."""
+_SPREADSHEET_TRIGGERS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def jsonable(value: object) -> object:
+    """A value of any algebra as JSON data. Infinities are "inf" and "-inf"."""
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, float):
+        return value if math.isfinite(value) else str(value)
+    if isinstance(value, Enum):
+        return str(value)
+    if value is None or isinstance(value, (int, str)):
+        return value
+    if isinstance(value, (set, frozenset)):
+        return sorted(map(jsonable, value), key=str)
+    if (fields := parts(value)) is None:
+        return str(value)
+    items = list(map(jsonable, fields))
+    return items if type(value) is tuple else dict(zip(field_names(value), items, strict=True))
+
+
+def json_times(trace: Trace) -> list[object]:
+    """Numbers as they are, and dates as ISO text."""
+    return list(
+        (trace.times.astype(str) if trace.times.dtype.kind in "mM" else trace.times).tolist()
+    )
+
+
+def to_json(result: Result[K], name: str | None = None) -> dict[str, object]:
+    """The system's view of a result: an agent's formula is judged for all agents present."""
+    overall = result.overall
+    unsure = overall.inconclusive.tolist()
+    verdicts = [
+        None if open else held for held, open in zip(overall.verdicts.tolist(), unsure, strict=True)
+    ]
+    return {
+        "version": VERSION,
+        "name": name or str(result.formula),
+        "formula": str(result.formula),
+        "semantics": result.semantics.name,
+        "status": result.status,
+        "verdict": verdicts[0],
+        "value": jsonable(result.value),
+        "times": json_times(result.trace),
+        "values": list(map(jsonable, overall.series())),
+        "verdicts": verdicts,
+        "cut": result.cut.tolist(),
+    }
+
+
+def to_frame(result: Result[K]) -> pd.DataFrame:
+    """A row for each step; for an agent's formula, for each step and agent present."""
+    import pandas as pd
+
+    trace, is_local = result.trace, result.sort is Local
+    reported = trace.present if is_local else np.ones(trace.steps, bool)
+    steps, *agents = reported.nonzero()
+    columns = {"step": steps, "time": trace.times[steps]}
+    if is_local:
+        columns["agent"] = np.array(trace.ids, object)[agents[0]]
+    columns |= _flattened("value", np.asarray(result.values)[reported])
+    columns["verdict"] = np.asarray(result.verdicts)[reported]
+    if result.semantics.unknown is not None:
+        columns["inconclusive"] = np.asarray(result.inconclusive)[reported]
+    return pd.DataFrame(columns | {"cut": result.cut[steps]})
+
+
+def _flattened(name: str, values: np.ndarray) -> dict[str, np.ndarray]:
+    if not values.dtype.names:
+        return {name: values}
+    fields = (_flattened(f"{name}_{field}", values[field]) for field in values.dtype.names)
+    return {key: column for field in fields for key, column in field.items()}
+
+
+def write_results(results: Result[K] | Mapping[str, Result[K]], path: str | PathLike[str]) -> None:
+    """Write `to_frame` as .csv, or `to_json` as .json (a line a formula), whole or not at all.
+
+    In CSV, text that a spreadsheet would run as a formula gets a leading apostrophe.
+    """
+    import pandas as pd
+
+    from .files import whole_file
+
+    named = {str(results.formula): results} if isinstance(results, Result) else results
+    suffix = Path(path).suffix.lower()
+    if suffix == ".csv":
+        frames = [to_frame(result).assign(formula=name) for name, result in named.items()]
+        table = pd.concat(frames).apply(
+            lambda column: column.map(_inert) if column.dtype.kind == "O" else column
+        )
+        text = table.to_csv(index=False, lineterminator="\n")
+    elif suffix in (".json", ".jsonl"):
+        text = "".join(json.dumps(to_json(result, name)) + "\n" for name, result in named.items())
+    else:
+        raise StlgoError(f"{path}: results are written as .csv or .json. Change the file's ending")
+    with whole_file(path) as file:
+        file.write(text.encode())
+
+
+def _inert(cell: object) -> object:
+    if isinstance(cell, (tuple, frozenset)):
+        return value_text(cell)
+    return f"'{cell}" if isinstance(cell, str) and cell.startswith(_SPREADSHEET_TRIGGERS) else cell

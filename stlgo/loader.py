@@ -1,0 +1,94 @@
+"""Finding a semantics by name: a built-in one, or `file.py:object`."""
+
+import hashlib
+import inspect
+import sys
+import traceback
+from importlib.util import module_from_spec, spec_from_file_location
+from pathlib import Path
+from types import ModuleType
+
+from .instances import NAMED
+from .logic import StlgoError
+from .logic.errors import unknown
+from .semantics import Semantics
+
+
+def find(reference: str, **parameters: float | None) -> object:
+    """The object that the reference names. A class or factory is called with the parameters."""
+    given = {name: value for name, value in parameters.items() if value is not None}
+    found = _named(reference)
+    factory = found if inspect.isclass(found) or inspect.isfunction(found) else None
+    accepted = inspect.signature(factory).parameters if factory else {}
+    for name in given.keys() - accepted.keys():
+        raise StlgoError(
+            f"{reference} takes no --{name}: leave it out, or choose another semantics"
+        )
+    required = {name for name, each in accepted.items() if _is_required(each)}
+    return factory(**given) if factory and required <= set(given) else found
+
+
+def find_semantics(reference: str, **parameters: float | None) -> Semantics[object]:
+    """As `find`, for where only a whole semantics will do."""
+    found = find(reference, **parameters)
+    if not isinstance(found, Semantics):
+        raise StlgoError(
+            f"{reference} is not a Semantics, nor makes one without arguments. Subclass "
+            "stlgo.Semantics, or wrap an accumulator: stlgo.layered(minmax(), neighbours=…)"
+        )
+    return found
+
+
+def _is_required(parameter: inspect.Parameter) -> bool:
+    variadic = parameter.kind in (parameter.VAR_POSITIONAL, parameter.VAR_KEYWORD)
+    return parameter.default is parameter.empty and not variadic
+
+
+def _named(reference: str) -> object:
+    path, colon, name = reference.rpartition(":")
+    if not colon:
+        if reference.replace("-", "_") not in NAMED:
+            known = ", ".join(NAMED)
+            raise StlgoError(
+                f"unknown semantics {reference!r}. Give file.py:object, or one of {known}"
+            )
+        return NAMED[reference.replace("-", "_")]
+    module = import_file(Path(path))
+    if not hasattr(module, name):
+        own = (key for key in vars(module) if not key.startswith("_"))
+        raise StlgoError(f"{path}: {unknown('name', name, reversed(list(own)))}")
+    return getattr(module, name)
+
+
+def import_file(path: Path) -> ModuleType:
+    """Run a user's file once, under a name that can shadow no other module."""
+    full = path.resolve()
+    name = f"_stlgo_user_{hashlib.sha256(bytes(full)).hexdigest()[:12]}"
+    if name in sys.modules:
+        return sys.modules[name]
+    spec = spec_from_file_location(name, full) if full.is_file() else None
+    if spec is None or spec.loader is None:
+        raise StlgoError(f"{path}: there is no such Python file. Write it as file.py:object")
+    module = sys.modules[name] = module_from_spec(spec)
+    sys.path.append(str(full.parent))  # last, so that it finds its siblings and hides nothing
+    try:
+        spec.loader.exec_module(module)
+    except Exception as error:
+        del sys.modules[name]
+        raise StlgoError(f"{path} could not be loaded: {describe(error)}") from error
+    return module
+
+
+def describe(error: BaseException) -> str:
+    """An exception in one line, with the innermost place outside any installed package."""
+    ours = Path(__file__).resolve().parents[1]
+    layers = [ours / part for part in ("stlgo", "algebra", "logic", "semantics", "instances")]
+    frames = [
+        frame
+        for frame in traceback.extract_tb(error.__traceback__)
+        if "site-packages" not in frame.filename
+        and not frame.filename.startswith(("<", sys.base_prefix + "/lib"))
+        and not any(Path(frame.filename).resolve().is_relative_to(layer) for layer in layers)
+    ]
+    place = f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})" if frames else ""
+    return f"{type(error).__name__}: {error}{place}"
