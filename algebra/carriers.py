@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from enum import Enum
+from functools import cache
 from numbers import Real
 from typing import TYPE_CHECKING, Generic, TypeVar
 
@@ -47,6 +49,7 @@ class Carrier(Generic[K]):
         return self.values if isinstance(self.values, strategies.SearchStrategy) else self.values()
 
 
+@cache
 def margins() -> SearchStrategy[float]:
     """Real numbers, rich in ties, zeros of both signs, infinities and extremes."""
     from hypothesis import strategies
@@ -54,6 +57,7 @@ def margins() -> SearchStrategy[float]:
     return strategies.builds(math.copysign, magnitudes(), strategies.sampled_from([1.0, -1.0]))
 
 
+@cache
 def magnitudes() -> SearchStrategy[float]:
     """The sizes of `margins`."""
     from hypothesis import strategies
@@ -75,6 +79,15 @@ def close(a: object, b: object, scale: float = 0.0) -> bool:
         a, b = a.tolist(), b.tolist()
     if isinstance(a, list) and isinstance(b, list):
         a, b = tuple(a), tuple(b)
+    if (
+        type(a) is type(b)
+        and type(a).__eq__ is object.__eq__
+        and hasattr(a, "__dict__")
+        and not isinstance(a, Enum)
+    ):
+        a, b = vars(a), vars(b)  # a class with no equality of its own
+    if isinstance(a, dict) and isinstance(b, dict) and a.keys() == b.keys():
+        a, b = tuple(a.values()), tuple(map(b.get, a))
     left, right = parts(a), parts(b)
     if left is None or right is None:
         return bool(a == b)

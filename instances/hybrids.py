@@ -33,14 +33,14 @@ class Hybrid(Robustness):
 
 @frozen
 class HybridAsPublished(Robustness):
-    """r(lo) + α · signed deficit. Unsound: a large r(lo) outweighs too many neighbours.
+    """r(lo) + α · signed deficit. Not sound: a large r(lo) outweighs too many neighbours.
 
     It equals `hybrid` on [k,inf], and is kept for study.
     """
 
     alpha: float = field(default=1.0, validator=positive)
     name = "hybrid_as_published"
-    claims = MONOTONE
+    claims = MONOTONE | {"complete", "quantifiers"}
 
     def neighbours(self, count: Count, /) -> Aggregator[float]:
         both = product(Largest(count.lo), CountSatisfied())

@@ -9,7 +9,7 @@ from ..algebra import MONOTONE, Accumulator, Aggregator, Count, Readout, aggrega
 from .reals import Robustness, positive
 from .signed import choose, sigmoid
 
-_CLAIMS = MONOTONE | {"monotone_bounded", "continuous"}
+_CLAIMS = MONOTONE | {"monotone_bounded", "continuous", "quantifiers"}
 
 
 class Total(NamedTuple):

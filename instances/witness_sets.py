@@ -108,7 +108,7 @@ class Coupled(Derived[Pair]):
 
     @property
     def claims(self) -> Set[str]:
-        return MONOTONE | {"monotone_bounded"}
+        return MONOTONE | {"monotone_bounded", "quantifiers"}
 
     def neighbours(self, count: Count, /) -> Aggregator[Pair]:
         return aggregator(BestAndWho(), Coupling(self.alpha))

@@ -1,0 +1,42 @@
+"""`stlgo laws`"""
+
+import click
+
+from ..loader import find
+from .options import parameter_options
+from .terminal import say
+
+
+@click.command()
+@click.argument("name")
+@parameter_options
+@click.option("--only", multiple=True, metavar="LAW", help="Try just this law. May be repeated.")
+@click.option("--seed", default=0, show_default=True)
+@click.option(
+    "--examples",
+    default=100,
+    type=click.IntRange(1),
+    show_default=True,
+    help="About how many for each law.",
+)
+@click.option("-v", "--verbose", is_flag=True, help="Show counterexamples to unclaimed laws too.")
+def laws(
+    name: str,
+    alpha: float | None,
+    beta: float | None,
+    only: tuple[str, ...],
+    seed: int,
+    examples: int,
+    verbose: bool,
+) -> None:
+    """Check the laws of a built-in semantics NAME, or of file.py:object.
+
+    Exit status: 0 if every claimed law holds, 1 if one is refuted, 2 on an error.
+    """
+    from ..laws import check
+
+    report = check(
+        find(name, alpha=alpha, beta=beta), only=only or None, seed=seed, examples=examples
+    )
+    say(report.text(every_counterexample=verbose or bool(only)))
+    raise click.exceptions.Exit(0 if report.ok else 1)

@@ -1,0 +1,7 @@
+"""The law checker: is my algebra lawful, and is my accumulator sound?"""
+
+from . import strategies
+from .checker import LAWS, as_tests, check, verify
+from .reports import Outcome, Report, table
+
+__all__ = ["LAWS", "Outcome", "Report", "as_tests", "check", "strategies", "table", "verify"]

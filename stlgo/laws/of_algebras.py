@@ -1,0 +1,104 @@
+"""Searches for the laws of an algebra."""
+
+from collections.abc import Callable, Mapping
+from functools import reduce
+from inspect import signature
+
+import numpy as np
+from hypothesis import strategies as st
+
+from ..algebra import Semiring, bulk, laws
+from ..algebra.kernels import has_negation
+from ..algebra.storage import objects
+from .searches import Search, every_example, mismatch
+from .subjects import NotApplicableError, Subject
+
+Law = Callable[[Subject], Search]
+
+
+def _equation(law: Callable[..., object], *, negated: bool = False) -> Law:
+    """`law` takes the algebra, and then values."""
+    names = list(signature(law).parameters)[1:]
+
+    def search(subject: Subject) -> Search:
+        algebra, carrier = subject.need_algebra(), subject.carrier
+        if negated and not has_negation(algebra):
+            raise NotApplicableError("it has no negation")
+
+        def fault(**values: object) -> str | None:
+            sides = law(algebra, **values)
+            return mismatch(sides, values.values(), carrier.equal, rounding=carrier.equal is None)
+
+        examples = st.fixed_dictionaries(dict.fromkeys(names, carrier.strategy()))
+        return Search(fault, examples, everything=every_example(carrier.members, names), effort=0.5)
+
+    return search
+
+
+def _bulk_equals_scalar(subject: Subject) -> Search:
+    algebra, carrier = subject.need_algebra(), subject.carrier
+
+    def fault(values: list[object], width: int) -> str | None:
+        sides = _bulk_beside_scalar(algebra, values, width)
+        return mismatch(sides, values, carrier.equal, rounding=carrier.equal is None)
+
+    signals = st.lists(carrier.strategy(), min_size=1, max_size=9)
+    return Search(
+        fault, st.fixed_dictionaries({"values": signals, "width": st.integers(1, 9)}), effort=0.5
+    )
+
+
+def _bulk_beside_scalar(
+    algebra: Semiring[object], values: list[object], width: int
+) -> tuple[laws.Equal[object], ...]:
+    whole, length = bulk(algebra), len(values)
+    signal = whole.storage.pack(objects(values))[:, None]
+    results: list[tuple[np.ndarray, list[object]]] = [(signal, values)]
+    for monoid, operation, empty in (
+        (whole.sum, algebra.add, algebra.zero),
+        (whole.product, algebra.mul, algebra.one),
+    ):
+        results += [
+            (monoid.combine(signal, signal[::-1]), list(map(operation, values, values[::-1]))),
+            (monoid.reduce(signal, length), [reduce(operation, values, empty)]),
+            (
+                monoid.window(signal, length, width),
+                [reduce(operation, values[t : t + width], empty) for t in range(length)],
+            ),
+        ]
+    if has_negation(algebra):
+        results.append((whole.neg(signal), list(map(algebra.neg, values))))
+    return tuple(
+        laws.Equal(*pair)
+        for stored, scalars in results
+        for pair in zip(whole.storage.unpack(stored).flat, scalars, strict=True)
+    )
+
+
+OF_ALGEBRAS: Mapping[str, tuple[str, Law]] = {
+    "add_associative": (
+        "(a ⊕ b) ⊕ c = a ⊕ (b ⊕ c)",
+        _equation(lambda s, a, b, c: laws.associative(s.add, a, b, c)),
+    ),
+    "add_identity": ("⊥ ⊕ a = a", _equation(lambda s, a: laws.identity(s.add, s.zero, a))),
+    "add_commutative": ("a ⊕ b = b ⊕ a", _equation(lambda s, a, b: laws.commutative(s.add, a, b))),
+    "mul_associative": (
+        "(a ⊗ b) ⊗ c = a ⊗ (b ⊗ c)",
+        _equation(lambda s, a, b, c: laws.associative(s.mul, a, b, c)),
+    ),
+    "mul_identity": ("⊤ ⊗ a = a", _equation(lambda s, a: laws.identity(s.mul, s.one, a))),
+    "mul_commutative": ("a ⊗ b = b ⊗ a", _equation(lambda s, a, b: laws.commutative(s.mul, a, b))),
+    "distributive": ("a ⊗ (b ⊕ c) = (a ⊗ b) ⊕ (a ⊗ c)", _equation(laws.distributive)),
+    "annihilation": ("a ⊗ ⊥ = ⊥", _equation(laws.annihilation)),
+    "semimodule": (
+        "agent-indexed values are a semimodule",
+        _equation(lambda s, j, k, a, b: laws.semimodule(s, j, k, (a, b), (b, j))),
+    ),
+    "add_idempotent": ("a ⊕ a = a", _equation(lambda s, a: laws.idempotent(s.add, a))),
+    "mul_idempotent": ("a ⊗ a = a", _equation(lambda s, a: laws.idempotent(s.mul, a))),
+    "simple": ("a ⊕ ⊤ = ⊤", _equation(laws.simple)),
+    "absorption": ("a lattice: a ⊕ (a ⊗ b) = a = a ⊗ (a ⊕ b)", _equation(laws.absorption)),
+    "involution": ("⊖⊖a = a", _equation(laws.involution, negated=True)),
+    "de_morgan": ("⊖(a ⊕ b) = ⊖a ⊗ ⊖b, and dually", _equation(laws.de_morgan, negated=True)),
+    "bulk_algebra": ("whole signals get what the scalar members give", _bulk_equals_scalar),
+}
