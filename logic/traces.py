@@ -7,7 +7,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import timedelta
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -83,9 +83,14 @@ class Trace:
         """A (steps, agents) mask."""
         return np.ones(self.shape, bool) if self.absent is None else ~self.absent
 
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The ids as text."""
+        return _as_text(self.ids)
+
     @cached_property
     def _columns(self) -> dict[str, int]:
-        exact = {str(agent): column for column, agent in enumerate(self.ids)}
+        exact = {name: column for column, name in enumerate(self.names)}
         # Files often save whole-number ids as 7.0, which a formula may call 7.
         return {re.sub(r"^(\d+)\.0+$", r"\1", text): at for text, at in exact.items()} | exact
 
@@ -190,10 +195,15 @@ def _ids(ids: Iterable[AgentId]) -> tuple[AgentId, ...]:
         names = tuple(str(id) if isinstance(id, str) else operator.index(id) for id in ids)
     except TypeError:
         raise TraceError("agent ids must be texts or whole numbers") from None
-    if len(set(map(str, names))) < len(names):
+    if len(set(_as_text(names))) < len(names):
         twice = Counter(map(str, names)).most_common(1)[0][0]
         raise TraceError(f"two agents have the id {twice!r}: give each its own")
     return names
+
+
+@lru_cache(8)  # a stream asks about the same agents at every step
+def _as_text(ids: tuple[AgentId, ...]) -> tuple[str, ...]:
+    return tuple(map(str, ids))
 
 
 def _agreed(shapes: Mapping[str, tuple[int | None, ...]], axis: int, unit: str) -> int:
@@ -210,6 +220,8 @@ def _even(times: np.ndarray) -> np.ndarray:
             times = times.astype("datetime64")
         except (TypeError, ValueError):
             raise TraceError("times must be numbers or dates") from None
+    if times.shape == (1,):
+        return times
     gaps = np.diff(times.astype(np.int64) if times.dtype.kind != "f" else times)
     if times.ndim != 1 or not ((gaps > 0).all() and np.allclose(gaps, gaps[:1], rtol=1e-3, atol=0)):
         raise TraceError(

@@ -2,7 +2,8 @@
 
 from .definition import Semantics
 from .layers import layered
+from .monitor import Monitor, Reading
 from .products import product
 from .results import Result, evaluate
 
-__all__ = ["Result", "Semantics", "evaluate", "layered", "product"]
+__all__ = ["Monitor", "Reading", "Result", "Semantics", "evaluate", "layered", "product"]

@@ -23,7 +23,7 @@ from .scopes import Scope
 
 K = TypeVar("K")
 
-_SOME, _EVERY = Quota(1), Quota(Percent(100))
+SOME, EVERY = Quota(1), Quota(Percent(100))
 
 
 class Interpreter(Generic[K]):
@@ -71,6 +71,13 @@ class Interpreter(Generic[K]):
         except AlgebraError as error:
             raise EvaluationError(f"in `{brief(formula)}`: {error}") from None
 
+    def displayed(self, signal: np.ndarray) -> np.ndarray:
+        """A signal in the form that users see."""
+        try:
+            return self.storage.display(signal)
+        except AlgebraError as error:
+            raise EvaluationError(str(error)) from None
+
     def _meaning(
         self, formula: AnyFormula, operands: Sequence[np.ndarray], scope: Scope
     ) -> np.ndarray:
@@ -98,13 +105,13 @@ class Interpreter(Generic[K]):
                 return self._temporal(node, operands, scope)
             case f.Neighbours(graphs=graphs, quantifier=quantifier):
                 each_graph = (
-                    self._neighbours(node, name, operands[0], scope.trace) for name in graphs
+                    self.in_graph(node, name, operands[0], scope.trace) for name in graphs
                 )
                 return reduce(add if quantifier == "any" else mul, each_graph)
             case f.Exists():
-                return self._quantified(self.algebra.sum, _SOME, operands[0], scope.trace)
+                return self._quantified(self.algebra.sum, SOME, operands[0], scope.trace)
             case f.Forall():
-                return self._quantified(self.algebra.product, _EVERY, operands[0], scope.trace)
+                return self.forall(operands[0], scope.trace)
             case f.Agents(count=quota):
                 return self._counted(self.semantics.agents, quota, operands[0], scope.trace)
             case f.Agent(id=agent):
@@ -134,7 +141,9 @@ class Interpreter(Generic[K]):
         read = trace.present if scope.sort is Local else joint_state_read(node, scope)
         for step, column in np.argwhere(read).tolist():
             at = step, column if scope.sort is Local else 0
-            values[at] = self.semantics.mark(values[at], trace.ids[column], scope.first_step + step)
+            values[at] = self.semantics.mark(
+                values[at], trace.ids[column], (scope.first_step or 0) + step
+            )
         return self.storage.pack(values)
 
     def monoid(self, node: f.Windowed[Local]) -> BulkMonoid[np.ndarray]:
@@ -167,7 +176,7 @@ class Interpreter(Generic[K]):
             signal = temporal.until(algebra, p, q, lo, hi, open=node.open, past=past)
         return signal[::-1] if past else signal[:steps]
 
-    def _neighbours(
+    def in_graph(
         self, node: f.Neighbours, name: str, signal: np.ndarray, trace: Trace
     ) -> np.ndarray:
         """h(A_E({ρ(j) : j a neighbour of i})) in one graph."""
@@ -182,6 +191,10 @@ class Interpreter(Generic[K]):
         else:
             groups = neighbours(graph, incoming, node.weights)
         return self._aggregators[node.count].over(groups, values, self.storage).reshape(trace.shape)
+
+    def forall(self, signal: np.ndarray, trace: Trace) -> np.ndarray:
+        """An agent's signal, judged for all who are present."""
+        return self._quantified(self.algebra.product, EVERY, signal, trace)
 
     def _quantified(
         self, monoid: BulkMonoid[np.ndarray], quota: Quota, signal: np.ndarray, trace: Trace
@@ -200,12 +213,14 @@ class Interpreter(Generic[K]):
     ) -> np.ndarray:
         """An aggregator over the agents present. A quota that no count can meet gives ⊥."""
         order, pieces, values = [], [], signal.ravel()
-        for size, steps, groups in crowds(trace):
+        sizes = trace.present.sum(axis=1)
+        for size in np.unique(sizes).tolist():
+            steps = np.flatnonzero(sizes == size)
             lo, hi = quota.among(size)
             counting = aggregator_for(Count(lo, hi)) if lo <= hi else None
             order.append(steps)
             pieces.append(
-                counting.over(groups, values, self.storage)
+                counting.over(crowds(trace, steps), values, self.storage)
                 if counting
                 else self.algebra.zero.repeat(len(steps))
             )

@@ -1,6 +1,6 @@
 """Who is counted: an agent's neighbours, or all the agents present."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import lru_cache, partial
 from typing import NamedTuple
 from weakref import WeakKeyDictionary, proxy
@@ -36,14 +36,10 @@ def weighed_edges(graph: Graph, incoming: bool, weights: Weights) -> WeighedEdge
     return WeighedEdges(_arrangements(graph)(incoming, None), far_ends, margins)
 
 
-def crowds(trace: Trace) -> Iterator[tuple[int, np.ndarray, Groups]]:
-    """For each number of agents ever present: it, its steps, and a group of sites for each step."""
-    present = trace.present
-    sizes = present.sum(axis=1)
-    for size in np.unique(sizes).tolist():
-        steps = np.flatnonzero(sizes == size)
-        owner, agent = present[steps].nonzero()
-        yield size, steps, Groups.of(len(steps), owner, steps[owner] * trace.agents + agent)
+def crowds(trace: Trace, steps: np.ndarray) -> Groups:
+    """For each of these steps, the sites of the agents present."""
+    owner, agent = trace.present[steps].nonzero()
+    return Groups.of(len(steps), owner, steps[owner] * trace.agents + agent)
 
 
 def _arrangements(graph: Graph) -> Callable[[bool, Weights | None], Groups]:

@@ -9,7 +9,6 @@ from typing import Generic, Literal, NoReturn, TypeAlias, TypeVar, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from ..algebra import AlgebraError
 from ..logic import AgentId, AnyFormula, EvaluationError, Local, System, Trace
 from ..logic.formulas import Forall
 from ..logic.nodes import Sort
@@ -134,10 +133,7 @@ class Result(Generic[K]):
 
     @cached_property
     def _displayed(self) -> np.ndarray:
-        try:
-            return self._interpreter.storage.display(self._reportable)
-        except AlgebraError as error:
-            raise EvaluationError(str(error)) from None
+        return self._interpreter.displayed(self._reportable)
 
     def _judged(self, member: str) -> NDArray[np.bool_]:
         return self._reported(self._interpreter.labelling.judge(member, self._reportable))

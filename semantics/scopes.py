@@ -13,7 +13,7 @@ class Scope(NamedTuple):
 
     trace: Trace
     sort: Sort
-    first_step: int = 0
+    first_step: int | None = None
     """The number of the trace's first step, where it is one piece of a stream."""
 
     @property
@@ -29,4 +29,8 @@ class Scope(NamedTuple):
         return signal if self.absent is None else np.where(self.absent, identity, signal)
 
     def step_text(self, step: int) -> str:
-        return f"step {self.first_step + step}" if self.first_step else self.trace.step_text(step)
+        return (
+            self.trace.step_text(step)
+            if self.first_step is None
+            else f"step {self.first_step + step}"
+        )

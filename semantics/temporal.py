@@ -30,6 +30,11 @@ def stretches(algebra: Bulk[K]) -> BulkMonoid[Stretch]:
     return BulkMonoid((algebra.one, algebra.zero), then)
 
 
+def one_step(algebra: Bulk[K], p: np.ndarray, q: np.ndarray, open: bool) -> Stretch:
+    """The stretch of a single step."""
+    return p, q if open else algebra.mul(q, p)
+
+
 def stretches_compose(algebra: Bulk[K]) -> bool:
     """Whether `stretches` is a monoid that gives the definition of until."""
     return algebra_claims(algebra.algebra) >= {"distributive", "mul_commutative"}
@@ -41,8 +46,8 @@ def until(
     """⊕ over u in t+lo … t+hi of q(u) ⊗ p(t) ⊗ … ⊗ p(u); without p(u) if `open`."""
     steps = len(p)
     if lo >= steps or not stretches_compose(algebra):
-        return _until_by_definition(algebra, p, q, lo, hi, open, past)
-    single_steps = p[lo:], q[lo:] if open else algebra.mul(q[lo:], p[lo:])
+        return until_by_definition(algebra, p, q, lo, hi, open, past, steps)
+    single_steps = one_step(algebra, p[lo:], q[lo:], open)
     _, reached = stretches(algebra).window(
         single_steps, steps - lo, int(min(hi - lo + 1, steps - lo))
     )
@@ -51,17 +56,25 @@ def until(
     return algebra.mul(window(algebra.product, p, 0, lo - 1), padded(reached, algebra.zero, steps))
 
 
-def _until_by_definition(
-    algebra: Bulk[K], p: np.ndarray, q: np.ndarray, lo: int, hi: float, open: bool, past: bool
+def until_by_definition(
+    algebra: Bulk[K],
+    p: np.ndarray,
+    q: np.ndarray,
+    lo: int,
+    hi: float,
+    open: bool,
+    past: bool,
+    starts: int,
 ) -> np.ndarray:
-    """One pass for each u - t, relying on no law."""
+    """Until at the first `starts` steps, in one pass for each u - t. It relies on no law."""
     steps = len(p)
     then = (algebra.product.opposite() if past else algebra.product).combine
-    held, total = padded(p[:0], algebra.one, steps), padded(p[:0], algebra.zero, steps)
+    held, total = padded(p[:0], algebra.one, starts), padded(p[:0], algebra.zero, starts)
     for offset in range(int(min(hi + 1, steps)) if lo < steps else 0):
-        inside = steps - offset
-        before, held = held[:inside], then(held[:inside], p[offset:])
+        inside = min(starts, steps - offset)
+        at_u = slice(offset, offset + inside)
+        before, held = held[:inside], then(held[:inside], p[at_u])
         if offset >= lo:
-            reached = algebra.mul(q[offset:], before if open else held)
+            reached = algebra.mul(q[at_u], before if open else held)
             total = np.concatenate([algebra.add(total[:inside], reached), total[inside:]])
     return total

@@ -16,14 +16,22 @@ from .algebra import (
     aggregator,
 )
 from .logic import Formula, Graph, Local, StlgoError, System, Trace, parse
-from .semantics import Result, Semantics, evaluate, layered, product
+from .semantics import Monitor, Result, Semantics, evaluate, layered, product
 
 # Loaded on first use, with the libraries that they need.
 _LAZY_MODULES = ("laws", "plots", "scenarios")
-_LAZY_NAMES = {"load": "files", "save": "files", "to_frame": "export", "write_results": "export"}
+_LAZY_NAMES = {
+    "load": "files",
+    "save": "files",
+    "explain": "explanations",
+    "Explanation": "explanations",
+    "to_frame": "export",
+    "write_results": "export",
+}
 
 if TYPE_CHECKING:
-    from . import scenarios
+    from . import laws, scenarios
+    from .explanations import Explanation, explain
     from .export import to_frame, write_results
     from .files import load, save
 else:
@@ -45,9 +53,11 @@ __all__ = [
     "Carrier",
     "Count",
     "DeMorganAlgebra",
+    "Explanation",
     "Formula",
     "Graph",
     "Local",
+    "Monitor",
     "Monoid",
     "Readout",
     "Result",
@@ -58,7 +68,9 @@ __all__ = [
     "Trace",
     "aggregator",
     "evaluate",
+    "explain",
     "instances",
+    "laws",
     "layered",
     "load",
     "parse",

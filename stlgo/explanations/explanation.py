@@ -1,0 +1,121 @@
+"""Why a formula is satisfied or violated: the paper's spatio-temporal implicant."""
+
+from functools import cached_property
+from html import escape
+
+import numpy as np
+
+from ..export import VERSION, json_times, jsonable
+from ..logic import AgentId, AnyFormula, EvaluationError, Local, System, Trace
+from ..logic import formulas as f
+from ..logic.parsing import formula_from
+from ..semantics.atoms import joint_state_read
+from ..semantics.results import check_trace, plan_for, value_text
+from ..semantics.scopes import Scope
+from .critical import critical_site
+from .reasons import Evidence
+from .trees import Claim, claim_at, tree_lines
+
+
+class Explanation:
+    """Print it for a short tree. Values are the min-max ones."""
+
+    def __init__(self, formula: AnyFormula, trace: Trace, step: int, agent: AgentId | None) -> None:
+        self.formula, self.trace, self.step, self.agent = formula, trace, step, agent
+        judged_for_all = agent is None and formula.sort is Local
+        self._plan = plan_for(
+            f.Forall(formula.of_sort(Local)) if judged_for_all else formula,
+            System if agent is None else Local,
+        )
+        check_trace(self._plan, trace)
+        if not 0 <= step < trace.steps:
+            raise EvaluationError(f"there is no step {step}: the steps are 0 to {trace.steps - 1}")
+        if agent is not None and formula.sort is System:
+            raise EvaluationError("the formula is about the whole system: name no agent")
+        if agent is not None and not trace.present[step, trace.column(agent)]:
+            raise EvaluationError(
+                f"agent {agent} is absent at {trace.step_text(step)}: choose another step"
+            )
+        self._site = step if agent is None else step * trace.agents + trace.column(agent)
+        self._evidence = Evidence(self._plan, trace)
+        root = claim_at(self._evidence, self._plan.root, self._site, lines=0)
+        self.verdict, self.value = root.verdict, root.value
+
+    @cached_property
+    def witnesses(self) -> frozenset[tuple[AgentId, int]]:
+        """(agent, step) pairs that force the verdict, whatever all other samples are."""
+        trace, signals = self.trace, self._evidence.signals
+        needed = {subformula: np.zeros(signal.size, bool) for subformula, signal in signals.items()}
+        needed[self._plan.root][self._site] = True
+        samples = np.zeros(trace.shape, bool)
+        for subformula, operands, _ in reversed(self._plan.tasks):
+            formula, sites = subformula.formula, needed[subformula].nonzero()[0]
+            if operands:
+                for reason in self._evidence.reasons(subformula, sites) if len(sites) else ():
+                    needed[reason.subformula][reason.sites] = True
+            elif formula.sort is Local:
+                samples.ravel()[sites] = True
+            elif formula.sort is System:
+                samples[sites] |= joint_state_read(formula, Scope(trace, System))[sites]
+        steps, columns = samples.nonzero()
+        return frozenset(
+            zip(np.array(trace.ids, object)[columns].tolist(), steps.tolist(), strict=True)
+        )
+
+    @cached_property
+    def critical(self) -> Claim | None:
+        """The predicate, agent and step whose margin is the value, up to its sign."""
+        found = critical_site(self._evidence, self._plan.root, self._site)
+        return found and claim_at(self._evidence, *found)
+
+    @cached_property
+    def tree(self) -> Claim:
+        """The main reasons, from the formula down to its predicates."""
+        return claim_at(self._evidence, self._plan.root, self._site)
+
+    def to_json(self) -> dict[str, object]:
+        times = json_times(self.trace)
+
+        def place(agent: AgentId | None, step: int) -> dict[str, object]:
+            return {"agent": agent, "step": step, "time": times[step]}
+
+        def claim(of: Claim) -> dict[str, object]:
+            said = {"formula": str(of.formula), "verdict": of.verdict, "value": jsonable(of.value)}
+            why = {
+                "remark": of.remark,
+                "because": list(map(claim, of.because)),
+                "omitted": of.omitted,
+            }
+            return {**said, **place(of.agent, of.step), **why}
+
+        in_order = sorted(self.witnesses, key=lambda pair: (pair[1], self.trace.column(pair[0])))
+        return {
+            "version": VERSION,
+            "formula": str(self.formula),
+            "verdict": self.verdict,
+            "value": jsonable(self.value),
+            "witnesses": [place(*pair) for pair in in_order],
+            "critical": self.critical and claim(self.critical),
+            "tree": claim(self.tree),
+        }
+
+    def __repr__(self) -> str:
+        lines = [
+            f"{'satisfied' if self.verdict else 'violated'}: {self.formula}",
+            *tree_lines(self._evidence, self.tree),
+        ]
+        if critical := self.critical:
+            who = "" if critical.agent is None else f"for agent {critical.agent} "
+            where = f"{who}at {self.trace.step_text(critical.step)}"
+            lines.append(f"critical: {critical.formula} is {value_text(critical.value)} {where}")
+        return "\n".join([*lines, f"witnesses: {len(self.witnesses)}"])
+
+    def _repr_html_(self) -> str:
+        return f"<pre>{escape(repr(self))}</pre>"
+
+
+def explain(
+    formula: AnyFormula | str, trace: Trace, step: int = 0, agent: AgentId | None = None
+) -> Explanation:
+    """Say why the formula has its verdict at a step, for one agent or for all who are present."""
+    return Explanation(formula_from(formula), trace, step, agent)
