@@ -1,0 +1,141 @@
+"""The definitions, point by point: slow, and sharing no evaluation code with the interpreter."""
+
+import math
+import operator
+from functools import cache, reduce
+
+from stlgo import Count
+from stlgo.logic import formulas as f
+from stlgo.logic import terms as t
+
+RELATIONS = {
+    ">=": operator.ge,
+    ">": operator.gt,
+    "<=": operator.le,
+    "<": operator.lt,
+    "==": operator.eq,
+    "!=": operator.ne,
+}
+
+
+def rank(value):
+    return value, math.copysign(1, value)
+
+
+def table_row(name, alpha=1.0):
+    """The graph operator of a named semantics, as the documentation's table has it."""
+
+    def operator(count, values):
+        lo, hi = count.lo, count.hi
+        c = sum(v if name == "boolean" else rank(v)[1] > 0 for v in values)
+        falling = sorted(values, key=rank, reverse=True)
+
+        def r(k):
+            return math.inf if k == 0 else falling[k - 1] if k <= len(falling) else -math.inf
+
+        minmax, deficit = min(r(lo), -r(hi + 1), key=rank), float(min(c - lo, hi - c))
+        return {
+            "boolean": lo <= c <= hi,
+            "minmax": minmax,
+            "signed_deficit": deficit,
+            "hybrid": minmax + alpha * deficit,
+            "hybrid_as_published": r(lo) + alpha * deficit,
+        }[name]
+
+    return operator
+
+
+def evaluator(trace, semantics, counted=None):
+    """ρ(formula, step, agent), where the agent is None for the system."""
+    k, present = semantics.algebra, trace.present
+    counted = counted or (lambda count, values: semantics.neighbours(count)(values))
+
+    def some(values):
+        return reduce(k.add, values, k.zero)
+
+    def every(values):
+        return reduce(k.mul, values, k.one)
+
+    def term(node, now, i):
+        match node:
+            case t.Number(value):
+                return value
+            case t.Signal(name):
+                return float(trace.signals[name][now, i])
+            case t.Arithmetic("-", (a, b)):
+                return term(a, now, i) - term(b, now, i)
+
+    def steps(first, last, i):
+        return [
+            u for u in range(trace.steps) if first <= u <= last and (i is None or present[u, i])
+        ]
+
+    def around(node, name, now, i):
+        for step, src, dst, weight in zip(*trace.graphs[name].edges(), strict=True):
+            me, j = (dst, src) if isinstance(node, f.In) else (src, dst)
+            if (
+                (step, me) == (now, i)
+                and present[now, j]
+                and node.weights.lo <= weight <= node.weights.hi
+            ):
+                yield int(j)
+
+    @cache
+    def rho(node, now, i):
+        here = [j for j in range(trace.agents) if present[now, j]]
+        match node:
+            case f.Constant(value):
+                return k.one if value else k.zero
+            case f.Comparison(left, relation, right):
+                a, b = term(left, now, i), term(right, now, i)
+                margin = math.copysign(a - b, 1 if RELATIONS[relation](a, b) else -1)
+                return semantics.mark(semantics.label(margin), i, now)
+            case f.Not(p):
+                return k.neg(rho(p, now, i))
+            case f.And(members) | f.Or(members):
+                return (every if isinstance(node, f.And) else some)(rho(p, now, i) for p in members)
+            case f.Implies(p, q):
+                return rho(~p | q, now, i)
+            case f.Iff(p, q):
+                return rho(p.implies(q) & q.implies(p), now, i)
+            case f.Eventually(p, w) | f.Always(p, w):
+                values = (rho(p, u, i) for u in steps(now + w.lo, now + w.hi, i))
+                return some(values) if isinstance(node, f.Eventually) else every(values)
+            case f.Once(p, w) | f.Historically(p, w):
+                values = (rho(p, u, i) for u in steps(now - w.hi, now - w.lo, i))
+                return some(values) if isinstance(node, f.Once) else every(values)
+            case f.Until(p, q, w, open):
+                return some(
+                    k.mul(rho(q, u, i), every(rho(p, v, i) for v in steps(now, u - open, i)))
+                    for u in steps(now + w.lo, now + w.hi, i)
+                )
+            case f.Since(p, q, w, open):
+                return some(
+                    k.mul(rho(q, u, i), every(rho(p, v, i) for v in steps(u + open, now, i)))
+                    for u in steps(now - w.hi, now - w.lo, i)
+                )
+            case f.Neighbours(p, count, graphs, over):
+                return (some if over == "any" else every)(
+                    counted(
+                        Count(count.lo, count.hi), [rho(p, now, j) for j in around(node, g, now, i)]
+                    )
+                    for g in graphs
+                )
+            case f.Exists(p) | f.Forall(p):
+                return (some if isinstance(node, f.Exists) else every)(rho(p, now, j) for j in here)
+            case f.Agents(p, quota):
+                lo, hi = quota.among(len(here))
+                return (
+                    counted(Count(lo, hi), [rho(p, now, j) for j in here]) if lo <= hi else k.zero
+                )
+            case f.Agent(p, j):
+                return rho(p, now, j) if j in here else k.zero
+
+    return rho
+
+
+def points(result):
+    """Every (step, agent) at which a result has a value."""
+    if result.values.ndim == 1:
+        return [(step, None) for step in range(result.trace.steps)]
+    return [(int(step), int(i)) for step, i in zip(*result.trace.present.nonzero(), strict=True)]

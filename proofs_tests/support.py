@@ -1,0 +1,48 @@
+"""Helpers that many tests share."""
+
+from pathlib import Path
+
+import numpy as np
+from click.testing import CliRunner
+
+import stlgo
+from stlgo import instances
+from stlgo.cli import main
+
+ROOT = Path(__file__).resolve().parents[1]
+
+# The paper's six neighbourhoods, for "at least 5".
+S1_TO_S6 = [
+    [10, 10, 10, 10, 10, 10],
+    [10, 10, 10, 10, 10, -10],
+    [10, 10, 10, 10, 0.5, -10],
+    [10, 10, 10, 10, -10, -10],
+    [10, 10, 10, -10, -10, -10],
+    [10, 10, -10, -10, -10, -10],
+]
+
+
+def star(margins, weights=None):
+    """One step, in which agent 0 hears from a neighbour with each margin x."""
+    n = len(margins)
+    graph = stlgo.Graph.from_edges(
+        [0] * n, range(1, n + 1), [0] * n, weights, steps=1, agents=n + 1
+    )
+    return stlgo.Trace({"x": [[0, *margins]]}, {"g": graph})
+
+
+def at_hub(semantics, count, margins):
+    return stlgo.evaluate(f"in{count}{{g}} x >= 0", star(margins), semantics).at(0, 0)
+
+
+def lone(**signals):
+    """A trace of one agent."""
+    return stlgo.Trace({name: np.array(values)[:, None] for name, values in signals.items()})
+
+
+def minmax_values(formula, trace):
+    return stlgo.evaluate(formula, trace, instances.minmax()).values
+
+
+def command(*arguments, stdin=None):
+    return CliRunner().invoke(main, list(map(str, arguments)), input=stdin)
