@@ -76,6 +76,7 @@ class Reading(TypedDict):
     agent: str | None
     position: list[str] | None
     world: list[str]
+    text: list[str]
     value: str | None
     step: str | None
     hold: str | None
@@ -111,6 +112,12 @@ def reading_options(command: Command) -> Command:
             metavar="A,B",
             callback=lambda *given: _listed(*given) or [],
             help="Columns read as world.NAME.",
+        ),
+        click.option(
+            "--text",
+            metavar="A,B",
+            callback=lambda *given: _listed(*given) or [],
+            help="Columns to read as text.",
         ),
         click.option("--value", metavar="NAME", help="What to call a wide table's signal."),
         click.option("--step", metavar="LENGTH", help="Resample onto steps of this length: 30s."),

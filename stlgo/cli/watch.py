@@ -102,9 +102,7 @@ def _radius(text: str) -> tuple[str, float]:
 
 def _expect(value: object, kind: type[T], what: str) -> T:
     if not isinstance(value, kind) or isinstance(value, bool):
-        raise StlgoError(
-            f"{what} must be a JSON {_IN_JSON[kind]}"
-        )
+        raise StlgoError(f"{what} must be a JSON {_IN_JSON[kind]}")
     return value
 
 

@@ -1,0 +1,128 @@
+"""Traces as .npz: this project's own layout, and that of the paper's authors. Never pickle."""
+
+import json
+import math
+import zipfile
+import zlib
+from collections.abc import Mapping
+from datetime import timedelta
+
+import numpy as np
+
+from ..logic import Graph, StlgoError, Trace
+from ..logic.intervals import UNITS
+from ..logic.limits import MAX_CELLS
+from ..logic.samples import samples
+from .disk import FileError, PathLike, whole_file
+
+VERSION = 1
+_MOST_BYTES = 3 * 8 * MAX_CELLS
+
+
+def save(trace: Trace, path: PathLike) -> None:
+    """Write the trace, with its graphs, as an .npz that `load` reads back whole."""
+    header = {
+        "version": VERSION,
+        "ids": trace.ids,
+        "step_us": trace.step_length and trace.step_length // UNITS["us"],
+        "signals": list(trace.signals),
+        "world": list(trace.world),
+        "graphs": list(trace.graphs),
+    }
+    arrays = {"stlgo": np.array(json.dumps(header)), "times": trace.times, "present": trace.present}
+    for group, signals in ("signals", trace.signals), ("world", trace.world):
+        for at, signal in enumerate(signals.values()):
+            kind, values, missing = samples(signal)
+            arrays[f"{group}_{at}"] = values.astype(str) if kind == "text" else values
+            if kind != "number" and missing is not None:
+                arrays[f"{group}_{at}_missing"] = missing
+    for at, graph in enumerate(trace.graphs.values()):
+        *ends, arrays[f"graphs_{at}_weights"] = graph.edges()
+        arrays[f"graphs_{at}"] = np.array(ends, np.int32)
+    with whole_file(path) as file:
+        np.savez_compressed(file, **arrays)  # type: ignore[arg-type]  # no key is `allow_pickle`
+
+
+def read_archive(path: PathLike) -> Trace:
+    try:
+        _refuse_huge(path)
+        with np.load(path, allow_pickle=False) as archive:
+            if "stlgo" in archive:
+                return _ours(archive)
+            if "trajectories" in archive:
+                return _authors(archive)
+            raise FileError("it has neither `trajectories` nor the layout that stlgo.save writes")
+    except StlgoError as error:
+        raise FileError(f"{path}: {error}") from None
+    except (
+        OSError,
+        ValueError,
+        KeyError,
+        TypeError,
+        EOFError,
+        zipfile.BadZipFile,
+        zlib.error,
+    ) as error:
+        raise FileError(f"{path} cannot be read as an .npz of plain arrays: {error}") from None
+
+
+def _refuse_huge(path: PathLike) -> None:
+    with zipfile.ZipFile(path) as archive:
+        for name in archive.namelist():
+            with archive.open(name) as member:
+                is_first_version = np.lib.format.read_magic(member) == (1, 0)
+                read = (
+                    np.lib.format.read_array_header_1_0
+                    if is_first_version
+                    else np.lib.format.read_array_header_2_0
+                )
+                shape, _, dtype = read(member)
+            if math.prod(shape) * dtype.itemsize > _MOST_BYTES:
+                raise FileError(
+                    f"{name} has the shape {shape}, which is past the limit: split the trace"
+                )
+
+
+def _ours(archive: Mapping[str, np.ndarray]) -> Trace:
+    header, present = json.loads(str(archive["stlgo"])), archive["present"]
+    if header["version"] != VERSION:
+        raise FileError(f"it has format version {header['version']}: upgrade stlgo to read it")
+    steps, agents = present.shape
+
+    def signals(group: str, shape: tuple[int, ...]) -> dict[str, np.ndarray]:
+        def one(key: str) -> np.ndarray:
+            gaps = archive.get(f"{key}_missing")
+            return np.broadcast_to(
+                archive[key] if gaps is None else np.where(gaps, np.array(None), archive[key]),
+                shape,
+            )
+
+        return {name: one(f"{group}_{at}") for at, name in enumerate(header[group])}
+
+    def graph(key: str) -> Graph:
+        t, src, dst = archive[key]
+        return Graph.from_edges(t, src, dst, archive[f"{key}_weights"], steps=steps, agents=agents)
+
+    return Trace(
+        signals("signals", present.shape),
+        {name: graph(f"graphs_{at}") for at, name in enumerate(header["graphs"])},
+        present,
+        ids=header["ids"],
+        world=signals("world", (steps,)),
+        times=archive["times"],
+        step_length=header["step_us"] and timedelta(microseconds=header["step_us"]),
+    )
+
+
+def _authors(archive: Mapping[str, np.ndarray]) -> Trace:
+    """The third coordinate is a heading if it never leaves [0, 2π], and a height otherwise."""
+    states = archive["trajectories"]
+    if states.ndim != 3 or states.shape[2] not in (2, 3):
+        raise FileError(f"trajectories must be (steps, agents, 3), but is {states.shape}")
+    is_heading = ((states[..., 2:] >= 0) & (states[..., 2:] <= 2 * np.pi)).all()
+    return Trace(
+        dict(
+            zip(("x", "y", "theta" if is_heading else "z"), np.moveaxis(states, 2, 0), strict=False)
+        ),
+        {key[2:]: Graph.from_dense(archive[key]) for key in archive if key.startswith("G_")},
+    )

@@ -1,0 +1,45 @@
+"""The choices that `load` passes down."""
+
+from collections.abc import Collection, Sequence
+from typing import Literal
+
+from attrs import frozen
+
+from .disk import FileError
+from .grids import Length
+
+_CHOICES = {
+    "date_order": (None, "dmy", "mdy"),
+    "decimal": (None, ".", ","),
+    "duplicates": ("error", "first", "last"),
+    "missing": ("error", "unknown", "absent"),
+    "unknown_agents": ("error", "drop"),
+}
+
+
+@frozen(kw_only=True)
+class Options:
+    columns: Sequence[str] | None = None
+    time: str | None = None
+    agent: str | None = None
+    position: Sequence[str] | None = None
+    world: Sequence[str] = ()
+    text: Sequence[str] = ()
+    value: str | None = None
+    step: Length | None = None
+    hold: Length | None = None
+    time_unit: str | None = None
+    date_order: Literal["dmy", "mdy"] | None = None
+    decimal: Literal[".", ","] | None = None
+    encoding: str | None = None
+    duplicates: Literal["error", "first", "last"] = "error"
+    missing: Literal["error", "unknown", "absent"] = "error"
+    unknown_agents: Literal["error", "drop"] = "error"
+    uses: Collection[str] | None = None
+
+    def __attrs_post_init__(self) -> None:
+        for name, choices in _CHOICES.items():
+            if getattr(self, name) not in choices:
+                raise FileError(f"{name} must be one of {choices}, but got {getattr(self, name)!r}")
+        if self.hold is not None and self.step is None:
+            raise FileError("--hold says how long a sample lasts when resampling: give --step too")
