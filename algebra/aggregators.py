@@ -61,19 +61,22 @@ class Aggregator(Generic[K]):
     def __init__(self, accumulator: Accumulator[K, object], readout: Readout[object, K]) -> None:
         self.accumulator = accumulator
         self.readout = readout
+        self._alone: dict[Storage[K], np.ndarray] = {}
 
     def __call__(self, values: Iterable[K]) -> K:
         return self.readout.read(fold(self.accumulator, values))
 
     def over(self, groups: Groups, values: np.ndarray, storage: Storage[K]) -> np.ndarray:
         """F of every group of stored values."""
-        alone = storage.constant(self(()))
+        if storage not in self._alone:
+            self._alone[storage] = storage.constant(self(()))
+        alone = self._alone[storage]
         if not groups.blocks:
             return alone.repeat(groups.total)
         found = self._in_bulk(groups, values, storage)
         if found is None:
             found = self._one_by_one(groups, values, storage)
-        result = alone.astype(np.result_type(alone, found)).repeat(groups.total)
+        result = np.full(groups.total, alone, np.result_type(alone, found))
         result[groups.owners] = found
         return result
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import cached_property
+from itertools import cycle
 from typing import TypeVar
 
 import numpy as np
@@ -26,6 +27,16 @@ class _Extremum(BulkMonoid[np.ndarray]):
 
     def reduce(self, items: np.ndarray, length: int) -> np.ndarray:
         return np.asarray(self.ufunc.reduce(items, axis=0, initial=self.empty[0]))
+
+    def window(self, items: np.ndarray, length: int, width: int) -> np.ndarray:
+        """Windows may overlap, as the operation is idempotent: each pass doubles their width."""
+        covered, buffers = 1, cycle([np.empty(items.shape, items.dtype) for _ in range(2)])
+        while covered < width:
+            shift, wider = min(covered, width - covered), next(buffers)
+            self.ufunc(items[:-shift], items[shift:], out=wider[:-shift])
+            wider[-shift:] = items[-shift:]
+            items, covered = wider, covered + shift
+        return items
 
     def opposite(self) -> BulkMonoid[np.ndarray]:
         return self
@@ -54,10 +65,10 @@ class ChainBulk(Bulk[K]):
         self._neg = neg
 
     def add(self, a: np.ndarray, b: np.ndarray, /) -> np.ndarray:
-        return np.asarray(np.maximum(a, b))
+        return self.sum.combine(a, b)
 
     def mul(self, a: np.ndarray, b: np.ndarray, /) -> np.ndarray:
-        return np.asarray(np.minimum(a, b))
+        return self.product.combine(a, b)
 
     def neg(self, a: np.ndarray, /) -> np.ndarray:
         return self._neg(a)

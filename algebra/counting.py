@@ -131,6 +131,8 @@ def between_kernel(algebra: Bulk[K], count: Count) -> BulkReadout[Coefficients[K
     def read(state: Coefficients[K]) -> np.ndarray:
         if isinstance(state, _StoredCoefficients):
             source = state.algebra.storage
+            if state.depth <= count.hi:  # there are never too many
+                return algebra.storage.adopt(state.stored(count.lo), source)
             return _between(
                 algebra, count, lambda k: algebra.storage.adopt(state.stored(k), source)
             )

@@ -57,6 +57,8 @@ def _by_size(starts: np.ndarray, sizes: np.ndarray) -> Iterator[tuple[int, np.nd
 
 
 def _members(member: np.ndarray, starts: np.ndarray, size: int) -> np.ndarray:
+    if size == 1:
+        return np.asarray(member.take(starts))[None]
     offsets = np.arange(size)
     if size > _WIDE:
         side_by_side: np.ndarray = member.take(starts[:, None] + offsets).T

@@ -10,7 +10,9 @@ from numpy.typing import ArrayLike
 
 from . import geometry
 from .errors import TraceError
-from .limits import check_cells, check_edges
+from .limits import MAX_EDGES, check_cells, check_edges
+
+_ONES = np.broadcast_to(1.0, MAX_EDGES)  # takes no memory
 
 
 @frozen(eq=False, repr=False)
@@ -164,7 +166,16 @@ def _indices(name: str, given: ArrayLike, limit: int) -> np.ndarray:
         raise TraceError(
             f"{name} must be a flat array of whole numbers: positions, not names or times"
         )
-    if array.size and not (array.min() >= 0 and array.max() < limit):
+    # Read as unsigned, a negative index is too large as well.
+    if (
+        array.size
+        and (
+            array.view(np.uintp)
+            if array.dtype == np.intp
+            else np.where(array < 0, limit, array.astype(float))
+        ).max()
+        >= limit
+    ):
         e = np.flatnonzero((array < 0) | (array >= limit))[0]
         raise TraceError(f"{name}[{e}] is {array[e]}, but must lie in 0 … {limit - 1}")
     return array.astype(np.intp, copy=False)
@@ -172,7 +183,7 @@ def _indices(name: str, given: ArrayLike, limit: int) -> np.ndarray:
 
 def _weights(given: ArrayLike | None, edges: int) -> np.ndarray:
     if given is None:
-        return np.broadcast_to(1.0, edges)
+        return _ONES[:edges]
     array = np.asarray(given)
     if array.ndim != 1 or array.dtype.kind not in "biuf":
         raise TraceError("weight must be a flat array of numbers, one for each edge")

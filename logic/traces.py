@@ -69,9 +69,14 @@ class Trace:
         self.absent: np.ndarray | None = None if mask is None or mask.all() else ~mask
         """The opposite of `present`, or None if nobody is ever absent."""
         self.ids: tuple[AgentId, ...] = tuple(range(self.agents)) if names is None else names
-        self.times: np.ndarray = np.arange(self.steps) if instants is None else _even(instants)
-        self.step_length = _step_length(self.times, step_length)
+        self._times = None if instants is None else _even(instants)
+        self.step_length = _step_length(self._times, step_length)
         self.graphs: Mapping[str, Graph] = _Graphs(graphs or {}, self.shape, self.absent)
+
+    @cached_property
+    def times(self) -> np.ndarray:
+        """The time of each step."""
+        return np.arange(self.steps) if self._times is None else self._times
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -230,10 +235,10 @@ def _even(times: np.ndarray) -> np.ndarray:
     return times
 
 
-def _step_length(times: np.ndarray, given: timedelta | None) -> timedelta | None:
+def _step_length(times: np.ndarray | None, given: timedelta | None) -> timedelta | None:
     if given is not None and not (isinstance(given, timedelta) and given > timedelta(0)):
         raise TraceError(f"step_length must be a positive datetime.timedelta, but got {given!r}")
-    if given is not None or times.dtype.kind not in "mM" or len(times) < 2:
+    if given is not None or times is None or times.dtype.kind not in "mM" or len(times) < 2:
         return given
     gap = times[1] - times[0]
     if np.datetime_data(gap.dtype)[0] in ("Y", "M") or gap != gap.astype("timedelta64[us]"):

@@ -37,6 +37,10 @@ def surplus(a: np.ndarray | float, b: np.ndarray | float) -> np.ndarray:
     return np.asarray(margin)
 
 
+def _negated(fresh: np.ndarray) -> np.ndarray:
+    return np.asarray(np.negative(fresh, out=fresh))
+
+
 def margin(a: np.ndarray, relation: f.Relation, b: np.ndarray) -> np.ndarray:
     """A strict relation is the negation of the opposite weak one, so its ties are -0.0."""
     match relation:
@@ -45,9 +49,9 @@ def margin(a: np.ndarray, relation: f.Relation, b: np.ndarray) -> np.ndarray:
         case "<=":
             return surplus(b, a)
         case ">":
-            return -surplus(b, a)
+            return _negated(surplus(b, a))
         case "<":
-            return -surplus(a, b)
+            return _negated(surplus(a, b))
         case "==":
             return np.asarray(0.0 - np.abs(surplus(a, b)))
         case "!=":

@@ -182,15 +182,18 @@ class Interpreter(Generic[K]):
         """h(A_E({ρ(j) : j a neighbour of i})) in one graph."""
         if name not in trace.graphs:
             raise EvaluationError(unknown("graph", name, trace.graphs))
-        if node.count not in self._aggregators:
-            self._aggregators[node.count] = self.semantics.neighbours(Count(*node.count.among(0)))
+        counting = self._aggregators.get(node.count)
+        if counting is None:
+            counting = self._aggregators[node.count] = self.semantics.neighbours(
+                Count(*node.count.among(0))
+            )
         graph, incoming, values = trace.graphs[name], isinstance(node, f.In), signal.ravel()
         if self.semantics.weighs_edges and not node.weights.is_everything:
             groups, far_ends, margins = weighed_edges(graph, incoming, node.weights)
             values = self.algebra.mul(values[far_ends], self.labelling.label(margins))
         else:
             groups = neighbours(graph, incoming, node.weights)
-        return self._aggregators[node.count].over(groups, values, self.storage).reshape(trace.shape)
+        return counting.over(groups, values, self.storage).reshape(trace.shape)
 
     def forall(self, signal: np.ndarray, trace: Trace) -> np.ndarray:
         """An agent's signal, judged for all who are present."""

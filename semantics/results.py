@@ -139,7 +139,7 @@ class Result(Generic[K]):
         return self._reported(self._interpreter.labelling.judge(member, self._reportable))
 
     def _reported(self, array: np.ndarray) -> np.ndarray:
-        if array.base is not None or array is self._stored:
+        if np.may_share_memory(array, self._stored):
             array = array.copy()  # the user may write to it
         if self.sort is System:
             return array[:, 0]

@@ -23,6 +23,7 @@ _LAZY_MODULES = ("laws", "plots", "scenarios")
 _LAZY_NAMES = {
     "load": "files",
     "save": "files",
+    "evaluate_many": "batch",
     "explain": "explanations",
     "Explanation": "explanations",
     "to_frame": "export",
@@ -30,7 +31,8 @@ _LAZY_NAMES = {
 }
 
 if TYPE_CHECKING:
-    from . import laws, scenarios
+    from . import laws, plots, scenarios
+    from .batch import evaluate_many
     from .explanations import Explanation, explain
     from .export import to_frame, write_results
     from .files import load, save
@@ -68,12 +70,14 @@ __all__ = [
     "Trace",
     "aggregator",
     "evaluate",
+    "evaluate_many",
     "explain",
     "instances",
     "laws",
     "layered",
     "load",
     "parse",
+    "plots",
     "product",
     "save",
     "scenarios",

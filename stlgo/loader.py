@@ -4,6 +4,7 @@ import hashlib
 import inspect
 import sys
 import traceback
+from collections.abc import Iterable
 from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
 from types import ModuleType
@@ -12,6 +13,8 @@ from .instances import NAMED
 from .logic import StlgoError
 from .logic.errors import unknown
 from .semantics import Semantics
+
+_PREFIX = "_stlgo_user_"
 
 
 def find(reference: str, **parameters: float | None) -> object:
@@ -63,7 +66,7 @@ def _named(reference: str) -> object:
 def import_file(path: Path) -> ModuleType:
     """Run a user's file once, under a name that can shadow no other module."""
     full = path.resolve()
-    name = f"_stlgo_user_{hashlib.sha256(bytes(full)).hexdigest()[:12]}"
+    name = f"{_PREFIX}{hashlib.sha256(bytes(full)).hexdigest()[:12]}"
     if name in sys.modules:
         return sys.modules[name]
     spec = spec_from_file_location(name, full) if full.is_file() else None
@@ -77,6 +80,17 @@ def import_file(path: Path) -> ModuleType:
         del sys.modules[name]
         raise StlgoError(f"{path} could not be loaded: {describe(error)}") from error
     return module
+
+
+def imported_files() -> dict[str, ModuleType]:
+    """The user's files that have been loaded, by path."""
+    return {str(m.__file__): m for name, m in sys.modules.items() if name.startswith(_PREFIX)}
+
+
+def import_files(paths: Iterable[str]) -> None:
+    """Load the same files in a worker process."""
+    for path in paths:
+        import_file(Path(path))
 
 
 def describe(error: BaseException) -> str:

@@ -108,7 +108,8 @@ def _by_role(table: Table, in_order: list[str]) -> Table:
     columns = {column: role for role, column in roles.items() if column}
     if not {"source", "target"} <= set(columns.values()):
         raise FileError(
-            f"{table.source}: an edge list needs the columns {', '.join(in_order)}; weight is optional"
+            f"{table.source}: an edge list needs the columns {', '.join(in_order)}; weight is "
+            f"optional"
         )
     ignored = [
         name for name in table.names if name not in columns and (table.text(name) != "").any()

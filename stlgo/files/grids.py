@@ -149,7 +149,7 @@ def _common_step(offsets: np.ndarray, times: np.ndarray, source: str) -> float:
 def check_regular(
     grid: Grid, step: np.ndarray, agent: np.ndarray, ids: Sequence[str], source: str
 ) -> None:
-    """Refuse a grid so fine that agents are mostly absent. The rows are sorted by agent and step."""
+    """Refuse a grid on which agents are mostly absent. The rows are sorted by agent and step."""
     same = agent[1:] == agent[:-1]
     gaps, whose = np.diff(step)[same], agent[1:][same]
     if not len(gaps):
@@ -161,15 +161,18 @@ def check_regular(
     offer = f"--step {grid.show(typical)} --hold {grid.show(4 * typical)}"
     if typical > 1 and (len(gaps) >= 10 or typical >= 10):
         raise FileError(
-            f"{source} is sampled irregularly: its times need {grid.steps:,} {found}, so agents would be "
-            f"mostly absent and without neighbours. Resample with {offer}, or keep that grid with --step {grid.show(1)}"
+            f"{source} is sampled irregularly: its times need {grid.steps:,} {found}, so agents "
+            f"would be "
+            f"mostly absent and without neighbours. Resample with {offer}, or keep that grid with "
+            f"--step {grid.show(1)}"
         )
     slow = np.flatnonzero(2 * np.bincount(whose, gaps > 1) > np.maximum(np.bincount(whose), 2))
     if typical > 1:
         warn(f"{source} has {found}. They are absent in between: to fill in, give {offer}")
     elif len(slow):
         warn(
-            f"{source}: agent {ids[slow[0]]} is absent at most steps between its samples. See --step and --hold"
+            f"{source}: agent {ids[slow[0]]} is absent at most steps between its samples. See "
+            f"--step and --hold"
         )
 
 

@@ -48,7 +48,8 @@ class Samples:
             table, time = _lengthened(table, instants, options), "time"
         if time is None and agent is None:
             raise FileError(
-                f"{table.source}: none of {', '.join(table.names[:12])} is a usual name for time or agent. "
+                f"{table.source}: none of {', '.join(table.names[:12])} is a usual name for time "
+                f"or agent. "
                 "Name them with --time and --agent, or give --columns if there is no header"
             )
         if not len(table.frame):
@@ -161,15 +162,18 @@ class Samples:
                     if not n
                 )
                 raise FileError(
-                    f"{self.table.place(later[at])}: agent {self.ids[self.agent[later[at]]]} has another {name} for this time "
-                    f"on line {self.table.frame.index[earlier[at]]}. Keep one, or give --duplicates first or last.{unnamed}"
+                    f"{self.table.place(later[at])}: agent {self.ids[self.agent[later[at]]]} has "
+                    f"another {name} for this time "
+                    f"on line {self.table.frame.index[earlier[at]]}. Keep one, or give "
+                    f"--duplicates first or last.{unnamed}"
                 )
         if len(later) and None in self.keys and self.options.duplicates == "error":
             missing = "time" if self.keys[0] is None else "agent"
             whole = self.table.frame.astype("string").fillna("")
             if (whole.iloc[earlier].to_numpy() != whole.iloc[later].to_numpy()).any():
                 raise FileError(
-                    f"{self.table.place(later[0])}: rows repeat, and no column has a usual name for the {missing}: give --{missing}"
+                    f"{self.table.place(later[0])}: rows repeat, and no column has a usual name "
+                    f"for the {missing}: give --{missing}"
                 )
         return order[
             np.r_[~repeated, True] if self.options.duplicates == "last" else np.r_[True, ~repeated]

@@ -142,7 +142,8 @@ def _fit(cells: list[str], names: Sequence[str], place: str) -> None:
         not n.startswith("(unnamed)") for n in names[len(cells) :]
     ):
         raise FileError(
-            f"{place}: there are {len(cells)} cells for the {len(names)} columns {', '.join(names[:8])}. "
+            f"{place}: there are {len(cells)} cells for the {len(names)} columns "
+            f"{', '.join(names[:8])}. "
             "Mend the row, quote cells that hold the separator, or check --columns"
         )
     cells[:] = (cells + [""] * len(names))[: len(names)]

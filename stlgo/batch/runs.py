@@ -1,0 +1,149 @@
+"""Handing traces to an executor, a few at a time."""
+
+import os
+import warnings
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
+from concurrent.futures import CancelledError, Executor, Future
+from contextlib import nullcontext
+from functools import partial
+from numbers import Integral
+from threading import current_thread, main_thread
+from typing import Generic, TypeVar
+
+from attrs import frozen
+
+from ..files import load
+from ..loader import describe
+from ..logic import AnyFormula, StlgoError, StlgoWarning, Trace
+from ..logic.parsing import formula_from
+from ..semantics import Semantics, evaluate
+from .summaries import Outcome, Summary
+
+K = TypeVar("K")
+
+
+@frozen
+class Job(Generic[K]):
+    """What a worker does with one source. Only the small outcomes travel back."""
+
+    formulas: Sequence[AnyFormula]
+    semantics: Semantics[K]
+    read: Callable[..., Trace]
+    open_end: bool
+
+    def __call__(self, name: str, source: object) -> list[Outcome[K]]:
+        # Warning filters are global, so only a process's main thread may borrow them.
+        with (
+            warnings.catch_warnings(record=True)
+            if current_thread() is main_thread()
+            else nullcontext() as caught
+        ):
+            try:
+                trace = source if isinstance(source, Trace) else self.read(source)
+            except Exception as error:
+                return self.failed(name, error)
+        remarks = tuple(str(each.message) for each in caught or ())
+        return [self._outcome(name, formula, trace, remarks) for formula in self.formulas]
+
+    def _outcome(
+        self, name: str, formula: AnyFormula, trace: Trace, remarks: tuple[str, ...]
+    ) -> Outcome[K]:
+        try:
+            result = evaluate(formula, trace, self.semantics, open_end=self.open_end)
+            return Outcome(name, result.status, result.value, None, remarks)
+        except Exception as error:
+            return self.failed(name, error)[0]
+
+    def failed(self, name: str, error: BaseException) -> list[Outcome[K]]:
+        reason = str(error) if isinstance(error, StlgoError) else describe(error)
+        return [Outcome(name, error=reason)] * len(self.formulas)
+
+
+def _name(position: int, source: object) -> str:
+    if isinstance(source, (str, os.PathLike)):
+        return str(source)
+    return f"seed {source}" if isinstance(source, Integral) else f"trace {position}"
+
+
+def _outcomes(
+    job: Job[K], sources: Iterable[object], executor: Executor | None, in_flight: int
+) -> Iterator[list[Outcome[K]]]:
+    pending = deque[tuple[str, Future[list[Outcome[K]]]]]()
+
+    def oldest() -> list[Outcome[K]]:
+        name, future = pending.popleft()
+        try:
+            return future.result()
+        except (Exception, CancelledError) as error:
+            return job.failed(name, error)
+
+    for position, source in enumerate(sources):
+        name = _name(position, source)
+        if executor is None:
+            yield job(name, source)
+            continue
+        try:
+            future = executor.submit(job, name, source)
+        except Exception as error:  # a broken pool must not cost the results that it gave
+            future = Future()
+            future.set_exception(error)
+        pending.append((name, future))
+        if len(pending) >= in_flight:
+            yield oldest()
+    while pending:
+        yield oldest()
+
+
+def summaries(
+    job: Job[K],
+    sources: Iterable[object],
+    executor: Executor | None,
+    progress: bool,
+    in_flight: int = 64,
+) -> list[Summary[K]]:
+    """A summary for each of the job's formulas."""
+    from rich.console import Console
+    from rich.progress import track
+
+    total = len(sources) if isinstance(sources, Sized) else None
+    running = _outcomes(job, sources, executor, in_flight)
+    rows = list(
+        track(running, "traces", total, console=Console(stderr=True), transient=True)
+        if progress
+        else running
+    )
+    for remark in dict.fromkeys(remark for row in rows for remark in row[0].warnings):
+        warnings.warn(remark, StlgoWarning, stacklevel=3)
+    return [Summary(tuple(row[at] for row in rows)) for at in range(len(job.formulas))]
+
+
+def evaluate_many(
+    formula: AnyFormula | str,
+    sources: Iterable[object],
+    semantics: Semantics[K],
+    *,
+    scenario: Callable[..., Trace] | None = None,
+    read: Callable[..., Trace] = load,
+    executor: Executor | None = None,
+    in_flight: int = 64,
+    progress: bool = False,
+    open_end: bool = False,
+) -> Summary[K]:
+    """The formula's verdict and value on each source, which are taken `in_flight` at a time.
+
+    A source is a `Trace`; a path, given to `read`; or, with `scenario`, its `seed`.
+    """
+    if isinstance(sources, (str, os.PathLike, Trace)):
+        raise StlgoError("give a list of sources, even if there is just one")
+    job = Job(
+        [formula_from(formula)],
+        semantics,
+        partial(_seeded, scenario) if scenario else read,
+        open_end,
+    )
+    return summaries(job, sources, executor, progress, in_flight)[0]
+
+
+def _seeded(scenario: Callable[..., Trace], seed: int) -> Trace:
+    return scenario(seed=seed)

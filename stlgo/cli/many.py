@@ -1,0 +1,94 @@
+"""`stlgo check` on many files."""
+
+import json
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor, ProcessPoolExecutor
+from contextlib import contextmanager
+from multiprocessing import get_context
+from textwrap import indent
+
+import click
+
+from ..batch import Summary
+from ..batch.runs import Job, summaries
+from ..export import VERSION, jsonable
+from ..loader import import_files, imported_files
+from ..logic import StlgoError
+from ..semantics.results import value_text
+from .terminal import ERROR, STYLES, complain, exit_status, say
+
+
+@contextmanager
+def _executor(jobs: int, scheduler: str | None) -> Iterator[Executor | None]:
+    """Workers need the user's files too: local ones import them, and Dask is sent their code."""
+    if scheduler:
+        try:
+            import cloudpickle
+            from distributed import Client
+        except ImportError:
+            raise StlgoError('--scheduler needs Dask: pip install "dask[distributed]"') from None
+        for module in imported_files().values():
+            cloudpickle.register_pickle_by_value(module)
+        connect: Callable[..., Client] = Client
+        try:
+            client = connect(scheduler, timeout=10)
+        except (OSError, ValueError) as error:
+            raise StlgoError(f"no Dask scheduler answers at {scheduler}: {error}") from None
+        with client:
+            as_executor: Callable[..., Executor] = client.get_executor
+            yield as_executor(pure=False)
+    elif jobs > 1:
+        with ProcessPoolExecutor(
+            jobs, get_context("spawn"), import_files, (list(imported_files()),)
+        ) as pool:
+            yield pool
+    else:
+        yield None
+
+
+def check_many(
+    job: Job[object],
+    names: Sequence[str],
+    files: Sequence[str],
+    jobs: int,
+    scheduler: str | None,
+    as_json: bool,
+) -> int:
+    """Print a summary a formula, and return the exit status."""
+    with _executor(jobs, scheduler) as executor:
+        found = summaries(job, files, executor, sys.stderr.isatty(), max(64, 2 * jobs))
+    for name, summary in zip(names, found, strict=True):
+        if as_json:
+            click.echo(json.dumps({"version": VERSION, "name": name, **_as_json(summary)}))
+            continue
+        say((name, "bold"))
+        for each in summary.outcomes:
+            if each.status:
+                say(
+                    "  ",
+                    (f"{each.status:<13}", STYLES[each.status]),
+                    f"{value_text(each.value):<12} {each.source}",
+                )
+        say(indent(str(summary), "  "))
+    errors = dict.fromkeys(
+        f"{each.source}: {each.error}" for summary in found for each in summary.failures
+    )
+    for error in errors if as_json else ():
+        complain("error", error)
+    statuses = (each.status for summary in found for each in summary.outcomes if each.status)
+    return ERROR if errors else exit_status(statuses)
+
+
+def _as_json(summary: Summary[object]) -> dict[str, object]:
+    return {
+        "satisfied": summary.count("satisfied"),
+        "evaluated": summary.evaluated,
+        "share": summary.share,
+        "interval": summary.interval(),
+        "quantiles": {str(level): jsonable(value) for level, value in summary.quantiles().items()},
+        "files": [
+            {"file": o.source, "status": o.status, "value": jsonable(o.value), "error": o.error}
+            for o in summary.outcomes
+        ],
+    }

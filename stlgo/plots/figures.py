@@ -1,0 +1,72 @@
+"""Whole figures, as `--plot` writes them."""
+
+from collections import Counter
+from collections.abc import Collection, Mapping
+from pathlib import Path
+from textwrap import shorten
+from typing import TypeVar
+
+from matplotlib.figure import Figure
+
+from ..files.disk import PathLike, whole_file
+from ..logic import AgentId, Local, StlgoError
+from ..logic import formulas as f
+from ..semantics import Result
+from .signals import heatmap, robustness
+from .style import literal
+from .swarms import graph
+
+K = TypeVar("K")
+
+
+def save_figure(figure: Figure, path: PathLike) -> None:
+    """Whole or not at all, in the format of the file's ending."""
+    kind = Path(path).suffix[1:].lower()
+    if kind not in figure.canvas.get_supported_filetypes():
+        raise StlgoError(f"{path}: end the name in .png, .svg or .pdf")
+    with whole_file(path) as file:
+        figure.savefig(file, format=kind, dpi=100)
+
+
+def _title(text: object) -> str:
+    return literal(shorten(str(text), 75, placeholder=" …"))
+
+
+def _agents_view(result: Result[K]) -> Result[K] | None:
+    """The outermost subformula that is about each agent."""
+    local = (n for n in result.formula.walk() if isinstance(n, f.Formula) and n.sort is Local)
+    return next((result.signal(formula) for formula in local), None)
+
+
+def save_results(results: Mapping[str, Result[K]], path: PathLike) -> None:
+    """A row for each formula: its value over time, and its agents' heat map."""
+    figure = Figure((13, 4 * len(results)), layout="constrained")
+    for (name, result), (left, right) in zip(
+        results.items(), figure.subplots(len(results), 2, squeeze=False), strict=True
+    ):
+        robustness(left, [result])
+        left.set_title(_title(name), fontsize="medium")
+        if (agents := _agents_view(result)) is None:
+            right.set_axis_off()
+        else:
+            heatmap(right, agents)
+            right.set_title(_title(agents.formula), fontsize="medium")
+    save_figure(figure, path)
+
+
+def save_witnesses(
+    result: Result[K], step: int, witnesses: Collection[tuple[AgentId, int]], path: PathLike
+) -> None:
+    """The formula's first graph operator, at the step with the most witnesses."""
+    counting = next(
+        (node for node in result.formula.walk() if isinstance(node, f.Neighbours)), None
+    )
+    agents = _agents_view(result) if counting is None else result.signal(counting)
+    if agents is None:
+        raise StlgoError("there is nothing to draw: the formula says nothing about each agent")
+    busiest = Counter(sorted(when for _, when in witnesses)).most_common(1)
+    figure = Figure((7, 7), layout="constrained")
+    name = None if counting is None else counting.graphs[0]
+    graph(figure.subplots(), agents, name, busiest[0][0] if busiest else step, witnesses)
+    figure.suptitle(_title(agents.formula))
+    save_figure(figure, path)

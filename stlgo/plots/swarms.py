@@ -1,0 +1,97 @@
+"""Agents in space."""
+
+from collections.abc import Collection
+from typing import TypeVar
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from ..logic import AgentId, Local, StlgoError, Trace
+from ..logic.errors import unknown
+from ..semantics import Result
+from . import style
+
+K = TypeVar("K")
+_MOST_NAMED = 30
+
+
+def _positions(trace: Trace) -> np.ndarray | None:
+    """(2, steps, agents), if the trace has positions."""
+    named = {name.lower(): x for name, x in trace.signals.items() if x.dtype.kind == "f"}
+    pairs = (("x", "y"), ("longitude", "latitude"), ("lon", "lat"))
+    return next(
+        (np.array([named[a], named[b]]) for a, b in pairs if a in named and b in named), None
+    )
+
+
+def graph(
+    ax: Axes,
+    result: Result[K],
+    name: str | None,
+    step: int = 0,
+    witnesses: Collection[tuple[AgentId, int]] = (),
+) -> None:
+    """The named graph at one step, with agents coloured by verdict and witnesses ringed."""
+    trace = result.trace
+    if result.sort is not Local or not 0 <= step < trace.steps:
+        raise StlgoError(
+            f"a graph is drawn for an agent's formula, at a step from 0 to {trace.steps - 1}"
+        )
+    here, positions = trace.present[step], _positions(trace)
+    angles = 2 * np.pi * here.cumsum() / max(here.sum(), 1)
+    x, y = (np.cos(angles), np.sin(angles)) if positions is None else positions[:, step]
+    if name is not None:
+        if name not in trace.graphs:
+            raise StlgoError(unknown("graph", name, trace.graphs))
+        t, *ends, _ = trace.graphs[name].edges()
+        src, dst = (end[t == step] for end in ends)
+        arrows = x[src], y[src], x[dst] - x[src], y[dst] - y[src]
+        if len(src):
+            ax.quiver(
+                *arrows,
+                angles="xy",
+                scale_units="xy",
+                scale=1,
+                width=0.003,
+                headwidth=6,
+                color=style.ABSENT,
+            )
+    held, unsure = np.asarray(result.verdicts)[step], np.asarray(result.inconclusive)[step]
+    ringed = np.isin(
+        np.arange(trace.agents), [trace.column(who) for who, when in witnesses if when == step]
+    )
+    for label, chosen, colour, marker in (
+        ("satisfied", held, style.SATISFIED, "o"),
+        ("violated", ~held & ~unsure, style.VIOLATED, "X"),
+        ("inconclusive", unsure, style.INCONCLUSIVE, "s"),
+    ):
+        if (chosen & here).any():
+            ax.plot(x[chosen & here], y[chosen & here], marker, color=colour, ms=5, label=label)
+    if ringed.any():
+        ax.plot(x[ringed], y[ringed], "o", ms=12, mfc="none", mec="black", label="witness")
+    for column in np.flatnonzero(here if here.sum() <= _MOST_NAMED else ringed)[:_MOST_NAMED]:
+        ax.annotate(
+            style.literal(trace.ids[column]),
+            (x[column], y[column]),
+            (6, 6),
+            textcoords="offset points",
+            fontsize="small",
+        )
+    ax.set_title(style.literal(f"{name or 'agents'} at {trace.step_text(step)}"))
+    ax.set_aspect("equal", "datalim")
+    if positions is None:
+        ax.set_axis_off()
+    if here.any():
+        ax.legend(fontsize="small", loc="upper center", bbox_to_anchor=(0.5, -0.08), ncols=4)
+
+
+def trajectories(ax: Axes, trace: Trace) -> None:
+    """Each agent's path seen from above, with a dot at the last step."""
+    positions = _positions(trace)
+    if positions is None:
+        raise StlgoError("trajectories need the signals x and y, or longitude and latitude")
+    x, y = np.where(trace.present, positions, np.nan)
+    ax.set_prop_cycle(color=style.CURVES)
+    ax.plot(x, y, linewidth=0.6, alpha=0.7)
+    ax.plot(x[-1], y[-1], ".", color="black")
+    ax.set_aspect("equal")

@@ -1,0 +1,1 @@
+"""The experiments of Paul et al., run again."""
