@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Iterable
-from functools import cached_property, reduce
+from functools import reduce
 from typing import Generic, TypeVar, cast
 
 import numpy as np
 from attrs import frozen
 
 from .errors import AlgebraError
-from .folds import BulkAccumulator, BulkReadout, bulk_accumulator, bulk_readout
+from .folds import bulk_accumulator, bulk_readout
 from .groups import Groups, gather
 from .protocols import Accumulator, Readout
 from .records import each
@@ -61,6 +61,7 @@ class Aggregator(Generic[K]):
     def __init__(self, accumulator: Accumulator[K, object], readout: Readout[object, K]) -> None:
         self.accumulator = accumulator
         self.readout = readout
+        self._kernels = bulk_accumulator(accumulator), bulk_readout(readout)
         self._alone: dict[Storage[K], np.ndarray] = {}
 
     def __call__(self, values: Iterable[K]) -> K:
@@ -76,7 +77,8 @@ class Aggregator(Generic[K]):
         found = self._in_bulk(groups, values, storage)
         if found is None:
             found = self._one_by_one(groups, values, storage)
-        result = np.full(groups.total, alone, np.result_type(alone, found))
+        result = np.empty(groups.total, np.promote_types(alone.dtype, found.dtype))
+        result[:] = alone
         result[groups.owners] = found
         return result
 
@@ -86,10 +88,6 @@ class Aggregator(Generic[K]):
             column for block in groups.blocks for column in scalars[block.members.T].tolist()
         )
         return storage.pack(objects(map(self, columns)))
-
-    @cached_property
-    def _kernels(self) -> tuple[BulkAccumulator[K, object] | None, BulkReadout[object, K] | None]:
-        return bulk_accumulator(self.accumulator), bulk_readout(self.readout)
 
     def _in_bulk(
         self, groups: Groups, values: np.ndarray, storage: Storage[K]
@@ -102,9 +100,11 @@ class Aggregator(Generic[K]):
             for owners, members in groups.blocks
         ]
         whole = each(lambda *fields: np.concatenate(fields), *pieces)
-        if readout.storage is None:
-            return storage.store(whole)
-        return storage.adopt(np.asarray(whole), readout.storage)
+        return (
+            storage.adopt(np.asarray(whole), readout.storage)
+            if readout.storage
+            else storage.store(whole)
+        )
 
 
 def _spread(values: object, size: int) -> object:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import cached_property
-from itertools import cycle
 from typing import TypeVar
 
 import numpy as np
@@ -19,6 +18,8 @@ _CALL_COST = 2000
 _SORT_COST_PER_VALUE = 11
 _SORT_COST_PER_COLUMN = 70
 
+_PIECE = 1 << 14
+
 
 class _Extremum(BulkMonoid[np.ndarray]):
     def __init__(self, empty: np.ndarray, ufunc: np.ufunc) -> None:
@@ -29,10 +30,20 @@ class _Extremum(BulkMonoid[np.ndarray]):
         return np.asarray(self.ufunc.reduce(items, axis=0, initial=self.empty[0]))
 
     def window(self, items: np.ndarray, length: int, width: int) -> np.ndarray:
+        """A piece at a time, so that all the passes over a piece find it in the cache."""
+        piece = max(_PIECE // max(items[0].size, 1), 4 * width)
+        if length <= piece:
+            return self._doubled(items, width)
+        windows = np.empty(items.shape, items.dtype)
+        for at in range(0, length, piece):
+            windows[at : at + piece] = self._doubled(items[at : at + piece + width], width)[:piece]
+        return windows
+
+    def _doubled(self, items: np.ndarray, width: int) -> np.ndarray:
         """Windows may overlap, as the operation is idempotent: each pass doubles their width."""
-        covered, buffers = 1, cycle([np.empty(items.shape, items.dtype) for _ in range(2)])
+        covered, width = 1, min(width, len(items))
         while covered < width:
-            shift, wider = min(covered, width - covered), next(buffers)
+            shift, wider = min(covered, width - covered), np.empty(items.shape, items.dtype)
             self.ufunc(items[:-shift], items[shift:], out=wider[:-shift])
             wider[-shift:] = items[-shift:]
             items, covered = wider, covered + shift
@@ -73,6 +84,10 @@ class ChainBulk(Bulk[K]):
     def neg(self, a: np.ndarray, /) -> np.ndarray:
         return self._neg(a)
 
+    def implies(self, a: np.ndarray, b: np.ndarray, /) -> np.ndarray:
+        negated = self.neg(a)
+        return np.asarray(np.maximum(negated, b, out=negated))
+
     @cached_property
     def sum(self) -> BulkMonoid[np.ndarray]:
         return _Extremum(self.zero, np.maximum)
@@ -83,6 +98,9 @@ class ChainBulk(Bulk[K]):
 
     def at_least(self, matrix: np.ndarray, depth: int) -> Callable[[int], np.ndarray]:
         degree, columns = matrix.shape
+        if depth == 1:
+            largest = matrix[0] if degree == 1 else np.maximum.reduce(matrix)
+            return lambda k: largest
         comparisons = depth * (2 * degree - depth - 1) - (degree - depth)
         sorting = columns * (_SORT_COST_PER_COLUMN + degree * _SORT_COST_PER_VALUE) + 3 * _CALL_COST
         if matrix.flags.c_contiguous and comparisons * (columns + _CALL_COST) < sorting:

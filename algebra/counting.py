@@ -91,7 +91,8 @@ class Between(Readout[Coefficients[K], K]):
 def _between(algebra: Semiring[K], count: Count, at_least: Callable[[int], K]) -> K:
     if count.too_many is None:
         return at_least(count.lo)
-    return algebra.mul(at_least(count.lo), negation(algebra)(at_least(count.too_many)))
+    not_too_many = negation(algebra)(at_least(count.too_many))
+    return algebra.mul(at_least(count.lo), not_too_many)
 
 
 def default_aggregator(algebra: Semiring[K], count: Count) -> Aggregator[K]:
@@ -100,17 +101,19 @@ def default_aggregator(algebra: Semiring[K], count: Count) -> Aggregator[K]:
 
 
 class _StoredCoefficients(Generic[K]):
-    """The coefficients of many columns, left in the algebra's storage until one is asked for."""
+    """The coefficients of many columns, computed when asked for and left in their storage."""
 
     def __init__(self, algebra: Bulk[K], matrix: np.ndarray, depth: int) -> None:
-        self.algebra = algebra
-        self.depth = min(depth, len(matrix))
-        self.terms = algebra.at_least(matrix, self.depth) if self.depth else None
+        self.algebra, self.matrix, self.depth = algebra, matrix, min(depth, len(matrix))
+        self.known = 0
 
     def stored(self, k: int) -> np.ndarray:
-        if self.terms and 1 <= k <= self.depth:
-            return self.terms(k)
-        return self.algebra.zero if k else self.algebra.one
+        if not 1 <= k <= self.depth:
+            return self.algebra.zero if k else self.algebra.one
+        if k > self.known:
+            self.known = self.depth if self.known else k  # the first question is often the last
+            self.terms = self.algebra.at_least(self.matrix, self.known)
+        return self.terms(k)
 
     def __getitem__(self, k: int, /) -> K:
         return self.algebra.storage.load(self.stored(k))

@@ -1,7 +1,6 @@
 """Many multisets drawn from one array, arranged so that they can be folded together."""
 
 from collections.abc import Iterator
-from itertools import pairwise
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -47,10 +46,9 @@ def _by_size(starts: np.ndarray, sizes: np.ndarray) -> Iterator[tuple[int, np.nd
     """Each size with the starts of its groups, a block's worth at a time."""
     tally = np.bincount(sizes)
     small = sizes.astype(np.uint8 if len(tally) <= 256 else np.intp)  # NumPy radix-sorts bytes
-    starts = starts[small.argsort(kind="stable")]
-    distinct = tally.nonzero()[0]
-    bounds = pairwise([0, *tally[distinct].cumsum().tolist()])
-    for size, (begin, end) in zip(distinct.tolist(), bounds, strict=True):
+    starts, end = starts.take(small.argsort(kind="stable")), 0
+    for size in tally.nonzero()[0].tolist():
+        begin, end = end, end + tally.item(size)
         step = max(1, _BLOCK // size)
         for at in range(begin, end, step):
             yield size, starts[at : min(at + step, end)]

@@ -54,6 +54,10 @@ class Bulk(Generic[K]):
     def neg(self, a: np.ndarray, /) -> np.ndarray:
         return self.apply(negation(self.algebra), a)
 
+    def implies(self, a: np.ndarray, b: np.ndarray, /) -> np.ndarray:
+        """⊖a ⊕ b"""
+        return self.add(self.neg(a), b)
+
     @cached_property
     def sum(self) -> BulkMonoid[np.ndarray]:
         """(⊕, ⊥), which reduces and slides."""

@@ -22,9 +22,10 @@ def _still_covers(kind: type, promise: str, members: tuple[str, ...]) -> bool:
 
 
 def _promised(subject: object, promise: str, members: tuple[str, ...]) -> bool:
-    patched = getattr(subject, "__dict__", {}).keys()
     kind = cast(type, type(subject))  # cast: mypy doubts that types are hashable
-    return patched.isdisjoint(members) and _still_covers(kind, promise, members)
+    return _still_covers(kind, promise, members) and getattr(
+        subject, "__dict__", {}
+    ).keys().isdisjoint(members)
 
 
 def is_arraywise(subject: object, *members: str) -> bool:

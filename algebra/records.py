@@ -61,7 +61,7 @@ def leaves(value: object) -> Iterator[object]:
 
 def each(function: Callable[..., object], first: R, /, *others: object) -> R:
     """Apply a function leaf by leaf across records of one shape."""
-    fields = None if isinstance(first, np.ndarray) else parts(first)
+    fields = None if type(first) is np.ndarray else parts(first)
     if fields is None:
         return cast(R, function(first, *others))  # cast: a leaf maps to a leaf
     columns = zip(fields, *(parts(other) or () for other in others), strict=True)

@@ -4,6 +4,7 @@ A value has three forms. *Objects* are what scalar members see. *Plain* arrays (
 or records of those) are what array-wise members see. The *stored* form is private to kernels.
 """
 
+import math
 from collections.abc import Callable, Iterable
 from typing import Generic, TypeVar, cast
 
@@ -27,7 +28,7 @@ def elementwise(function: Callable[..., object], *arrays: np.ndarray) -> np.ndar
 
 def without_nan(array: np.ndarray) -> np.ndarray:
     """The array itself, unless it holds a NaN, which has no verdict."""
-    if array.dtype.kind == "f" and array.size and np.isnan(array.min()):
+    if array.dtype.kind == "f" and array.size and math.isnan(array.min()):
         raise AlgebraError(
             "the semantics produced NaN. Look for inf - inf, 0 * inf or 0 / 0 in its members: "
             "values can be infinite, and an agent can have no neighbours"

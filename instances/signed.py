@@ -30,6 +30,9 @@ class OrderKeys(Storage[float]):
             without_nan(np.array(plain, float, copy=None, ndmin=1)).view(np.int64)
         )
 
+    def constant(self, value: float) -> np.ndarray:
+        return self.store(value)
+
     def display(self, stored: np.ndarray) -> np.ndarray:
         return _flip_negatives(stored).view(float)
 

@@ -1,5 +1,6 @@
 """One signal's samples: numbers, truth values or text, perhaps with gaps."""
 
+import math
 from numbers import Real
 from typing import Literal, NamedTuple
 
@@ -79,7 +80,7 @@ def samples(signal: np.ndarray) -> Samples:
     if values.dtype.kind == "b":
         return Samples("truth", values)
     if values.dtype.kind == "f":
-        has_gaps = values.size and np.isnan(values.min())
+        has_gaps = values.size and math.isnan(values.min())
         return Samples("number", values, np.isnan(values) if has_gaps else None)
     missing = np.equal(values, np.array(None))
     is_text = isinstance(values.flat[missing.argmin()], str) if values.size else True

@@ -68,7 +68,7 @@ class Trace:
 
         self.absent: np.ndarray | None = None if mask is None or mask.all() else ~mask
         """The opposite of `present`, or None if nobody is ever absent."""
-        self.ids: tuple[AgentId, ...] = tuple(range(self.agents)) if names is None else names
+        self.ids: tuple[AgentId, ...] = _numbered(self.agents) if names is None else names
         self._times = None if instants is None else _even(instants)
         self.step_length = _step_length(self._times, step_length)
         self.graphs: Mapping[str, Graph] = _Graphs(graphs or {}, self.shape, self.absent)
@@ -209,6 +209,11 @@ def _ids(ids: Iterable[AgentId]) -> tuple[AgentId, ...]:
 @lru_cache(8)  # a stream asks about the same agents at every step
 def _as_text(ids: tuple[AgentId, ...]) -> tuple[str, ...]:
     return tuple(map(str, ids))
+
+
+@lru_cache(8)
+def _numbered(agents: int) -> tuple[AgentId, ...]:
+    return tuple(range(agents))
 
 
 def _agreed(shapes: Mapping[str, tuple[int | None, ...]], axis: int, unit: str) -> int:

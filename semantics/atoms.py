@@ -32,9 +32,10 @@ _KINDS = {"number": "a number", "truth": "true or false", "text": "text"}
 
 def surplus(a: np.ndarray | float, b: np.ndarray | float) -> np.ndarray:
     """The margin of a >= b: a - b, and +0.0 wherever they are equal, infinities included."""
-    margin = np.subtract(a, b)
-    np.copyto(margin, 0.0, where=np.equal(a, b))
-    return np.asarray(margin)
+    margin = np.asarray(np.subtract(a, b))
+    if (equal := np.equal(a, b)).any():
+        np.copyto(margin, 0.0, where=equal)
+    return margin
 
 
 def _negated(fresh: np.ndarray) -> np.ndarray:

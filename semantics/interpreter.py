@@ -54,11 +54,10 @@ class Interpreter(Generic[K]):
         """The signals of the plan's subformulas. Those no longer needed are dropped on the way."""
         signals: dict[Subformula, np.ndarray] = {}
         with np.errstate(all="ignore"):  # infinities are values here, and NaN is checked for
-            for task in plan.tasks:
-                formula, sort = task.subformula
-                operands = [signals[operand] for operand in task.operands]
-                signals[task.subformula] = self.signal(formula, operands, Scope(trace, sort))
-                for finished in () if keep_all else task.last_use_of:
+            for subformula, operands, last_use_of in plan.tasks:
+                given, scope = [signals[each] for each in operands], Scope(trace, subformula.sort)
+                signals[subformula] = self.signal(subformula.formula, given, scope)
+                for finished in () if keep_all else last_use_of:
                     del signals[finished]
         return signals
 
@@ -82,6 +81,7 @@ class Interpreter(Generic[K]):
         self, formula: AnyFormula, operands: Sequence[np.ndarray], scope: Scope
     ) -> np.ndarray:
         add, mul, neg = self.algebra.add, self.algebra.mul, self.algebra.neg
+        implies = self.algebra.implies
         match node := f.cases(formula):
             case f.Constant(value):
                 return np.broadcast_to(
@@ -96,11 +96,10 @@ class Interpreter(Generic[K]):
             case f.Or():
                 return reduce(add, operands)
             case f.Implies():
-                p, q = operands
-                return add(neg(p), q)
+                return implies(*operands)
             case f.Iff():
                 p, q = operands
-                return mul(add(neg(p), q), add(neg(q), p))
+                return mul(implies(p, q), implies(q, p))
             case f.Windowed() | f.Spanning():
                 return self._temporal(node, operands, scope)
             case f.Neighbours(graphs=graphs, quantifier=quantifier):

@@ -1,9 +1,7 @@
 """Who is counted: an agent's neighbours, or all the agents present."""
 
-from collections.abc import Callable
-from functools import lru_cache, partial
 from typing import NamedTuple
-from weakref import WeakKeyDictionary, proxy
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -13,12 +11,12 @@ from ..logic.intervals import Weights
 from .atoms import surplus
 
 _KEPT_FOR_A_GRAPH = 8
-_arranged: WeakKeyDictionary[Graph, Callable[[bool, Weights | None], Groups]] = WeakKeyDictionary()
+_arranged = WeakKeyDictionary[Graph, dict[tuple[bool, Weights | None], Groups]]()
 
 
 def neighbours(graph: Graph, incoming: bool, weights: Weights) -> Groups:
     """N(i, t, W) for every site, as sites. It is kept for as long as the graph lives."""
-    return _arrangements(graph)(incoming, weights)
+    return _arrangement(graph, incoming, weights)
 
 
 class WeighedEdges(NamedTuple):
@@ -33,7 +31,7 @@ class WeighedEdges(NamedTuple):
 def weighed_edges(graph: Graph, incoming: bool, weights: Weights) -> WeighedEdges:
     margins = np.minimum(surplus(graph.weights, weights.lo), surplus(weights.hi, graph.weights))
     far_ends = graph.tails if incoming else graph.heads
-    return WeighedEdges(_arrangements(graph)(incoming, None), far_ends, margins)
+    return WeighedEdges(_arrangement(graph, incoming, None), far_ends, margins)
 
 
 def crowds(trace: Trace, steps: np.ndarray) -> Groups:
@@ -42,11 +40,14 @@ def crowds(trace: Trace, steps: np.ndarray) -> Groups:
     return Groups.of(len(steps), owner, steps[owner] * trace.agents + agent)
 
 
-def _arrangements(graph: Graph) -> Callable[[bool, Weights | None], Groups]:
-    arrange = _arranged.get(graph)
-    if arrange is None:
-        arrange = _arranged[graph] = lru_cache(_KEPT_FOR_A_GRAPH)(partial(_arrange, proxy(graph)))
-    return arrange
+def _arrangement(graph: Graph, incoming: bool, weights: Weights | None) -> Groups:
+    kept = _arranged.setdefault(graph, {})
+    groups = kept.get((incoming, weights))
+    if groups is None:
+        if len(kept) >= _KEPT_FOR_A_GRAPH:
+            kept.clear()
+        groups = kept[incoming, weights] = _arrange(graph, incoming, weights)
+    return groups
 
 
 def _arrange(graph: Graph, incoming: bool, weights: Weights | None) -> Groups:

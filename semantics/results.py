@@ -58,7 +58,7 @@ class Result(Generic[K]):
     @cached_property
     def values(self) -> np.ndarray:
         """The values. Pairs and other records come as a structured array."""
-        return self._reported(self._displayed)
+        return self._reported(self._interpreter.displayed(self._reportable))
 
     @cached_property
     def verdicts(self) -> NDArray[np.bool_]:
@@ -125,15 +125,11 @@ class Result(Generic[K]):
         ]
         return _evaluated(Plan(formula, *sorts[:1]), self.trace, self._interpreter)
 
-    @cached_property
+    @property
     def _reportable(self) -> np.ndarray:
         return Scope(self.trace, self.sort).skipping_absent(
             self._stored, self._interpreter.algebra.zero
         )
-
-    @cached_property
-    def _displayed(self) -> np.ndarray:
-        return self._interpreter.displayed(self._reportable)
 
     def _judged(self, member: str) -> NDArray[np.bool_]:
         return self._reported(self._interpreter.labelling.judge(member, self._reportable))
@@ -199,7 +195,7 @@ def _evaluated(plan: Plan, trace: Trace, interpreter: Interpreter[K]) -> Result[
     check_trace(plan, trace)
     result = Result(plan, trace, interpreter, interpreter.run(plan, trace)[plan.root])
     if result._stored.dtype.hasobject:
-        _ = result._displayed  # this finds a NaN among Python objects, before it gets a verdict
+        _ = result.values  # this finds a NaN among Python objects, before it gets a verdict
     return result
 
 

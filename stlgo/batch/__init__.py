@@ -2,5 +2,6 @@
 
 from .runs import evaluate_many
 from .summaries import Outcome, Summary
+from .workers import Workers
 
-__all__ = ["Outcome", "Summary", "evaluate_many"]
+__all__ = ["Outcome", "Summary", "Workers", "evaluate_many"]

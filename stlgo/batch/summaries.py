@@ -60,6 +60,9 @@ class Summary(Generic[K]):
 
     def quantiles(self, levels: Iterable[float] = (0, 0.05, 0.5, 0.95, 1)) -> dict[float, float]:
         """Values that occurred, so infinities need no arithmetic. Empty if they are not numbers."""
+        levels = list(levels)
+        if not all(0 <= level <= 1 for level in levels):
+            raise StlgoError(f"quantile levels lie from 0 to 1, but got {levels}")
         values = [each.value for each in self.outcomes if isinstance(each.value, (int, float))]
         rising = sorted(map(float, values), key=lambda value: (value, not np.signbit(value)))
         ranks = np.arange(len(rising))

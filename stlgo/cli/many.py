@@ -3,17 +3,16 @@
 import json
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Executor, ProcessPoolExecutor
+from concurrent.futures import Executor
 from contextlib import contextmanager
-from multiprocessing import get_context
 from textwrap import indent
 
 import click
 
-from ..batch import Summary
+from ..batch import Summary, Workers
 from ..batch.runs import Job, summaries
 from ..export import VERSION, jsonable
-from ..loader import import_files, imported_files
+from ..loader import imported_files
 from ..logic import StlgoError
 from ..semantics.results import value_text
 from .terminal import ERROR, STYLES, complain, exit_status, say
@@ -39,10 +38,11 @@ def _executor(jobs: int, scheduler: str | None) -> Iterator[Executor | None]:
             as_executor: Callable[..., Executor] = client.get_executor
             yield as_executor(pure=False)
     elif jobs > 1:
-        with ProcessPoolExecutor(
-            jobs, get_context("spawn"), import_files, (list(imported_files()),)
-        ) as pool:
-            yield pool
+        workers = Workers(jobs)
+        try:
+            yield workers
+        finally:
+            workers.shutdown(cancel_futures=True)  # after Ctrl-C, start none of the waiting files
     else:
         yield None
 

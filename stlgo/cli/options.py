@@ -27,7 +27,7 @@ def _listed(
     return None if text is None else [name.strip() for name in text.split(",")]
 
 
-def _graphs(
+def named_graphs(
     context: click.Context, parameter: click.Parameter, given: Iterable[str]
 ) -> dict[str, str]:
     graphs: dict[str, str] = {}
@@ -97,7 +97,7 @@ def reading_options(command: Command) -> Command:
     how = "HOW is radius:R, distance, file:PATH or undirected:PATH."
     return _together(
         click.option(
-            "--graph", "graphs", multiple=True, metavar="NAME=HOW", callback=_graphs, help=how
+            "--graph", "graphs", multiple=True, metavar="NAME=HOW", callback=named_graphs, help=how
         ),
         click.option(
             "--columns", metavar="A,B,C", callback=_listed, help="For a file with no header."

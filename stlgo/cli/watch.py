@@ -1,7 +1,6 @@
 """`stlgo watch`"""
 
 import json
-import math
 import sys
 from collections.abc import Mapping
 from datetime import timedelta
@@ -11,6 +10,7 @@ import click
 import numpy as np
 
 from ..export import VERSION, jsonable
+from ..files.options import radius_of
 from ..logic import Graph, StlgoError
 from ..logic.formulas import graphs_read, signals_read
 from ..semantics import Monitor, Reading
@@ -28,7 +28,12 @@ _KEYS = ("version", "step", "agents", "graphs", "world")
 @options.formula_options
 @options.semantics_options
 @click.option(
-    "--graph", "graphs", multiple=True, metavar="NAME=radius:R", help="A graph from x, y and z."
+    "--graph",
+    "graphs",
+    multiple=True,
+    metavar="NAME=radius:R",
+    callback=options.named_graphs,
+    help="A graph from x, y and z.",
 )
 @click.option(
     "--step-length",
@@ -50,7 +55,7 @@ def watch(
     alpha: float | None,
     beta: float | None,
     edge_aware: bool,
-    graphs: tuple[str, ...],
+    graphs: dict[str, str],
     step_length: float | None,
     missing: str,
     as_json: bool,
@@ -71,7 +76,11 @@ def watch(
     monitor = Monitor(
         formula, semantics, step_length=timedelta(seconds=step_length) if step_length else None
     )
-    radii, at_start, rejected = dict(map(_radius, graphs)), list[Status](), 0
+    radii, at_start, rejected = (
+        {name: radius_of(how) for name, how in graphs.items()},
+        list[Status](),
+        0,
+    )
 
     def show(readings: list[Reading[object]]) -> None:
         for reading in readings:
@@ -88,16 +97,6 @@ def watch(
     if not monitor.steps:
         raise StlgoError("no step was read: send one JSON object a line (see --help)")
     raise click.exceptions.Exit(ERROR if rejected else exit_status(at_start))
-
-
-def _radius(text: str) -> tuple[str, float]:
-    name, _, how = text.partition("=")
-    try:
-        return name, math.inf if how == "distance" else float(how.partition("radius:")[2])
-    except ValueError:
-        raise click.BadParameter(
-            "write NAME=radius:R or NAME=distance", param_hint="--graph"
-        ) from None
 
 
 def _expect(value: object, kind: type[T], what: str) -> T:

@@ -1,6 +1,5 @@
 """Samples and graphs, put together on one grid."""
 
-import math
 import os
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
@@ -14,7 +13,7 @@ from . import edges
 from .archives import read_archive
 from .disk import FileError
 from .grids import grid_for
-from .options import Options
+from .options import Options, radius_of
 from .samples import AGENT_NAMES, Samples
 from .tables import from_frame, plain, read_table
 
@@ -113,17 +112,8 @@ def assemble(source: object, graphs: Mapping[str, object], options: Options) -> 
 
 
 def _radius(how: object) -> float | None:
-    if not isinstance(how, str) or how.startswith(("file:", "undirected:")):
-        return None
-    try:
-        radius = math.inf if how == "distance" else float(how.partition("radius:")[2])
-    except ValueError:
-        radius = math.nan
-    if not radius >= 0:
-        raise FileError(
-            f"{how!r} is no graph: write radius:R, distance, file:PATH or undirected:PATH"
-        )
-    return radius
+    is_geometric = isinstance(how, str) and not how.startswith(("file:", "undirected:"))
+    return radius_of(str(how)) if is_geometric else None
 
 
 def _edge_lists(how: object, options: Options) -> list[edges.EdgeList]:

@@ -71,7 +71,9 @@ def signal_cells(table: Table, column: str, decimal: str | None, as_text: bool) 
         table.refuse(~gaps & ~truths, column, f"which is not true or false, {stray}")
         return np.where(gaps, np.array(None), (lower == "true").to_numpy(bool))
     cells = numerals(table, column, decimal)
-    table.refuse(~gaps & ~matches(cells, NUMBER), column, f"which is no number, {stray}")
+    table.refuse(
+        ~gaps & ~matches(cells, NUMBER), column, f"which is no number (see --decimal), {stray}"
+    )
     numbers = cells.mask(gaps, "nan").to_numpy(object).astype(float)
     too_long = (np.abs(numbers) >= 2**53) & matches(cells, r"[+-]?[0-9]+")
     table.refuse(too_long, column, "which a float would round: subtract an offset")

@@ -129,6 +129,8 @@ def graph_from(
         _resolved(each, trace, grid, options).assign(list=at) for at, each in enumerate(lists)
     ]
     edges = pd.concat(frames, ignore_index=True)
+    if not len(edges):
+        warn(f"{lists[0].table.source} gives no edges, so nobody has a neighbour in this graph")
     if undirected:
         edges = pd.concat([edges, edges.rename(columns={"source": "target", "target": "source"})])
     edges = edges.sort_values(["position", "list", "row"], kind="stable")
@@ -177,7 +179,17 @@ def _resolved(edges: EdgeList, trace: Trace, grid: Grid, options: Options) -> pd
         position = step = np.full(len(rows), edges.step or 0)
     else:
         position, step = grid.position(edges.times), grid.index(edges.times)
+    known = (columns["source"] >= 0) & (columns["target"] >= 0)
+    if edges.times is not None and trace.absent is not None and options.missing != "absent":
+        idle = known & (
+            trace.absent[step, columns["source"]] | trace.absent[step, columns["target"]]
+        )
+        for row in np.flatnonzero(idle)[:1]:
+            warn(
+                f"{table.place(row)}: this edge is ignored ({idle.sum()} in all), as an agent has "
+                f"no sample at its time. See --step and --hold"
+            )
     frame = pd.DataFrame(
         {**columns, "weight": weights, "position": position, "step": step, "row": rows}
     )
-    return frame.loc[(columns["source"] >= 0) & (columns["target"] >= 0)]
+    return frame.loc[known]

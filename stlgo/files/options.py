@@ -1,6 +1,7 @@
 """The choices that `load` passes down."""
 
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from typing import Literal
 
 from attrs import frozen
@@ -43,3 +44,15 @@ class Options:
                 raise FileError(f"{name} must be one of {choices}, but got {getattr(self, name)!r}")
         if self.hold is not None and self.step is None:
             raise FileError("--hold says how long a sample lasts when resampling: give --step too")
+
+
+def radius_of(how: str) -> float:
+    """The radius that `radius:R` or `distance` stands for."""
+    kind, _, number = ("radius:inf" if how == "distance" else how).partition(":")
+    with suppress(ValueError):
+        if kind == "radius" and float(number) >= 0:
+            return float(number)
+    raise FileError(
+        f"{how!r} is no graph: write radius:R or distance; or, for a trace in a file, file:PATH "
+        f"or undirected:PATH"
+    )

@@ -18,7 +18,8 @@ from .tables import Table, plain
 from .times import CLOCK, time_cells
 
 AGENT_NAMES = ("agent", "id", "agentid", "name", "node", "robot", "drone", "vehicle", "track")
-_LOOKS_LIKE_A_TIME = r"-?[0-9][0-9.,:/ TZ+-]*"
+_MONTH = "(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+_LOOKS_LIKE_A_TIME = rf"(?:{_MONTH} )?-?[0-9](?:[0-9.,:/ TZ+-]|{_MONTH})*"
 
 
 class Samples:
@@ -45,6 +46,12 @@ class Samples:
         instants = [name for name in table.names if re.fullmatch(_LOOKS_LIKE_A_TIME, name)]
         if time is None and instants:
             agent = agent or table.names[0]
+            between = table.names[table.names.index(instants[0]) : table.names.index(instants[-1])]
+            for name in [agent] * (agent in instants) + [n for n in between if n not in instants]:
+                raise FileError(
+                    f"{table.source}: {name!r} is out of place in a wide table, which has the "
+                    f"agent first and then a column for each time"
+                )
             table, time = _lengthened(table, instants, options), "time"
         if time is None and agent is None:
             raise FileError(
@@ -61,6 +68,7 @@ class Samples:
         names = table.text(agent) if agent else pd.Series("0", table.frame.index)
         table.refuse((names == "").to_numpy(bool), agent or "", "but every row needs an agent")
         self.ids = sorted(names.unique(), key=_natural)
+        _warn_of_guesses(table, time, agent, self.ids, options.uses or ())
         self.agent = pd.Index(self.ids).get_indexer(pd.Index(names))
 
     def trace(self, grid: Grid, positions: Collection[str]) -> Trace:
@@ -118,11 +126,11 @@ class Samples:
             for name in table.names
             if name not in self.keys and not name.startswith("(unnamed)")
         )
-        for name in options.world:
-            table.named(name)
         cells = {}
-        for name in dict.fromkeys([*sorted(needed), *(others if options.uses is None else ())]):
-            column = table.named(name) if name in needed else name
+        for name in dict.fromkeys(
+            [*sorted(needed), *options.world, *(others if options.uses is None else ())]
+        ):
+            column = table.named(name) if name in (*needed, *options.world) else name
             try:
                 cells[name] = signal_cells(table, column, options.decimal, column in as_text)
             except FileError as error:
@@ -191,6 +199,23 @@ class Samples:
         )
         latest = np.where(at >= 0, position[at], -1).argmax(axis=1)
         return _placed(values, at[np.arange(len(at)), latest])
+
+
+def _warn_of_guesses(
+    table: Table, time: str | None, agent: str | None, ids: list[str], uses: Collection[str]
+) -> None:
+    """A column with an unusual name may be the time or the agent, and a row may be no agent."""
+    for name in (name for name in table.names if name not in (time, agent, *uses)):
+        if time is None and re.search("time|sec|date|epoch", plain(name)):
+            warn(f"{table.source} is read as constant in time. If {name} is the time, give --time")
+        if (
+            agent is None
+            and matches(table.text(name), r"[A-Za-z].*").all()
+            and table.text(name).nunique() > 1
+        ):
+            warn(f"{table.source} is read as one agent. If {name} is the agent, give --agent")
+    for name in (name for name in ids if name.casefold() in ("total", "totals")):
+        warn(f"{table.source}: {name!r} is read as an agent. If it is a row of sums, remove it")
 
 
 def _placed(values: np.ndarray, at: np.ndarray) -> np.ndarray:

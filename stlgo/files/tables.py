@@ -64,8 +64,9 @@ class Table:
         return alike[0]
 
     def usual(self, usual: Sequence[str], option: str, suffix: str = "\0") -> str | None:
-        """The column with the first usual name; or else the only one with any of them."""
+        """The column with the first usual name or its initial; else the only one with any."""
         found = [n for n in self.names if plain(n) == usual[0]]
+        found = found or [n for n in self.names if plain(n) == usual[0][0] == usual[1]]
         found = found or [n for n in self.names if plain(n) in usual or n.lower().endswith(suffix)]
         if len(found) > 1:
             raise FileError(

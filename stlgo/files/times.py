@@ -59,11 +59,7 @@ def _dates(table: Table, column: str, date_order: str | None) -> np.ndarray:
         zoned.any() & ~zoned, column, "with no time zone, unlike other rows: give all or none"
     )
     pairs = text.str.extract(_DAY_AND_MONTH).astype(float).to_numpy()
-    day_first = (
-        date_order == "dmy"
-        if date_order
-        else bool((pairs[:, 0] > 12).any() or text.str.match(r"[0-9]{1,2}\.").all())
-    )
+    day_first = date_order == "dmy" if date_order else bool((pairs[:, 0] > 12).any())
     if not (date_order or day_first or (pairs[:, 1] > 12).any()):
         either = "where day and month cannot be told apart: give --date-order dmy or mdy"
         table.refuse(np.abs(pairs[:, 0] - pairs[:, 1]) > 0, column, either)
@@ -79,4 +75,8 @@ def _dates(table: Table, column: str, date_order: str | None) -> np.ndarray:
         dates = pd.to_datetime(text, format="mixed", dayfirst=day_first, utc=True, errors="coerce")
     table.refuse(dates.isna().to_numpy(), column, no_time)
     instants = dates.dt.tz_localize(None).to_numpy("datetime64[us]")
+    if on_the_clock and (np.diff(np.sort(instants)) > np.timedelta64(12, "h")).any():
+        table.refuse(
+            instants == instants.min(), column, "but the times may run past midnight: add the date"
+        )
     return instants - np.datetime64(0, "us") if on_the_clock else instants
