@@ -2,7 +2,7 @@
 
 import json
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import contextmanager
 from textwrap import indent
@@ -10,10 +10,9 @@ from textwrap import indent
 import click
 
 from ..batch import Summary, Workers
+from ..batch.clusters import dask_executor
 from ..batch.runs import Job, summaries
 from ..export import VERSION, jsonable
-from ..loader import imported_files
-from ..logic import StlgoError
 from ..semantics.results import value_text
 from .terminal import ERROR, STYLES, complain, exit_status, say
 
@@ -22,21 +21,8 @@ from .terminal import ERROR, STYLES, complain, exit_status, say
 def _executor(jobs: int, scheduler: str | None) -> Iterator[Executor | None]:
     """Workers need the user's files too: local ones import them, and Dask is sent their code."""
     if scheduler:
-        try:
-            import cloudpickle
-            from distributed import Client
-        except ImportError:
-            raise StlgoError('--scheduler needs Dask: pip install "dask[distributed]"') from None
-        for module in imported_files().values():
-            cloudpickle.register_pickle_by_value(module)
-        connect: Callable[..., Client] = Client
-        try:
-            client = connect(scheduler, timeout=10)
-        except (OSError, ValueError) as error:
-            raise StlgoError(f"no Dask scheduler answers at {scheduler}: {error}") from None
-        with client:
-            as_executor: Callable[..., Executor] = client.get_executor
-            yield as_executor(pure=False)
+        with dask_executor(scheduler) as executor:
+            yield executor
     elif jobs > 1:
         workers = Workers(jobs)
         try:
