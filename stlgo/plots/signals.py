@@ -59,7 +59,7 @@ def robustness(ax: Axes, results: Iterable[Result[K]]) -> None:
         style.time_axis(ax.xaxis, result.trace)
     ax.axhline(0, color="black", linewidth=0.6)
     ax.margins(y=0.12)
-    ax.set_ylabel("value (satisfied above the line)")
+    ax.set_ylabel("above or below the threshold")
     ax.legend(fontsize="small")
 
 

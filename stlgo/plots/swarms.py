@@ -78,6 +78,7 @@ def graph(
             fontsize="small",
         )
     ax.set_title(style.literal(f"{name or 'agents'} at {trace.step_text(step)}"))
+    ax.margins(0.12)
     ax.set_aspect("equal", "datalim")
     if positions is None:
         ax.set_axis_off()
