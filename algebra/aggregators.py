@@ -12,7 +12,7 @@ from .errors import AlgebraError
 from .folds import bulk_accumulator, bulk_readout
 from .groups import Groups, gather
 from .protocols import Accumulator, Readout
-from .records import each
+from .records import each, parts, rebuild
 from .storage import Storage, objects
 
 K = TypeVar("K")
@@ -100,18 +100,19 @@ class Aggregator(Generic[K]):
             for owners, members in groups.blocks
         ]
         whole = each(lambda *fields: np.concatenate(fields), *pieces)
-        return (
-            storage.adopt(np.asarray(whole), readout.storage)
-            if readout.storage
-            else storage.store(whole)
-        )
+        if readout.storage and not readout.finish:
+            return storage.adopt(np.asarray(whole), readout.storage)
+        return storage.store(readout.plain(whole))
 
 
 def _spread(values: object, size: int) -> object:
     """A readout may give one constant for a whole block."""
     if isinstance(values, np.ndarray) and values.shape == (size,):
         return values
-    return each(lambda field: np.full(size, field), values)
+    fields = parts(values)
+    if fields is None:
+        return np.full(size, values)
+    return rebuild(values, [_spread(field, size) for field in fields])
 
 
 def aggregator(accumulator: Accumulator[K, M], readout: Readout[M, K]) -> Aggregator[K]:

@@ -35,10 +35,13 @@ class BulkReadout(Generic[M, K]):
     read: Callable[[M], object]
     storage: Storage[K] | None = None
     """How `read` stores its values; None if they are plain."""
+    finish: Callable[..., object] | None = None
+    """Elementwise work on those values, which is done once for all blocks together."""
 
-    def plain(self, states: M) -> object:
-        values = self.read(states)
-        return self.storage.load(np.asarray(values)) if self.storage else values
+    def plain(self, read: object) -> object:
+        """From what `read` gave to plain values."""
+        values = self.storage.load(np.asarray(read)) if self.storage else read
+        return self.finish(values) if self.finish else values
 
 
 def bulk_accumulator(accumulator: Accumulator[K, M]) -> BulkAccumulator[K, M] | None:

@@ -67,7 +67,7 @@ class _MappedOutput(Readout[M, K], Generic[M, J, K]):
         if inner is None or not self.takes_arrays:
             return None
         function: Callable[..., K] = self.function
-        return BulkReadout(lambda states: function(inner.plain(states)))
+        return BulkReadout(inner.read, finish=lambda read: function(inner.plain(read)))
 
 
 def map_input(

@@ -72,7 +72,10 @@ class ProductReadout(Readout[tuple[M, N], tuple[A, B]]):
         first, second = bulk_readout(self.first), bulk_readout(self.second)
         if first is None or second is None:
             return None
-        return BulkReadout(lambda state: (first.plain(state[0]), second.plain(state[1])))
+        return BulkReadout(
+            lambda state: (first.read(state[0]), second.read(state[1])),
+            finish=lambda read: (first.plain(read[0]), second.plain(read[1])),
+        )
 
 
 @frozen

@@ -89,6 +89,12 @@ def shapes() -> Iterator[Row]:
             ratio(job("out[1,20]{g} x >= 0", trace), job(THREE, sparse)) / edges,
             1.5,
         )
+    thin = job("out[1,20]{g} x >= 0", swarm(200, 10_001, 1))
+    yield (
+        "hub / as many edges spread over the same agents",
+        ratio(job("out[1,20]{g} x >= 0", hub), thin),
+        1.5,
+    )
 
 
 def scaling() -> Iterator[Row]:

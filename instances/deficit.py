@@ -2,10 +2,10 @@
 
 from attrs import frozen
 
-from ..algebra import EXACT, MONOTONE, Aggregator, Count, Readout, aggregator
+from ..algebra import EXACT, MONOTONE, Aggregator, BulkReadout, Count, Readout, aggregator
 from .reals import Robustness
 from .signed import choose
-from .tallies import CountSatisfied, Tally
+from .tallies import CountSatisfied, Tally, read_at_once
 
 
 def deficit(count: Count, satisfied: float) -> float:
@@ -22,10 +22,12 @@ class Deficit(Readout[Tally, float]):
     """The count's surplus (+) or shortfall (−)."""
 
     count: Count
-    arraywise = True
 
     def read(self, tally: Tally, /) -> float:
         return deficit(self.count, tally.satisfied)
+
+    def kernel(self) -> BulkReadout[Tally, float]:
+        return read_at_once(self)
 
 
 @frozen

@@ -3,7 +3,7 @@
 from attrs import field, frozen
 
 from ..algebra import EXACT, MONOTONE, Aggregator, Count, Readout, aggregator, map_output
-from ..semantics import product
+from ..algebra.products import ProductAccumulator, ProductReadout
 from .deficit import Deficit
 from .order_statistic import CriticalNeighbour, Largest, Ranking
 from .reals import Robustness, positive
@@ -14,7 +14,7 @@ def _exchange(
     margin: Readout[Ranking, float], alpha: float, count: Count
 ) -> Readout[tuple[Ranking, Tally], float]:
     """margin + α · deficit"""
-    both = product(margin, Deficit(count))
+    both = ProductReadout(margin, Deficit(count))
     return map_output(both, lambda read: read[0] + alpha * read[1], arraywise=True)
 
 
@@ -27,7 +27,7 @@ class Hybrid(Robustness):
     claims = EXACT | MONOTONE
 
     def neighbours(self, count: Count, /) -> Aggregator[float]:
-        both = product(Largest(count.depth), CountSatisfied())
+        both = ProductAccumulator(Largest(count.depth), CountSatisfied())
         return aggregator(both, _exchange(CriticalNeighbour(count), self.alpha, count))
 
 
@@ -43,5 +43,5 @@ class HybridAsPublished(Robustness):
     claims = MONOTONE | {"complete", "quantifiers"}
 
     def neighbours(self, count: Count, /) -> Aggregator[float]:
-        both = product(Largest(count.lo), CountSatisfied())
+        both = ProductAccumulator(Largest(count.lo), CountSatisfied())
         return aggregator(both, _exchange(CriticalNeighbour(Count(count.lo)), self.alpha, count))

@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeVar, cast
 import numpy as np
 from attrs import frozen
 
-from ..algebra import Accumulator, BulkAccumulator, Storage
+from ..algebra import Accumulator, BulkAccumulator, BulkReadout, Readout, Storage
 from .signed import KEYS, satisfied
 
 K = TypeVar("K")
@@ -34,7 +34,9 @@ class CountTrue(_Counter[bool]):
         return Tally(int(value))
 
     def kernel(self) -> BulkAccumulator[bool, Tally]:
-        return BulkAccumulator(lambda matrix, storage: _count(storage.display(matrix).astype(bool)))
+        return BulkAccumulator(
+            lambda matrix, storage: _count(storage.display(matrix).astype(bool, copy=False))
+        )
 
 
 @frozen
@@ -51,7 +53,16 @@ class CountSatisfied(_Counter[float]):
         return BulkAccumulator(fold)
 
 
+def read_at_once(readout: Readout[Tally, K]) -> BulkReadout[Tally, K]:
+    """The kernel of an array-wise readout of tallies: one call for all blocks."""
+    return BulkReadout(
+        lambda tally: tally.satisfied, finish=lambda counts: readout.read(Tally(counts))
+    )
+
+
 def _count(truths: np.ndarray) -> Tally:
+    if len(truths) == 1:
+        return Tally(cast(int, truths[0].astype(np.int64)))  # cast: as below
     narrowest = np.uint8 if len(truths) < 256 else np.int32  # bytes add several times faster
     counts = np.add.reduce(truths.view(np.uint8), axis=0, dtype=narrowest).astype(np.int64)
     return Tally(cast(int, counts))  # cast: an array stands for many

@@ -8,6 +8,7 @@ from ..algebra import (
     MONOTONE,
     Aggregator,
     Bulk,
+    BulkReadout,
     Carrier,
     Count,
     DeMorganAlgebra,
@@ -18,7 +19,7 @@ from ..algebra import (
 from ..algebra.chain import ChainBulk
 from ..semantics import Semantics
 from .signed import satisfied
-from .tallies import CountTrue, Tally
+from .tallies import CountTrue, Tally, read_at_once
 
 
 @frozen
@@ -39,7 +40,10 @@ class Booleans(DeMorganAlgebra[bool]):
         return not a
 
     def kernel(self) -> Bulk[bool]:
-        return ChainBulk(self, Storage(bool), np.logical_not)
+        return _KERNEL if type(self) is Booleans else ChainBulk(self, Storage(bool), np.logical_not)
+
+
+_KERNEL: Bulk[bool] = ChainBulk(Booleans(), Storage(bool), np.logical_not)
 
 
 @frozen
@@ -47,10 +51,12 @@ class InInterval(Readout[Tally, bool]):
     """lo ≤ c ≤ hi"""
 
     count: Count
-    arraywise = True
 
     def read(self, tally: Tally, /) -> bool:
         return (self.count.lo <= tally.satisfied) & (tally.satisfied <= self.count.hi)
+
+    def kernel(self) -> BulkReadout[Tally, bool]:
+        return read_at_once(self)
 
 
 @frozen

@@ -116,6 +116,13 @@ def test_memory_stays_level_while_agents_pass_through():
     assert sizes[-1] < 1.2 * sizes[1]
 
 
+def test_watch_takes_positions_and_the_world():
+    line = {"agents": {"a": {"x": 0, "y": 0}, "b": {"x": 3, "y": 4}}, "world": {"mode": "on"}}
+    formula = 'always forall (in[1,1]{near} x > -2 and world.mode == "on")'
+    run = command("watch", "-f", formula, "--graph", "near=radius:5", stdin=json.dumps(line))
+    assert run.stdout == "so far (through step 0): satisfied +2\nstep 0: satisfied +2\n"
+
+
 def test_watch_prints_verdicts_and_skips_a_bad_line():
     lines = [
         {"agents": {"a": {"x": x}, "b": {"x": 0}}, "graphs": {"g": [["a", "b"]]}}

@@ -36,10 +36,14 @@ def frame(
         built,
         mask,
         ids=names,
-        world={name: np.array([value]) for name, value in world.items()},
+        world={name: _single(value) for name, value in world.items()},
         times=[0],
     )
     return whole if whole.absent is None else _only_present(whole)
+
+
+def _single(value: object) -> np.ndarray:
+    return np.fromiter([value.tolist() if isinstance(value, np.ndarray) else value], object)
 
 
 def _row(what: str, values: ArrayLike) -> np.ndarray:

@@ -122,7 +122,7 @@ def _common_step(offsets: np.ndarray, times: np.ndarray, source: str) -> float:
     if offsets.dtype.kind != "f":
         return int(np.gcd.reduce(offsets)) or 1
     gaps = np.diff(offsets)
-    real = gaps > max(8 * np.spacing(np.abs(times).max()), 1e-6 * gaps.max(initial=0), 1e-15)
+    real = gaps > max(8 * np.spacing(np.abs(times).max()), 1e-9 * gaps.max(initial=0), 1e-15)
     if not real.any():
         return 1.0
     for step in gaps[real].min() / np.arange(1, 11):

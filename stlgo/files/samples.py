@@ -75,7 +75,7 @@ class Samples:
         """The samples on the grid. `positions` are columns in which no gap can be unknown."""
         options = self.options
         cells, needed = self._cells(positions)
-        rows = self._distinct_rows(grid, cells)
+        rows = self._distinct_rows(grid)
         if self.times is not None and not grid.resampled:
             check_regular(
                 grid, grid.index(self.times[rows]), self.agent[rows], self.ids, self.table.source
@@ -153,7 +153,7 @@ class Samples:
                 )
         return cells, needed
 
-    def _distinct_rows(self, grid: Grid, cells: dict[str, np.ndarray]) -> np.ndarray:
+    def _distinct_rows(self, grid: Grid) -> np.ndarray:
         """One row for each agent and time, sorted by both."""
         position = np.zeros(len(self.agent)) if self.times is None else grid.position(self.times)
         order = np.lexsort((position, self.agent))
@@ -162,30 +162,27 @@ class Samples:
             position[earlier] == position[later]
         )
         earlier, later = earlier[repeated], later[repeated]
-        for name, values in cells.items() if self.options.duplicates == "error" else ():
-            for at in np.flatnonzero(differing(values[earlier], values[later]))[:1]:
-                unnamed = "".join(
-                    f" If a column has the {k}, name it with --{k}."
-                    for k, n in zip(("time", "agent"), self.keys, strict=True)
-                    if not n
-                )
-                raise FileError(
-                    f"{self.table.place(later[at])}: agent {self.ids[self.agent[later[at]]]} has "
-                    f"another {name} for this time "
-                    f"on line {self.table.frame.index[earlier[at]]}. Keep one, or give "
-                    f"--duplicates first or last.{unnamed}"
-                )
-        if len(later) and None in self.keys and self.options.duplicates == "error":
-            missing = "time" if self.keys[0] is None else "agent"
-            whole = self.table.frame.astype("string").fillna("")
-            if (whole.iloc[earlier].to_numpy() != whole.iloc[later].to_numpy()).any():
-                raise FileError(
-                    f"{self.table.place(later[0])}: rows repeat, and no column has a usual name "
-                    f"for the {missing}: give --{missing}"
-                )
+        if self.options.duplicates == "error" and len(later):
+            self._refuse_differences(earlier, later)
         return order[
             np.r_[~repeated, True] if self.options.duplicates == "last" else np.r_[True, ~repeated]
         ]
+
+    def _refuse_differences(self, earlier: np.ndarray, later: np.ndarray) -> None:
+        table = self.table
+        unnamed = [
+            key for key, column in zip(("time", "agent"), self.keys, strict=True) if not column
+        ]
+        for name in (name for name in table.names if name not in self.keys):
+            text = table.text(name).to_numpy(object)
+            for at in np.flatnonzero(text[earlier] != text[later])[:1]:
+                raise FileError(
+                    f"{table.place(later[at])}: agent {self.ids[self.agent[later[at]]]} has "
+                    f"another "
+                    f"{name} for this time on line {table.frame.index[earlier[at]]}. "
+                    "Keep one, or give --duplicates first or last"
+                    + "".join(f". If a column has the {key}, give --{key}" for key in unnamed)
+                )
 
     def _of_world(self, name: str, values: np.ndarray, at: np.ndarray, grid: Grid) -> np.ndarray:
         """The value in each step's latest row."""

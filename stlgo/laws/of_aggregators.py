@@ -223,7 +223,7 @@ def against_the_count(law: Callable[[bool, bool], laws.Below[bool]]) -> Law:
                 return None
             return (
                 f"the value is {value!r}, which means {'satisfied' if verdict else 'violated'}; "
-                f"but {sum(truths)} of {len(truths)} neighbours satisfy it, so {count} is {truth}"
+                f"but the count is {sum(truths)}, which is {'in' if truth else 'not in'} {count}"
             )
 
         return Search(fault, _neighbourhoods(subject), _corners(subject), effort=3)

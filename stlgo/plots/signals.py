@@ -16,7 +16,7 @@ K = TypeVar("K")
 
 _DIVERGING = LinearSegmentedColormap.from_list(
     "verdict", [(0, style.VIOLATED), (0.499, "#FBE3D1"), (0.501, "#D6EAF5"), (1, style.SATISFIED)]
-).with_extremes(bad=style.ABSENT, under="#5A2600", over="#002B45")
+).with_extremes(bad=style.ABSENT, under="#B00020", over="#002B5C")
 
 
 def signed(result: Result[K]) -> np.ndarray:
@@ -64,7 +64,7 @@ def robustness(ax: Axes, results: Iterable[Result[K]]) -> None:
 
 
 def heatmap(ax: Axes, result: Result[K]) -> None:
-    """Agents × time. Blue is satisfied and orange violated, also at zero; the darkest is ±∞."""
+    """Agents × time. Blue is satisfied and orange violated, even at zero; the tips are ±∞."""
     if result.sort is not Local:
         raise StlgoError("a heat map needs an agent's formula: use result.signal(subformula)")
     trace, values = result.trace, signed(result)
