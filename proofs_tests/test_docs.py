@@ -48,13 +48,13 @@ def test_a_lesson_runs_and_its_solution_holds(lesson, monkeypatch, capsys):
     (source,) = (ROOT / "examples").glob(f"lesson_{lesson}_*.py")
     __import__(source.stem)
     assert capsys.readouterr().out
-    runpy.run_path(ROOT / f"examples/solutions/solution_{lesson}.py")
+    runpy.run_path(f"{ROOT}/examples/solutions/solution_{lesson}.py")
 
 
 @pytest.mark.parametrize("script", ["three_limitations", "pictures"])
 def test_an_example_draws(script, tmp_path, monkeypatch):
     monkeypatch.setattr(sys, "argv", [script, "out.png"])
-    runpy.run_path(ROOT / f"examples/{script}.py")
+    runpy.run_path(f"{ROOT}/examples/{script}.py")
     assert (tmp_path / "out.png").read_bytes().startswith(b"\x89PNG")
 
 

@@ -11,4 +11,5 @@ class Squeezed(Mended):
 
 
 # Yes: tanh keeps the sign, even that of zero.
-assert stlgo.laws.check(Squeezed, only=["sound", "complete"], examples=20).ok
+report = stlgo.laws.check(Squeezed, only=["sound", "complete"], examples=20)
+assert report.ok, report

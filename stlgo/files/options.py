@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from contextlib import suppress
 from typing import Literal
 
-from attrs import frozen
+from attrs import field, frozen
 
 from .disk import FileError
 from .grids import Length
@@ -18,14 +18,18 @@ _CHOICES = {
 }
 
 
+def _names(given: Sequence[str]) -> tuple[str, ...]:
+    return (given,) if isinstance(given, str) else tuple(given)
+
+
 @frozen(kw_only=True)
 class Options:
     columns: Sequence[str] | None = None
     time: str | None = None
     agent: str | None = None
     position: Sequence[str] | None = None
-    world: Sequence[str] = ()
-    text: Sequence[str] = ()
+    world: Sequence[str] = field(default=(), converter=_names)
+    text: Sequence[str] = field(default=(), converter=_names)
     value: str | None = None
     step: Length | None = None
     hold: Length | None = None
