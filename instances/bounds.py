@@ -1,7 +1,7 @@
 """Intervals of robustness: the least and the most that the min-max value could be."""
 
 import math
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from attrs import frozen
@@ -14,14 +14,19 @@ from ..semantics import Semantics
 from .reals import MINMAX_KERNEL, identical
 from .signed import maximum, minimum, satisfied
 
+if TYPE_CHECKING:
+    from hypothesis.strategies import SearchStrategy
+
 
 class Bounds(NamedTuple):
     low: float
     high: float
 
 
-def _between(a: float, b: float) -> Bounds:
-    return Bounds(minimum(a, b), maximum(a, b))
+def _some_bounds() -> "SearchStrategy[Bounds]":
+    from hypothesis.strategies import builds
+
+    return builds(lambda a, b: Bounds(minimum(a, b), maximum(a, b)), margins(), margins())
 
 
 @frozen
@@ -30,10 +35,7 @@ class IntervalMinMax(DeMorganAlgebra[Bounds]):
 
     zero = Bounds(-math.inf, -math.inf)
     one = Bounds(math.inf, math.inf)
-    carrier = Carrier[Bounds](
-        lambda: margins().flatmap(lambda a: margins().map(lambda b: _between(a, b))),
-        lambda a, b: all(map(identical, a, b)),
-    )
+    carrier = Carrier[Bounds](_some_bounds, lambda a, b: all(map(identical, a, b)))
 
     def add(self, a: Bounds, b: Bounds, /) -> Bounds:
         return Bounds(maximum(a.low, b.low), maximum(a.high, b.high))

@@ -70,11 +70,13 @@ def minimum(a: float, b: float) -> float:
     """The smaller. It is + if both are."""
     if isinstance(a, np.ndarray) or isinstance(b, np.ndarray):
         return _with_sign(np.minimum(a, b), _bits(a) | _bits(b))
-    return -maximum(-a, -b)
+    return b if b < a or b != b or (a == b and satisfied(a)) else a
 
 
 def sigmoid(value: float) -> float:
     """1 / (1 + e⁻ˣ), which is 0 and 1 at the infinities."""
+    if not isinstance(value, np.ndarray):
+        return 1 / (1 + math.exp(-value)) if value > -709 else 0.0  # exp overflows from there
     with np.errstate(over="ignore"):
         return _like_input(1 / (1 + np.exp(-np.asarray(value, float))))
 

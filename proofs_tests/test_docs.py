@@ -7,8 +7,10 @@ import subprocess
 import sys
 
 import pytest
+from hypothesis import given
 
 import stlgo
+from stlgo.laws.strategies import formulas, traces
 from support import ROOT, command
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -49,6 +51,24 @@ def test_a_lesson_runs_and_its_solution_holds(lesson, monkeypatch, capsys):
     __import__(source.stem)
     assert capsys.readouterr().out
     runpy.run_path(f"{ROOT}/examples/solutions/solution_{lesson}.py")
+
+
+def test_a_new_algebra_and_a_new_accumulator_evaluate_nested_graph_formulas(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "examples")
+    from lesson_3_accumulator import spare
+    from lesson_4_algebra import Graded
+
+    @given(formulas(), traces())
+    def agree(formula, trace):
+        def values(semantics):
+            return stlgo.evaluate(formula, trace, semantics).series()
+
+        assert values(Graded()) == list(map(Graded().label, values(stlgo.instances.minmax())))
+        assert values(spare) == values(
+            stlgo.layered(stlgo.instances.minmax(), neighbours=stlgo.instances.signed_deficit())
+        )
+
+    agree()
 
 
 @pytest.mark.parametrize("script", ["three_limitations", "pictures"])

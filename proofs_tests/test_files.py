@@ -174,6 +174,34 @@ def test_our_archive_reads_back_whole_and_the_authors_layout_loads(load):
         stlgo.load("o.npz")
 
 
+def test_format_version_1_opens_and_a_newer_one_is_refused(load):
+    header = {
+        "version": 1,
+        "ids": ["a"],
+        "step_us": 10**6,
+        "signals": ["x"],
+        "world": [],
+        "graphs": ["g"],
+    }
+    arrays = {
+        "times": [5],
+        "present": [[True]],
+        "signals_0": [[2.0]],
+        "graphs_0": [[0], [0], [0]],
+        "graphs_0_weights": [3.0],
+    }
+    np.savez("v1.npz", stlgo=json.dumps(header), **arrays)
+    assert (
+        '"value": 1.0'
+        in command(
+            "check", "v1.npz", "-f", "F[0,1s] in[1,1]{g within [3,3]} x > 1", "--json"
+        ).stdout
+    )
+    np.savez("v2.npz", stlgo=json.dumps(header | {"version": 2}), **arrays)
+    with pytest.raises(StlgoError, match="upgrade"):
+        stlgo.load("v2.npz")
+
+
 def test_an_output_appears_whole_or_not_at_all(tmp_path):
     with suppress(ZeroDivisionError), whole_file(tmp_path / "out") as file:
         file.write(bytes(1 // 0))

@@ -73,6 +73,13 @@ def check(tmp_path):
     return check
 
 
+def test_several_formulas_on_many_files_as_text(check, tmp_path):
+    run = command("check", tmp_path / "a.csv", tmp_path / "c.csv", "-f", "x > 0", "-f", "x < 9")
+    assert run.exit_code == 1
+    assert "1 of 2 satisfied" in run.stdout
+    assert "2 of 2 satisfied (95% interval 15.8% to 100.0%)" in run.stdout
+
+
 @pytest.mark.parametrize("jobs", [1, 2])
 def test_many_files_with_a_users_semantics(check, jobs):
     assert check("--jobs", jobs) == (2, [2, None, -6])

@@ -1,5 +1,6 @@
 """The `stlgo` command."""
 
+import io
 import os
 import sys
 import warnings
@@ -28,6 +29,8 @@ class _Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> object:
         """Whatever goes wrong, the exit status is not 1: that would read as "violated"."""
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(errors="backslashreplace")  # a terminal may lack a character
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: complain("warning", str(message))
             try:
