@@ -18,7 +18,7 @@ _CALL_COST = 2000
 _SORT_COST_PER_VALUE = 11
 _SORT_COST_PER_COLUMN = 70
 
-_PIECE = 1 << 16
+_PIECE = 1 << 14  # values in one piece of a long window
 
 
 class _Extremum(BulkMonoid[np.ndarray]):

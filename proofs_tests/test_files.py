@@ -92,10 +92,11 @@ def test_a_code_page_frames_parquet_and_named_columns(load):
         ("t,id,x\n0,a,1\n1,a,1\n2,a,1\n1000000000000,b,1\n", "limit"),
         ("\n".join(ROWS), "--columns"),
         ("", "no rows"),
+        ("t,id,x\n0,é,1\n".encode() + b"1,\xe9,1\n", "line 3: this is not UTF-8"),
         ("t,x\n23:59:59,1\n00:00:00,1\n", "midnight"),
         ("id,1,two,3\na,1,1,1\n", "'two' is out of place"),
     ],
-    ids=range(12),
+    ids=range(13),
 )
 def test_bad_files_name_line_and_remedy(load, content, message):
     with pytest.raises(StlgoError, match=message):
@@ -116,6 +117,7 @@ def test_the_grid_is_the_common_divisor_and_keeps_empty_steps(load):
         ("t,who,x\n0,a,1\n1,b,1\n", "--agent"),
         ("sec,id,x\n0,a,1\n1,b,1\n", "--time"),
         ("id,0,1\na,1,1\nTotal,1,1\n", "row of sums"),
+        ("t,id,x\n0,ant,1\n1,ANT,1\n", "two agents"),
     ],
 )
 def test_a_guess_is_never_silent(load, content, warning):

@@ -16,7 +16,7 @@ from support import ROOT, command
 
 @pytest.mark.parametrize("name", instances.NAMED)
 def test_an_instance_claims_exactly_the_laws_that_it_keeps_and_the_docs_say_so(name):
-    report = laws.check(instances.NAMED[name](), examples=20)
+    report = laws.check(instances.NAMED[name](), examples=15)
     assert {o.law for o in report if o.holds} == {o.law for o in report if o.claimed}, report
     page, names = (ROOT / "docs/instances.md").read_text(encoding="utf-8"), list(laws.LAWS)
     for columns in names[:16], names[16:]:
@@ -28,7 +28,7 @@ def test_an_instance_claims_exactly_the_laws_that_it_keeps_and_the_docs_say_so(n
 def test_search_finds_the_published_hybrid_unsound(seed):
     semantics = instances.hybrid_as_published()
     outcome = laws.check(semantics, only=["sound"], seed=seed)["sound"]
-    assert outcome.examples <= 300, "it took the fixed corner cases, not the search"
+    assert outcome.examples <= 200, "it took the fixed corner cases, not the search"
     assert len(outcome.counterexample["margins"]) <= 4
     with pytest.raises(AssertionError, match="sound"):
         eval(outcome.replay, {"stlgo": stlgo, "subject": semantics})

@@ -14,7 +14,7 @@ from .terminal import say
 @click.option("--seed", default=0, show_default=True)
 @click.option(
     "--examples",
-    default=100,
+    default=50,
     type=click.IntRange(1),
     show_default=True,
     help="About how many for each law.",

@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import unicodedata
 import uuid
 import warnings
 from collections.abc import Iterator
@@ -42,6 +43,7 @@ def read_text(path: PathLike, encoding: str | None = None) -> str:
         raise FileError(f"{path}: {error}. Name its encoding with --encoding") from None
     if "\0" in text:
         raise FileError(f"{path} is not text. Save it as CSV or Parquet, or give --encoding")
+    text = unicodedata.normalize("NFC", text)
     return text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
 
 
@@ -53,7 +55,13 @@ def _detected(data: bytes, path: PathLike) -> str:
         return "utf-16-be" if data[0] == 0 else "utf-16-le"
     try:
         data.decode()
-    except UnicodeError:
+    except UnicodeDecodeError as error:
+        if 0 not in data and not data.decode(errors="ignore").isascii():
+            line = data.count(b"\n", 0, error.start) + 1
+            raise FileError(
+                f"{path}, line {line}: this is not UTF-8, though other text is. Mend it, or give "
+                f"--encoding"
+            ) from None
         if 0 not in data:
             warn(f"{path} is not UTF-8, and was read as cp1252. For another, give --encoding")
         return "latin-1" if 0 in data else "cp1252"

@@ -45,6 +45,10 @@ def load(
     return assemble(source, graphs or {}, Options(**chosen))
 
 
+def _counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
 def summary(trace: Trace, graphs: Iterable[str] | None = None) -> str:
     """What was read, in one line."""
     spacing = (
@@ -62,4 +66,6 @@ def summary(trace: Trace, graphs: Iterable[str] | None = None) -> str:
         f"{len(trace.graphs[name]):,} edges in {name}"
         for name in (trace.graphs if graphs is None else graphs)
     ]
-    return ", ".join([f"{trace.agents:,} agents", f"{trace.steps:,} steps{length}", *here, *edges])
+    return ", ".join(
+        [_counted(trace.agents, "agent"), _counted(trace.steps, "step") + length, *here, *edges]
+    )

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from unicodedata import normalize
 
 import attrs
 import numpy as np
@@ -211,6 +212,16 @@ def _warn_of_guesses(
             and table.text(name).nunique() > 1
         ):
             warn(f"{table.source} is read as one agent. If {name} is the agent, give --agent")
+    spelt: dict[str, str] = {}
+    for name in ids:
+        if (
+            other := spelt.setdefault(normalize("NFKC", name).casefold().rstrip("."), name)
+        ) != name:
+            warn(
+                f"{table.source}: {other!r} and {name!r} are read as two agents. If they are one, "
+                f"spell it one way"
+            )
+            break
     for name in (name for name in ids if name.casefold() in ("total", "totals")):
         warn(f"{table.source}: {name!r} is read as an agent. If it is a row of sums, remove it")
 

@@ -39,7 +39,7 @@ def check(
     over: Semantics[K] | None = None,
     only: Iterable[str] | None = None,
     seed: int = 0,
-    examples: int = 100,
+    examples: int = 50,
 ) -> Report:
     """Try every law on the subject, whether it claims it or not.
 

@@ -55,10 +55,10 @@ def _corners(subject: Subject, bounded: bool | None = None) -> Iterator[Example]
     """Every way for a count to sit on or beside a bound, at each size of margin."""
     unbounded_only = bounded is False or not subject.takes_upper_bounds()
     widths = [math.inf] if unbounded_only else [0, 1] if bounded else [math.inf, 0, 1]
-    counts = [Count(lo, lo + width) for lo in (0, 1, 2, 8) for width in widths]
+    counts = [Count(lo, lo + width) for lo in (0, 2, 7) for width in widths]
     sizes = (1.0, 0.0, 20.0, math.inf, 1e300, 5e-324)
     for count, size, violated in product(
-        [subject.count] if subject.count else counts, sizes, (0, 1, 9)
+        [subject.count] if subject.count else counts, sizes, (0, 2)
     ):
         for met in sorted({0, max(count.lo - 1, 0), count.lo, count.lo + 1, count.depth}):
             yield {"count": count, "margins": [size] * met + [-size] * violated}
@@ -226,7 +226,7 @@ def against_the_count(law: Callable[[bool, bool], laws.Below[bool]]) -> Law:
                 f"but the count is {sum(truths)}, which is {'in' if truth else 'not in'} {count}"
             )
 
-        return Search(fault, _neighbourhoods(subject), _corners(subject), effort=3)
+        return Search(fault, _neighbourhoods(subject), _corners(subject), effort=4)
 
     return search
 

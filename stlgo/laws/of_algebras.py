@@ -30,7 +30,7 @@ def _equation(law: Callable[..., object], *, negated: bool = False) -> Law:
             return mismatch(sides, values.values(), carrier.equal, rounding=carrier.equal is None)
 
         examples = st.fixed_dictionaries(dict.fromkeys(names, carrier.strategy()))
-        return Search(fault, examples, everything=every_example(carrier.members, names), effort=0.5)
+        return Search(fault, examples, everything=every_example(carrier.members, names))
 
     return search
 
@@ -43,9 +43,7 @@ def _bulk_equals_scalar(subject: Subject) -> Search:
         return mismatch(sides, values, carrier.equal, rounding=carrier.equal is None)
 
     signals = st.lists(carrier.strategy(), min_size=1, max_size=9)
-    return Search(
-        fault, st.fixed_dictionaries({"values": signals, "width": st.integers(1, 9)}), effort=0.5
-    )
+    return Search(fault, st.fixed_dictionaries({"values": signals, "width": st.integers(1, 9)}))
 
 
 def _bulk_beside_scalar(
