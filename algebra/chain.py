@@ -18,7 +18,7 @@ _CALL_COST = 2000
 _SORT_COST_PER_VALUE = 11
 _SORT_COST_PER_COLUMN = 70
 
-_PIECE = 1 << 14  # values in one piece of a long window
+_PIECE = 1 << 15  # values in one piece of a long window
 
 
 class _Extremum(BulkMonoid[np.ndarray]):
@@ -33,20 +33,21 @@ class _Extremum(BulkMonoid[np.ndarray]):
         """A piece at a time, so that all the passes over a piece find it in the cache."""
         piece = max(_PIECE // max(items[0].size, 1), 4 * width)
         if length <= piece:
-            return self._doubled(items, width)
+            return super().window(items, length, width)
         windows = np.empty(items.shape, items.dtype)
         for at in range(0, length, piece):
-            windows[at : at + piece] = self._doubled(items[at : at + piece + width], width)[:piece]
+            count = min(piece, length - at)
+            reach = items[at : at + count + width - 1]
+            slide = self.full_windows if len(reach) == count + width - 1 else super().window
+            windows[at : at + count] = slide(reach, count, width)
         return windows
 
-    def _doubled(self, items: np.ndarray, width: int) -> np.ndarray:
+    def full_windows(self, items: np.ndarray, count: int, width: int) -> np.ndarray:
         """Windows may overlap, as the operation is idempotent: each pass doubles their width."""
-        covered, width = 1, min(width, len(items))
+        covered = 1
         while covered < width:
-            shift, wider = min(covered, width - covered), np.empty(items.shape, items.dtype)
-            self.ufunc(items[:-shift], items[shift:], out=wider[:-shift])
-            wider[-shift:] = items[-shift:]
-            items, covered = wider, covered + shift
+            shift = min(covered, width - covered)
+            items, covered = self.ufunc(items[:-shift], items[shift:]), covered + shift
         return items
 
     def opposite(self) -> BulkMonoid[np.ndarray]:

@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from attrs import frozen
 
-_SPAN = 1 << 17  # owners arranged together: the values they read stay in the cache
+_SPAN = 1 << 15  # owners arranged together: the values they read stay in the cache
 _BLOCK = 1 << 16  # members gathered at a time, for the same reason
 _WIDE = 32  # above this size, a group's members lie side by side in memory
 

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 
 import stlgo
-from reference import evaluator, points, table_row
+from reference import RELATIONS, evaluator, points, table_row
 from stlgo import evaluate, instances, logic
 from stlgo.algebra.carriers import close
 from stlgo.laws.strategies import formulas, traces
@@ -165,8 +165,19 @@ def test_text_boolean_world_and_joint_predicates():
     ]
 
 
-def test_equal_infinities_tie():
-    assert evaluate("x >= inf and not x > inf", lone(x=[math.inf]), instances.minmax()).verdict
+@pytest.mark.parametrize("relation", RELATIONS)
+def test_every_relation_on_every_kind_of_tie(relation):
+    levels = [-math.inf, -1.0, -0.0, 0.0, 5e-324, 1.0, math.inf]
+    x, y = np.meshgrid(levels, levels)
+    trace, holds = stlgo.Trace({"x": x, "y": y}), RELATIONS[relation]
+    cases = {f"x {relation} y": holds(x, y)}
+    for level in levels:
+        cases |= {
+            f"x {relation} {level}": holds(x, level),
+            f"{level} {relation} y": holds(level, y),
+        }
+    for formula, truth in cases.items():
+        assert np.array_equal(evaluate(formula, trace, instances.minmax()).verdicts, truth), formula
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """Predicates on a trace, as margins or truth values. No algebra is involved yet."""
 
+import math
 import operator
 from collections.abc import Callable, Iterable
 from functools import reduce
@@ -32,10 +33,20 @@ _KINDS = {"number": "a number", "truth": "true or false", "text": "text"}
 
 def surplus(a: np.ndarray | float, b: np.ndarray | float) -> np.ndarray:
     """The margin of a >= b: a - b, and +0.0 wherever they are equal, infinities included."""
+    # Against one finite number ties need no search, as only -0.0 - 0.0 would come out wrong.
+    if _is_one_finite_number(a):
+        return np.asarray(np.subtract(np.add(a, 0.0), b))
+    if _is_one_finite_number(b):
+        return np.asarray(np.add(a, np.subtract(0.0, b)))
     margin = np.asarray(np.subtract(a, b))
     if (equal := np.equal(a, b)).any():
         np.copyto(margin, 0.0, where=equal)
     return margin
+
+
+def _is_one_finite_number(value: np.ndarray | float) -> bool:
+    array = np.asarray(value)
+    return array.size == 1 and math.isfinite(array.item())
 
 
 def _negated(fresh: np.ndarray) -> np.ndarray:
