@@ -19,7 +19,7 @@ from .logic import Formula, Graph, Local, StlgoError, System, Trace, parse
 from .semantics import Monitor, Result, Semantics, evaluate, layered, product
 
 # Loaded on first use, with the libraries that they need.
-_LAZY_MODULES = ("laws", "plots", "scenarios")
+_LAZY_MODULES = ("batch", "laws", "plots", "scenarios")
 _LAZY_NAMES = {
     "load": "files",
     "save": "files",
@@ -31,7 +31,7 @@ _LAZY_NAMES = {
 }
 
 if TYPE_CHECKING:
-    from . import laws, plots, scenarios
+    from . import batch, laws, plots, scenarios
     from .batch import evaluate_many
     from .explanations import Explanation, explain
     from .export import to_frame, write_results
@@ -69,6 +69,7 @@ __all__ = [
     "System",
     "Trace",
     "aggregator",
+    "batch",
     "evaluate",
     "evaluate_many",
     "explain",

@@ -15,13 +15,12 @@ from hypothesis import strategies as st
 from hypothesis.errors import NoSuchExample
 
 from ..algebra.carriers import UnorderedError, close
-from ..algebra.laws import Below, Equal, Near
+from ..algebra.laws import Below, Near
 from ..algebra.records import leaves
 from ..loader import describe
 from .subjects import NotApplicableError
 
 Example: TypeAlias = Mapping[str, object]
-Sides: TypeAlias = Equal[object] | Below[object] | Near[object]
 Relation: TypeAlias = Callable[[object, object], bool]
 
 _MOST_EXHAUSTIVE = 20_000
