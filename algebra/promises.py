@@ -23,9 +23,10 @@ def _still_covers(kind: type, promise: str, members: tuple[str, ...]) -> bool:
 
 def _promised(subject: object, promise: str, members: tuple[str, ...]) -> bool:
     kind = cast(type, type(subject))  # cast: mypy doubts that types are hashable
-    return _still_covers(kind, promise, members) and getattr(
-        subject, "__dict__", {}
-    ).keys().isdisjoint(members)
+    if not _still_covers(kind, promise, members):
+        return False
+    set_on_the_instance = getattr(subject, "__dict__", {}).keys()
+    return set_on_the_instance.isdisjoint(members)
 
 
 def is_arraywise(subject: object, *members: str) -> bool:

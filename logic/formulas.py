@@ -196,8 +196,9 @@ class Since(Spanning[S]): ...
 # Graphs
 
 
-def _names(graphs: str | Iterable[str]) -> tuple[str, ...]:
-    return (graphs,) if isinstance(graphs, str) else tuple(graphs)
+def as_names(given: str | Iterable[str]) -> tuple[str, ...]:
+    """One name, or several."""
+    return (given,) if isinstance(given, str) else tuple(given)
 
 
 @frozen(eq=False, repr=False)
@@ -206,7 +207,7 @@ class Neighbours(Formula[Local]):
 
     operand: Formula[Local]
     count: Quota
-    graphs: tuple[str, ...] = field(converter=_names)
+    graphs: tuple[str, ...] = field(converter=as_names)
     quantifier: Literal["any", "all"] = "any"
     weights: Weights = field(factory=Weights)
 
@@ -293,6 +294,13 @@ def cases(formula: AnyFormula) -> Case[Local]:
 def looks_back(formula: AnyFormula) -> bool:
     """Whether a temporal operator's window lies in the past."""
     return isinstance(formula, (Once, Historically, Since))
+
+
+def operand_spans(
+    node: Windowed[Local] | Spanning[Local], lo: int, hi: float
+) -> list[tuple[int, float]]:
+    """For each operand of a temporal operator, the first and last offsets at which it is read."""
+    return [(lo, hi)] if isinstance(node, Windowed) else [(0, hi - node.open), (lo, hi)]
 
 
 def signals_read(formula: AnyFormula) -> set[str]:

@@ -166,19 +166,17 @@ def _indices(name: str, given: ArrayLike, limit: int) -> np.ndarray:
         raise TraceError(
             f"{name} must be a flat array of whole numbers: positions, not names or times"
         )
-    # Read as unsigned, a negative index is too large as well.
-    if (
-        array.size
-        and (
-            array.view(np.uintp)
-            if array.dtype == np.intp
-            else np.where(array < 0, limit, array.astype(float))
-        ).max()
-        >= limit
-    ):
+    if array.size and not _all_below(array, limit):
         e = np.flatnonzero((array < 0) | (array >= limit))[0]
         raise TraceError(f"{name}[{e}] is {array[e]}, but must lie in 0 … {limit - 1}")
     return array.astype(np.intp, copy=False)
+
+
+def _all_below(indices: np.ndarray, limit: int) -> bool:
+    """Whether all lie in 0 … limit - 1."""
+    if indices.dtype == np.intp:  # one pass: read as unsigned, a negative index is too large
+        return bool(indices.view(np.uintp).max() < limit)
+    return bool(indices.min() >= 0 and indices.max() < limit)
 
 
 def _weights(given: ArrayLike | None, edges: int) -> np.ndarray:

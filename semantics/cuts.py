@@ -20,7 +20,7 @@ def cut_steps(plan: Plan, trace: Trace) -> NDArray[np.bool_]:
         if isinstance(node, (f.Windowed, f.Spanning)):
             lo, hi = node.window.in_steps(trace.step_length)
             forwards = slice(None, None, -1 if f.looks_back(node) else 1)
-            spans = [(lo, hi)] if isinstance(node, f.Windowed) else [(0, hi - node.open), (lo, hi)]
+            spans = f.operand_spans(node, lo, hi)
             inherited = [
                 window(_ANY, steps[forwards], first, last)
                 for steps, (first, last) in zip(operands, spans, strict=True)

@@ -61,7 +61,7 @@ def _candidates(
         case f.Windowed() | f.Spanning():
             scope = Scope(trace, subformula.sort)
             lo, hi = node.window.in_steps(trace.step_length)
-            spans = [(lo, hi)] if isinstance(node, f.Windowed) else [(0, hi - node.open), (lo, hi)]
+            spans = f.operand_spans(node, lo, hi)
             for operand, (first, last) in zip(operands, spans, strict=True):
                 yield Reason(operand, _window(scope, site, first, last, f.looks_back(node))), False
         case f.Neighbours():

@@ -6,6 +6,7 @@ from typing import Literal
 
 from attrs import field, frozen
 
+from ..logic.formulas import as_names
 from .disk import FileError
 from .grids import Length
 
@@ -18,18 +19,14 @@ _CHOICES = {
 }
 
 
-def _names(given: Sequence[str]) -> tuple[str, ...]:
-    return (given,) if isinstance(given, str) else tuple(given)
-
-
 @frozen(kw_only=True)
 class Options:
     columns: Sequence[str] | None = None
     time: str | None = None
     agent: str | None = None
     position: Sequence[str] | None = None
-    world: Sequence[str] = field(default=(), converter=_names)
-    text: Sequence[str] = field(default=(), converter=_names)
+    world: Sequence[str] = field(default=(), converter=as_names)
+    text: Sequence[str] = field(default=(), converter=as_names)
     value: str | None = None
     step: Length | None = None
     hold: Length | None = None
