@@ -5,6 +5,7 @@ import runpy
 import shlex
 import subprocess
 import sys
+from html import unescape
 
 import pytest
 from hypothesis import given
@@ -14,6 +15,7 @@ from stlgo.laws.strategies import formulas, traces
 from support import ROOT, command
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+LESSONS = sorted((ROOT / "examples").glob("lesson_*.py"))
 
 
 def blocks(page):
@@ -78,10 +80,12 @@ def test_an_example_draws(script, tmp_path, monkeypatch):
     assert (tmp_path / "out.png").read_bytes().startswith(b"\x89PNG")
 
 
-def test_the_site_builds_in_strict_mode(tmp_path):
+def test_the_site_builds_in_strict_mode_with_the_lessons_in_it(tmp_path):
     build = [sys.executable, "-m", "mkdocs", "build", "--strict", "--site-dir", tmp_path]
     done = subprocess.run(build, cwd=ROOT, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
+    course = unescape(re.sub("<.*?>", "", (tmp_path / "course/index.html").read_text("utf-8")))
+    assert [path.read_text("utf-8").strip() in course for path in LESSONS] == [True] * 6
 
 
 def test_the_papers_map_and_the_api_page_are_current():
