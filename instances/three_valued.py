@@ -90,5 +90,8 @@ class _ByteLabelling(Labelling[Truth]):
     def label(self, margins: np.ndarray) -> np.ndarray:
         return np.where(np.signbit(margins), np.int8(Truth.FALSE), np.int8(Truth.TRUE))
 
-    def judge(self, member: str, values: np.ndarray) -> np.ndarray:
-        return np.asarray(values == int(Truth.TRUE if member == "verdict" else Truth.UNKNOWN))
+    def verdict(self, values: np.ndarray) -> np.ndarray:
+        return np.asarray(values == Truth.TRUE.value)
+
+    def inconclusive(self, values: np.ndarray) -> np.ndarray:
+        return np.asarray(values == Truth.UNKNOWN.value)

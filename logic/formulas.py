@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from html import escape
-from typing import Generic, Literal, NoReturn, TypeAlias, TypeVar, cast
+from typing import ClassVar, Generic, Literal, NoReturn, TypeAlias, TypeVar, cast
 
 from attrs import field, frozen
 
 from .errors import FormulaError
-from .intervals import Quota, Weights, Window
+from .intervals import Percent, Quota, Weights, Window
 from .nodes import AgentId, Local, Node, S, Sort, System, brief, common_sort
 from .terms import Joint, Signal, SignalOf, Term, WorldSignal
 
@@ -193,6 +193,9 @@ class Until(Spanning[S]): ...
 class Since(Spanning[S]): ...
 
 
+Temporal: TypeAlias = Windowed[Local] | Spanning[Local]
+
+
 # Graphs
 
 
@@ -241,11 +244,13 @@ class Quantified(Formula[System]):
 
 
 @frozen(eq=False, repr=False)
-class Exists(Quantified): ...
+class Exists(Quantified):
+    count: ClassVar[Quota] = Quota(1)
 
 
 @frozen(eq=False, repr=False)
-class Forall(Quantified): ...
+class Forall(Quantified):
+    count: ClassVar[Quota] = Quota(Percent(100))
 
 
 @frozen(eq=False, repr=False)
@@ -296,9 +301,7 @@ def looks_back(formula: AnyFormula) -> bool:
     return isinstance(formula, (Once, Historically, Since))
 
 
-def operand_spans(
-    node: Windowed[Local] | Spanning[Local], lo: int, hi: float
-) -> list[tuple[int, float]]:
+def operand_spans(node: Temporal, lo: int, hi: float) -> list[tuple[int, float]]:
     """For each operand of a temporal operator, the first and last offsets at which it is read."""
     return [(lo, hi)] if isinstance(node, Windowed) else [(0, hi - node.open), (lo, hi)]
 

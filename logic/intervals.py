@@ -142,8 +142,8 @@ class Quota:
     def is_relative(self) -> bool:
         return isinstance(self.lo, Percent) or isinstance(self.hi, Percent)
 
-    def among(self, total: int) -> tuple[int, float]:
-        """Both bounds as numbers. The lower rounds up and the upper down, so they may cross."""
+    def in_numbers(self, total: int = 0) -> tuple[int, float]:
+        """Percentages are of the total. The lower rounds up and the upper down: they may cross."""
         lo, hi = self.lo, self.hi
         return (
             math.ceil(lo.value * total / 100) if isinstance(lo, Percent) else int(lo),

@@ -124,7 +124,7 @@ def evaluator(trace, semantics, counted=None):
             case f.Exists(p) | f.Forall(p):
                 return (some if isinstance(node, f.Exists) else every)(rho(p, now, j) for j in here)
             case f.Agents(p, quota):
-                lo, hi = quota.among(len(here))
+                lo, hi = quota.in_numbers(len(here))
                 return (
                     counted(Count(lo, hi), [rho(p, now, j) for j in here]) if lo <= hi else k.zero
                 )

@@ -1,10 +1,9 @@
 """Predicates on a trace, as margins or truth values. No algebra is involved yet."""
 
-import math
 import operator
 from collections.abc import Callable, Iterable
 from functools import reduce
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -14,7 +13,10 @@ from ..logic import terms as t
 from ..logic.errors import unknown
 from ..logic.nodes import Node, brief
 from ..logic.samples import Samples, samples
+from .margins import margin, surplus
 from .scopes import Scope
+
+Predicate: TypeAlias = f.Comparison[Local] | f.Holds[Local]
 
 _ARITHMETIC: dict[str, Callable[..., np.ndarray]] = {
     "+": operator.add,
@@ -31,45 +33,6 @@ _ARITHMETIC: dict[str, Callable[..., np.ndarray]] = {
 _KINDS = {"number": "a number", "truth": "true or false", "text": "text"}
 
 
-def surplus(a: np.ndarray | float, b: np.ndarray | float) -> np.ndarray:
-    """The margin of a >= b: a - b, and +0.0 wherever they are equal, infinities included."""
-    # Against one finite number ties need no search, as only -0.0 - 0.0 would come out wrong.
-    if _is_one_finite_number(a):
-        return np.asarray(np.subtract(np.add(a, 0.0), b))
-    if _is_one_finite_number(b):
-        return np.asarray(np.add(a, np.subtract(0.0, b)))
-    margin = np.asarray(np.subtract(a, b))
-    if (equal := np.equal(a, b)).any():
-        np.copyto(margin, 0.0, where=equal)
-    return margin
-
-
-def _is_one_finite_number(value: np.ndarray | float) -> bool:
-    array = np.asarray(value)
-    return array.size == 1 and math.isfinite(array.item())
-
-
-def _negated(fresh: np.ndarray) -> np.ndarray:
-    return np.asarray(np.negative(fresh, out=fresh))
-
-
-def margin(a: np.ndarray, relation: f.Relation, b: np.ndarray) -> np.ndarray:
-    """A strict relation is the negation of the opposite weak one, so its ties are -0.0."""
-    match relation:
-        case ">=":
-            return surplus(a, b)
-        case "<=":
-            return surplus(b, a)
-        case ">":
-            return _negated(surplus(b, a))
-        case "<":
-            return _negated(surplus(a, b))
-        case "==":
-            return np.asarray(0.0 - np.abs(surplus(a, b)))
-        case "!=":
-            return -margin(a, "==", b)
-
-
 class Atom(NamedTuple):
     """Arrays that broadcast to the scope's shape."""
 
@@ -80,7 +43,7 @@ class Atom(NamedTuple):
     """Where an agent that the predicate names is absent."""
 
 
-def read_atom(node: f.Comparison[Local] | f.Holds[Local], scope: Scope, gaps_allowed: bool) -> Atom:
+def read_atom(node: Predicate, scope: Scope, gaps_allowed: bool) -> Atom:
     """A predicate at every step."""
     reader = _Reader(scope, _void(node, scope), gaps_allowed)
     values = reader.holds(node.term) if isinstance(node, f.Holds) else reader.compare(node)

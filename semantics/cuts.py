@@ -7,7 +7,7 @@ from ..algebra import BulkMonoid
 from ..logic import Trace
 from ..logic import formulas as f
 from .plans import Plan, Subformula
-from .temporal import window
+from .windows import window
 
 _ANY = BulkMonoid[np.ndarray](np.zeros(1, bool), np.logical_or)
 

@@ -26,19 +26,28 @@ class Labelling(Generic[K]):
             return self.storage.store(label(margins))
         return self.storage.pack(elementwise(label, margins))
 
-    def judge(self, member: str, values: np.ndarray) -> np.ndarray:
-        """`verdict` or `inconclusive`."""
-        judge = getattr(self.semantics, member)
-        if getattr(judge, "__func__", None) is Semantics.inconclusive:
+    def verdict(self, values: np.ndarray) -> np.ndarray:
+        return self._judged("verdict", values)
+
+    def inconclusive(self, values: np.ndarray) -> np.ndarray:
+        if not self._overrides("inconclusive"):
             return np.zeros(values.shape, bool)
-        if is_arraywise(self.semantics, member):
-            return np.full(values.shape, judge(self.storage.load(values)), bool)
-        return elementwise(judge, self.storage.unpack(values)).astype(bool)
+        return self._judged("inconclusive", values)
 
     @property
     def marks(self) -> bool:
         """Whether `mark` does anything, and so is worth calling for every sample."""
-        return getattr(self.semantics.mark, "__func__", None) is not Semantics.mark
+        return self._overrides("mark")
+
+    def _overrides(self, member: str) -> bool:
+        own = getattr(getattr(self.semantics, member), "__func__", None)
+        return own is not getattr(Semantics, member)
+
+    def _judged(self, member: str, values: np.ndarray) -> np.ndarray:
+        judge = getattr(self.semantics, member)
+        if is_arraywise(self.semantics, member):
+            return np.full(values.shape, judge(self.storage.load(values)), bool)
+        return elementwise(judge, self.storage.unpack(values)).astype(bool)
 
 
 def labelling(semantics: Semantics[K], storage: Storage[K] | None = None) -> Labelling[K]:

@@ -1,32 +1,32 @@
 """Monitoring a stream, one step at a time."""
 
-import math
 import warnings
 from collections.abc import Iterable, Mapping
 from datetime import timedelta
-from typing import Generic, TypeVar, cast
+from typing import Generic, TypeVar
 
 import numpy as np
 from attrs import frozen
 from numpy.typing import ArrayLike
 
-from ..logic import AgentId, AnyFormula, EvaluationError, Local, StlgoWarning, System, Trace
+from ..logic import AgentId, AnyFormula, EvaluationError, Local, StlgoWarning
 from ..logic import formulas as f
 from ..logic.errors import unknown
 from ..logic.parsing import formula_from
 from .definition import Semantics
 from .frames import Edges, frame
-from .interpreter import Interpreter
-from .online import OnlineOperator, online_operator
-from .plans import Plan, Subformula
-from .queues import Roster, Slice, aligned
+from .interpreter import meaning
+from .kernels import BulkSemantics
+from .pipelines import Pipeline, Settled
+from .plans import Plan
+from .quantifiers import quantify
 from .results import Status, status_of
+from .running import running
 from .scopes import Scope
 
 K = TypeVar("K")
 
 _STATE_VERSION = 1
-_THE_SYSTEM: Roster = ("",)
 
 
 @frozen(eq=False)
@@ -48,15 +48,6 @@ class Reading(Generic[K]):
         return self.status == "satisfied"
 
 
-class _Stream:
-    """One subformula: how far it trails the input, and the values that its users still need."""
-
-    def __init__(self, ready: int, operator: OnlineOperator | None, wait: int) -> None:
-        self.ready, self.delay, self.operator = ready, ready + wait, operator
-        self.values: dict[int, np.ndarray] = {}
-        self.kept_for = self.delay
-
-
 class Monitor(Generic[K]):
     """Gives each step's value as soon as its future window is complete. It can be pickled.
 
@@ -71,59 +62,25 @@ class Monitor(Generic[K]):
         *,
         step_length: timedelta | None = None,
     ) -> None:
-        self.formula, self.semantics, self.step_length = (
-            formula_from(formula),
-            semantics,
-            step_length,
-        )
-        self.steps = 0
+        self.formula, self.semantics = formula_from(formula), semantics
+        self.finished = False
+        """Whether it takes no more steps: after `finish`, or once its semantics has failed."""
+        plan, self._bulk = Plan(self.formula), BulkSemantics(semantics)
+        self._graphs, self._unseen = f.graphs_read(self.formula), set(plan.agents_named)
+        self._running = running(self._bulk, plan.root, step_length)
+        streamed = Plan(*self._running.body) if self._running else plan
+        self._pipeline = Pipeline(self._bulk, streamed, step_length)
+        self._rehearse(plan)
+
+    @property
+    def steps(self) -> int:
         """How many steps have been taken."""
-        self._prepare()
-        self._finished = False
-        self._frames: dict[int, Trace] = {}
-        self._first_frame: Trace | None = None
-        self._so_far: np.ndarray | None = None
-        self._unseen = set(Plan(self.formula).agents_named)
-        self._streams: dict[Subformula, _Stream] = {}
-        for subformula, operands, _ in self._plan.tasks:
-            node = subformula.formula
-            ready = max((self._streams[operand].delay for operand in operands), default=0)
-            timing = (
-                online_operator(node, self._interpreter, step_length)
-                if isinstance(node, (f.Windowed, f.Spanning))
-                else (None, 0)
-            )
-            self._streams[subformula] = _Stream(ready, *timing)
-            for operand in operands:
-                self._streams[operand].kept_for = max(self._streams[operand].kept_for, ready)
-        self._rehearse()
-
-    def _prepare(self) -> None:
-        """What follows from the formula and the semantics, and so is not pickled."""
-        self._interpreter = Interpreter(self.semantics)
-        root = Subformula(self.formula, self.formula.sort or System)
-        outer = root.operands[0] if isinstance(self.formula, f.Quantified) else root
-        node = outer.formula
-        is_endless = isinstance(node, (f.Always, f.Eventually)) and node.window.hi == math.inf
-        self._root, self._endless = root, outer if is_endless else None
-        self._plan = Plan(*(outer.operands[0] if is_endless else root))
-        self._graphs = f.graphs_read(self.formula)
-
-    def _rehearse(self) -> None:
-        """Meet now, with nobody present, any operator that the semantics does not have."""
-        nobody = frame({}, dict.fromkeys(self._graphs, ((), ())), None, (), {})
-        for (node, sort), operands, _ in Plan(self.formula).tasks:
-            if operands and not isinstance(node, (f.Windowed, f.Spanning)):
-                blanks = [
-                    np.full(Scope(nobody, each.sort).shape, self._interpreter.algebra.zero)
-                    for each in operands
-                ]
-                self._interpreter.signal(node, blanks, Scope(nobody, sort))
+        return self._pipeline.steps
 
     @property
     def delay(self) -> int:
         """How many steps pass before a step's value is settled."""
-        return self._streams[self._plan.root].delay
+        return self._pipeline.root.delay
 
     def push(
         self,
@@ -140,132 +97,65 @@ class Monitor(Generic[K]):
         Each signal has one value for each of `ids`, by default 0, 1, …. An agent that is not
         listed is absent. Give `step` to have the order checked.
         """
-        if self._finished:
-            raise EvaluationError("this monitor has finished: make a new one")
+        if self.finished:
+            raise EvaluationError("this monitor has finished, or has failed: make a new one")
         if step not in (None, self.steps):
             raise EvaluationError(f"step {step} is out of order: step {self.steps} is next")
         now = frame(signals or {}, graphs or {}, present, ids, world or {})
         for name in self._graphs - now.graphs.keys():
-            raise EvaluationError(
-                f"{unknown('graph', name, now.graphs)}. Give it at every step, empty or not"
-            )
+            lacking = unknown("graph", name, now.graphs)
+            raise EvaluationError(f"{lacking}. Give it at every step, empty or not")
         with np.errstate(all="ignore"):
-            # Whatever needs no window comes first: only this part can find fault with the step.
-            instant: dict[Subformula, np.ndarray] = {}
-            for subformula, operands, _ in self._plan.tasks:
-                if not self._streams[subformula].operator and all(
-                    map(instant.__contains__, operands)
-                ):
-                    given, scope = (
-                        [instant[each] for each in operands],
-                        Scope(now, subformula.sort, self.steps),
-                    )
-                    instant[subformula] = self._interpreter.signal(subformula.formula, given, scope)
-            self._frames[self.steps] = now
-            self._first_frame = self._first_frame or (now if self._endless else None)
-            self._unseen -= {agent for agent in self._unseen if now.find(agent) is not None}
-            self.steps += 1
-            return self._tick(self.steps - 1, instant)
+            instant = self._pipeline.read(now)
+            self.finished = True  # if the semantics raises now, the windows are left half updated
+            readings = [self._report(settled) for settled in self._pipeline.push(now, instant)]
+            self.finished = False
+        self._unseen = {agent for agent in self._unseen if now.find(agent) is None}
+        return readings
 
     def finish(self) -> list[Reading[K]]:
         """End the stream, and return the remaining values, with their windows cut."""
-        if self._finished:
+        if self.finished:
             return []
-        self._finished = True
+        self.finished = True
         for agent in self._unseen:
             warnings.warn(f"agent {agent} never appeared: check its id", StlgoWarning, stacklevel=2)
-        # Only ticks at which some subformula has a step left, however long the windows are.
-        lags = {lag for stream in self._streams.values() for lag in (stream.ready, stream.delay)}
-        ticks = sorted(
-            {lag + step for lag in lags for step in range(max(0, self.steps - lag), self.steps)}
-        )
         with np.errstate(all="ignore"):
-            readings = [reading for tick in ticks for reading in self._tick(tick, {})]
-            return [self._running(None)] if self._first_frame else readings
-
-    def _tick(self, tick: int, instant: Mapping[Subformula, np.ndarray]) -> list[Reading[K]]:
-        """Each subformula takes its operands' step `tick - ready`, and gives `tick - delay`."""
-        interpreter, streams = self._interpreter, self._streams
-        for subformula, operands, _ in self._plan.tasks:
-            stream, (node, sort) = streams[subformula], subformula
-            taken, due = tick - stream.ready, tick - stream.delay
-            if subformula in instant:
-                stream.values[due] = instant[subformula]
-            elif 0 <= taken < self.steps:
-                given = [streams[operand].values[taken] for operand in operands]
-                if stream.operator:
-                    stream.operator.take(
-                        interpreter, self._roster(taken, subformula), [row[0] for row in given]
-                    )
-                else:
-                    stream.values[due] = interpreter.signal(
-                        node, given, Scope(self._frames[due], sort, due)
-                    )
-            if stream.operator and 0 <= due < self.steps:
-                stream.values[due] = stream.operator.give(
-                    interpreter, due, self._roster(due, subformula)
-                )[None]
-        step = tick - self.delay
-        readings = [self._settle(step)] if 0 <= step < self.steps else []
-        for stream in streams.values():
-            stream.values.pop(tick - stream.kept_for, None)
-        self._frames.pop(step, None)
+            readings = [self._report(settled) for settled in self._pipeline.drain()]
+            if self._running and self._running.so_far:
+                return [self._reading(self._running.whole(self._running.so_far))]
         return readings
 
-    def _roster(self, step: int, subformula: Subformula) -> Roster:
-        return self._frames[step].names if subformula.sort is Local else _THE_SYSTEM
+    def _rehearse(self, plan: Plan) -> None:
+        """Meet now, with nobody present, any operator that the semantics does not have."""
+        nobody = frame({}, dict.fromkeys(self._graphs, ((), ())), None, (), {})
+        for (formula, sort), operands, _ in plan.tasks:
+            if operands and not isinstance(formula, (f.Windowed, f.Spanning)):
+                blanks = [Scope(nobody, p.sort).filled(self._bulk.algebra.zero) for p in operands]
+                meaning(self._bulk, formula, blanks, Scope(nobody, sort))
 
-    def _settle(self, step: int) -> Reading[K]:
-        signal = self._streams[self._plan.root].values[step]
-        if self._endless is None or self._first_frame is None:
-            return self._reading(step, signal, self._frames[step], None)
-        node = cast("f.Windowed[Local]", self._endless.formula)  # cast: checked in `_prepare`
-        monoid = self._interpreter.monoid(node)
-        judged = self._first_frame.names if self._endless.sort is Local else _THE_SYSTEM
-        if step >= node.window.in_steps(self.step_length)[0]:
-            latest = aligned(
-                Slice(self._roster(step, self._endless), signal[0]), judged, monoid.empty
-            )
-            self._so_far = latest if self._so_far is None else monoid.combine(self._so_far, latest)
-        elif self._so_far is None:
-            self._so_far = aligned(None, judged, monoid.empty)
-        return self._running(step)
+    def _report(self, settled: Settled) -> Reading[K]:
+        if self._running:
+            return self._reading(self._running.add(settled), through=settled.step)
+        return self._reading(settled)
 
-    def _running(self, through: int | None) -> Reading[K]:
-        assert self._first_frame is not None
-        assert self._so_far is not None
-        signal = self._so_far[None]
-        if self._endless != self._root:
-            signal = self._interpreter.signal(
-                self.formula, [signal], Scope(self._first_frame, System)
-            )
-        return self._reading(0, signal, self._first_frame, through)
-
-    def _reading(self, step: int, signal: np.ndarray, at: Trace, through: int | None) -> Reading[K]:
-        interpreter, is_local = self._interpreter, self._root.sort is Local
-        overall = (interpreter.forall(signal, at) if is_local else signal)[0]
-        each = signal[0] if is_local else overall[:0]
-        verdict, unsure = (
-            bool(interpreter.labelling.judge(m, overall)[0]) for m in ("verdict", "inconclusive")
-        )
-        return Reading(
-            step,
-            cast(K, interpreter.storage.unpack(overall)[0]),  # cast: an element of an object array
-            status_of(verdict, unsure),
-            at.ids if is_local else (),
-            interpreter.displayed(each).copy(),
-            interpreter.labelling.judge("verdict", each),
-            through,
-        )
+    def _reading(self, settled: Settled, through: int | None = None) -> Reading[K]:
+        bulk, (step, at, signal) = self._bulk, settled
+        if self.formula.sort is Local:
+            agents, each = at.ids, signal[0]
+            overall = quantify(bulk, bulk.algebra.product, f.Forall.count, signal, at)[0]
+        else:
+            agents, each, overall = (), signal[0, :0], signal[0]
+        judge = bulk.labelling
+        status = status_of(judge.verdict(overall)[0], judge.inconclusive(overall)[0])
+        (value,) = bulk.storage.unpack(overall)
+        values = bulk.display(each).copy()
+        return Reading(step, value, status, agents, values, judge.verdict(each), through)
 
     def __getstate__(self) -> dict[str, object]:
-        derived = ("_interpreter", "_root", "_endless", "_plan", "_graphs")
-        return {"version": _STATE_VERSION} | {
-            k: v for k, v in vars(self).items() if k not in derived
-        }
+        return {"version": _STATE_VERSION, **vars(self)}
 
     def __setstate__(self, state: dict[str, object]) -> None:
         if state.pop("version", None) != _STATE_VERSION:
             raise EvaluationError("this monitor was saved by a newer stlgo: upgrade to resume it")
         vars(self).update(state)
-        self._prepare()

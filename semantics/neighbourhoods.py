@@ -8,7 +8,7 @@ import numpy as np
 from ..algebra.groups import Groups
 from ..logic import Graph, Trace
 from ..logic.intervals import Weights
-from .atoms import surplus
+from .margins import surplus
 
 _KEPT_FOR_A_GRAPH = 8
 _arranged = WeakKeyDictionary[Graph, dict[tuple[bool, Weights | None], Groups]]()

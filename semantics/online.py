@@ -1,5 +1,7 @@
-"""The temporal operators, one step at a time. They fold with the interpreter's own monoids."""
+"""The temporal operators, one step at a time. They fold the same monoids as `windows` does."""
 
+import math
+from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Sequence
 from datetime import timedelta
@@ -7,112 +9,115 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..logic import EvaluationError, Local
+from ..algebra import Bulk, BulkMonoid
+from ..logic import EvaluationError
 from ..logic import formulas as f
 from ..logic.nodes import brief
-from . import temporal
-from .interpreter import Interpreter
-from .queues import Roster, Slice, WindowQueue, aligned
+from . import windows
+from .queues import Queue, queue
+from .rosters import Roster, Slice, aligned
+from .windows import Span, Stretch
 
 K = TypeVar("K")
 
 
-class OnlineWindow:
+class OnlineOperator(ABC):
+    """It holds only data, so that it can be pickled."""
+
+    wait: int
+    """How many steps it must have taken past the one that it gives."""
+
+    @abstractmethod
+    def take(self, algebra: Bulk[K], roster: Roster, operands: Sequence[np.ndarray]) -> None:
+        """Accept the operands' next step."""
+
+    @abstractmethod
+    def give(self, algebra: Bulk[K], step: int, roster: Roster) -> np.ndarray:
+        """The operator's own next step."""
+
+
+def window_monoid(algebra: Bulk[K], node: f.Temporal) -> BulkMonoid[np.ndarray]:
+    """⊕ for "at some step", ⊗ for "at every step"."""
+    return algebra.sum if isinstance(node, (f.Eventually, f.Once)) else algebra.product
+
+
+class OnlineWindow(OnlineOperator):
     """`eventually`, `always`, `once` and `historically`."""
 
-    def __init__(self, node: f.Windowed[Local], lo: int, hi: float) -> None:
-        self.node = node
-        self.queue = WindowQueue[np.ndarray](*((-hi, -lo) if f.looks_back(node) else (lo, hi)))
+    def __init__(self, node: f.Temporal, lo: int, hi: float) -> None:
+        self.node, past = node, f.looks_back(node)
+        self.wait = 0 if past else int(hi)
+        self.window: Queue[np.ndarray] = queue(lo, hi, past)
 
-    def take(
-        self, interpreter: Interpreter[K], roster: Roster, operands: Sequence[np.ndarray]
-    ) -> None:
-        self.queue.waiting.append(Slice(roster, operands[0]))
+    def take(self, algebra: Bulk[K], roster: Roster, operands: Sequence[np.ndarray]) -> None:
+        self.window.put(Slice(roster, operands[0]))
 
-    def give(self, interpreter: Interpreter[K], step: int, roster: Roster) -> np.ndarray:
-        return self.queue.fold(interpreter.monoid(self.node), step, roster)
+    def give(self, algebra: Bulk[K], step: int, roster: Roster) -> np.ndarray:
+        return self.window.fold(window_monoid(algebra, self.node), step, roster)
 
 
-class OnlineUntil:
-    """`until` and `since`: p up to the window, and then a fold of stretches across it."""
+class OnlineUntil(OnlineOperator):
+    """`until` and `since`: p up to the window, ⊗ the stretch across it."""
 
-    def __init__(self, node: f.Spanning[Local], lo: int, hi: float) -> None:
-        self.open, self.past = node.open, f.looks_back(node)
-        self.window = WindowQueue[temporal.Stretch](*((-hi, -lo) if self.past else (lo, hi)))
-        lead_in = (1 - lo, 0) if self.past else (0, lo - 1)
-        self.lead_in = WindowQueue[np.ndarray](*lead_in) if lo else None
+    def __init__(self, span: Span) -> None:
+        self.span, self.wait = span, 0 if span.past else int(span.hi)
+        self.window: Queue[Stretch] = queue(span.lo, span.hi, span.past)
+        self.lead_in: Queue[np.ndarray] | None = (
+            queue(0, span.lo - 1, span.past) if span.lo else None
+        )
 
-    def take(
-        self, interpreter: Interpreter[K], roster: Roster, operands: Sequence[np.ndarray]
-    ) -> None:
+    def take(self, algebra: Bulk[K], roster: Roster, operands: Sequence[np.ndarray]) -> None:
         p, q = operands
-        self.window.waiting.append(
-            Slice(roster, temporal.one_step(interpreter.algebra, p, q, self.open))
-        )
+        self.window.put(Slice(roster, windows.one_step(algebra, p, q, self.span.open)))
         if self.lead_in:
-            self.lead_in.waiting.append(Slice(roster, p))
+            self.lead_in.put(Slice(roster, p))
 
-    def give(self, interpreter: Interpreter[K], step: int, roster: Roster) -> np.ndarray:
-        algebra = interpreter.algebra
-        stretches = temporal.stretches(algebra)
-        _, reached = self.window.fold(
-            stretches.opposite() if self.past else stretches, step, roster
-        )
-        return (
-            algebra.mul(self.lead_in.fold(algebra.product, step, roster), reached)
-            if self.lead_in
-            else reached
-        )
+    def give(self, algebra: Bulk[K], step: int, roster: Roster) -> np.ndarray:
+        stretches = windows.stretches(algebra)
+        from_now = stretches.opposite() if self.span.past else stretches
+        _, reached = self.window.fold(from_now, step, roster)
+        if self.lead_in is None:
+            return reached
+        return algebra.mul(self.lead_in.fold(algebra.product, step, roster), reached)
 
 
-class BufferedUntil:
+class BufferedUntil(OnlineOperator):
     """The same where stretches do not compose: the definition, on the steps within reach."""
 
-    def __init__(self, node: f.Spanning[Local], lo: int, hi: int) -> None:
-        self.open, self.past, self.lo, self.hi = node.open, f.looks_back(node), lo, hi
-        self.buffer: deque[Slice[temporal.Stretch]] = deque()
+    def __init__(self, span: Span) -> None:
+        self.span, self.wait = span, 0 if span.past else int(span.hi)
+        self.buffer: deque[Slice[tuple[np.ndarray, np.ndarray]]] = deque()
 
-    def take(
-        self, interpreter: Interpreter[K], roster: Roster, operands: Sequence[np.ndarray]
-    ) -> None:
-        self.buffer.append(Slice(roster, (operands[0], operands[1])))
+    def take(self, algebra: Bulk[K], roster: Roster, operands: Sequence[np.ndarray]) -> None:
+        p, q = operands
+        self.buffer.append(Slice(roster, (p, q)))
 
-    def give(self, interpreter: Interpreter[K], step: int, roster: Roster) -> np.ndarray:
-        algebra = interpreter.algebra
-        from_now = reversed(self.buffer) if self.past else self.buffer
+    def give(self, algebra: Bulk[K], step: int, roster: Roster) -> np.ndarray:
+        from_now = reversed(self.buffer) if self.span.past else self.buffer
         pairs = [aligned(piece, roster, (algebra.one, algebra.zero)) for piece in from_now]
-        if not self.past or len(self.buffer) > self.hi:
+        if not self.span.past or len(self.buffer) > self.span.hi:
             self.buffer.popleft()
         p, q = (np.stack(signal) for signal in zip(*pairs, strict=True))
-        values = temporal.until_by_definition(
-            algebra, p, q, self.lo, self.hi, self.open, self.past, starts=1
-        )
-        return np.asarray(values[0])
-
-
-OnlineOperator = OnlineWindow | OnlineUntil | BufferedUntil
+        return np.asarray(windows.until_by_definition(algebra, p, q, self.span, starts=1)[0])
 
 
 def online_operator(
-    node: f.Windowed[Local] | f.Spanning[Local],
-    interpreter: Interpreter[K],
-    step_length: timedelta | None,
-) -> tuple[OnlineOperator, int]:
-    """The operator, and how many steps it has to wait for."""
-    lo, hi = node.window.in_steps(step_length)
-    if hi == np.inf and not f.looks_back(node):
+    algebra: Bulk[K], node: f.Temporal, step_length: timedelta | None
+) -> OnlineOperator:
+    """The operator's online form, if it has one that needs only bounded memory."""
+    (lo, hi), past = node.window.in_steps(step_length), f.looks_back(node)
+    if hi == math.inf and not past:
         raise EvaluationError(
             f"`{brief(node)}` waits for the whole future, so a live monitor could never settle it. "
             "Give it an upper bound. Only an outermost always or eventually may have none"
         )
-    wait = 0 if f.looks_back(node) else int(hi)
     if isinstance(node, f.Windowed):
-        return OnlineWindow(node, lo, hi), wait
-    if temporal.stretches_compose(interpreter.algebra):
-        return OnlineUntil(node, lo, hi), wait
-    if hi == np.inf:
+        return OnlineWindow(node, lo, hi)
+    if windows.stretches_compose(algebra):
+        return OnlineUntil(Span(lo, hi, node.open, past))
+    if hi == math.inf:
         raise EvaluationError(
             f"`{brief(node)}` would need the whole past, as the algebra "
             "is not a commutative semiring. Give it an upper bound"
         )
-    return BufferedUntil(node, lo, int(hi)), wait
+    return BufferedUntil(Span(lo, hi, node.open, past))

@@ -105,8 +105,11 @@ class _PairLabelling(Labelling[tuple[A, B]], Generic[A, B]):
             {"first": self.first.label(margins), "second": self.second.label(margins)}
         )
 
-    def judge(self, member: str, values: np.ndarray) -> np.ndarray:
-        return self.first.judge(member, values["first"])
+    def verdict(self, values: np.ndarray) -> np.ndarray:
+        return self.first.verdict(values["first"])
+
+    def inconclusive(self, values: np.ndarray) -> np.ndarray:
+        return self.first.inconclusive(values["first"])
 
     @property
     def marks(self) -> bool:

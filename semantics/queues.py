@@ -1,99 +1,86 @@
-"""Windows that slide over a stream in which agents come and go."""
+"""The fold of a window that moves along a stream, at a constant number of ⊞ a step."""
 
+import math
+from abc import ABC, abstractmethod
 from collections import deque
-from collections.abc import Sequence
-from typing import Generic, NamedTuple, TypeVar
+from collections.abc import Iterator
+from typing import Generic
 
 import numpy as np
 
 from ..algebra import BulkMonoid
 from ..algebra.records import each, rows
-from ..logic import AgentId
-
-A = TypeVar("A")  # an array with one entry an agent, or a record of such arrays
-Roster = tuple[AgentId, ...]
+from .rosters import A, Roster, Slice, aligned, joined
 
 
-class Slice(NamedTuple, Generic[A]):
-    """One step's values. An agent that is not on the roster has the monoid's identity."""
+class Queue(ABC, Generic[A]):
+    """A window whose newest step is t + `last`."""
 
-    roster: Roster
-    values: A
+    def __init__(self, last: float) -> None:
+        self.last = last
+        self.waiting: deque[Slice[A]] = deque()
+        self.admitted = 0
 
+    def put(self, piece: Slice[A]) -> None:
+        self.waiting.append(piece)
 
-def aligned(piece: Slice[A] | None, roster: Roster, empty: A) -> A:
-    """The values of these agents, in this order."""
-    if piece is None:
-        return each(lambda identity: identity.repeat(len(roster)), empty)
-    if piece.roster == roster:
-        return piece.values
-    position = {agent: at for at, agent in enumerate(piece.roster)}
-    index = np.array([position.get(agent, -1) for agent in roster], np.intp)
-    return each(
-        lambda values, identity: np.concatenate([values, identity])[index], piece.values, empty
-    )
+    @abstractmethod
+    def fold(self, monoid: BulkMonoid[A], step: int, roster: Roster) -> A:
+        """The window of this step, over the slices put so far. Steps are asked for in order."""
 
-
-def joined(monoid: BulkMonoid[A], first: Slice[A] | None, second: Slice[A]) -> Slice[A]:
-    """first ⊞ second, for every agent in either."""
-    if first is None:
-        return second
-    roster = first.roster
-    if roster != second.roster:
-        roster = tuple(dict.fromkeys(roster + second.roster))
-    return Slice(
-        roster, monoid.combine(*(aligned(piece, roster, monoid.empty) for piece in (first, second)))
-    )
+    def _admit(self, step: int) -> Iterator[Slice[A]]:
+        while self.waiting and self.admitted <= step + self.last:
+            self.admitted += 1
+            yield self.waiting.popleft()
 
 
-class WindowQueue(Generic[A]):
-    """The fold of steps t+lo … t+hi as t advances, at a constant number of ⊞ a step.
+class Sliding(Queue[A]):
+    """Steps t + `first` … t + `last`, in two stacks.
 
-    It is a queue of two stacks: new slices pile up at the back, and are turned into folds from
-    each one onward when the front runs out. It holds only data, so that it can be pickled.
+    New slices pile up at the back. When the front runs out, they are turned over onto it, each as
+    the fold from itself onward.
     """
 
-    def __init__(self, lo: float, hi: float) -> None:
-        self.lo, self.hi = lo, hi
-        self.waiting: deque[Slice[A]] = deque()
-        self.back: list[Slice[A]] = []
-        self.total: Slice[A] | None = None
+    def __init__(self, first: float, last: float) -> None:
+        super().__init__(last)
+        self.first, self.expired = first, 0
         self.front: list[Slice[A]] = []
-        self.parked: dict[AgentId, A] = {}
-        """With no lower bound nothing expires, and an absent agent's fold rests here."""
-        self.admitted = self.expired = 0
+        self.back: list[Slice[A]] = []
+        self.back_total: Slice[A] | None = None
 
     def fold(self, monoid: BulkMonoid[A], step: int, roster: Roster) -> A:
-        """The window of this step, over the slices put in `waiting` so far."""
-        while self.waiting and self.admitted <= step + self.hi:
-            piece = self.waiting.popleft()
-            self.admitted += 1
-            if self.lo == -np.inf:
-                self.total = Slice(
-                    piece.roster, monoid.combine(self._resumed(monoid, piece.roster), piece.values)
-                )
-            else:
-                self.back.append(piece)
-                self.total = joined(monoid, self.total, piece)
-        if self.lo == -np.inf:
-            self.total = Slice(roster, self._resumed(monoid, roster))
-            return self.total.values
-        while self.expired < min(step + self.lo, self.admitted):
+        for piece in self._admit(step):
+            self.back.append(piece)
+            self.back_total = joined(monoid, self.back_total, piece)
+        while self.expired < min(step + self.first, self.admitted):
             if not self.front:
                 self._turn_over(monoid)
             self.front.pop()
             self.expired += 1
-        newer = aligned(self.total, roster, monoid.empty)
-        return (
-            monoid.combine(aligned(self.front[-1], roster, monoid.empty), newer)
-            if self.front
-            else newer
-        )
+        newer = aligned(self.back_total, roster, monoid.empty)
+        if not self.front:
+            return newer
+        return monoid.combine(aligned(self.front[-1], roster, monoid.empty), newer)
 
     def _turn_over(self, monoid: BulkMonoid[A]) -> None:
         for piece in reversed(self.back):
             self.front.append(joined(monoid, piece, self.front[-1]) if self.front else piece)
-        self.back, self.total = [], None
+        self.back, self.back_total = [], None
+
+
+class Growing(Queue[A]):
+    """All steps up to t + `last`. An absent agent's fold is parked, so that it costs no work."""
+
+    def __init__(self, last: float) -> None:
+        super().__init__(last)
+        self.total: Slice[A] | None = None
+        self.parked: dict[str, A] = {}
+
+    def fold(self, monoid: BulkMonoid[A], step: int, roster: Roster) -> A:
+        for present, values in self._admit(step):
+            self.total = Slice(present, monoid.combine(self._resumed(monoid, present), values))
+        self.total = Slice(roster, self._resumed(monoid, roster))
+        return self.total.values
 
     def _resumed(self, monoid: BulkMonoid[A], roster: Roster) -> A:
         """The fold so far for these agents, after parking everyone else's."""
@@ -105,9 +92,13 @@ class WindowQueue(Generic[A]):
             if agent not in staying:
                 self.parked[agent] = rows(total.values, np.array([at]))
         returning = tuple(agent for agent in roster if agent in self.parked)
-        values = _stacked([total.values, *map(self.parked.pop, returning)])
+        folds = total.values, *map(self.parked.pop, returning)
+        values = each(lambda *arrays: np.concatenate(arrays), *folds)
         return aligned(Slice(total.roster + returning, values), roster, monoid.empty)
 
 
-def _stacked(pieces: Sequence[A]) -> A:
-    return each(lambda *arrays: np.concatenate(arrays), *pieces)
+def queue(lo: int, hi: float, past: bool) -> Queue[A]:
+    """The window t+lo … t+hi, or t-hi … t-lo in the past."""
+    if not past:
+        return Sliding(lo, hi)
+    return Growing(-lo) if hi == math.inf else Sliding(-hi, -lo)

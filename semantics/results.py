@@ -15,7 +15,8 @@ from ..logic.nodes import Sort
 from ..logic.parsing import formula_from
 from .cuts import cut_steps
 from .definition import Semantics
-from .interpreter import Interpreter
+from .interpreter import interpret, meaning
+from .kernels import BulkSemantics
 from .plans import Plan
 from .scopes import Scope
 
@@ -48,27 +49,27 @@ class Result(Generic[K]):
     """
 
     def __init__(
-        self, plan: Plan, trace: Trace, interpreter: Interpreter[K], stored: np.ndarray
+        self, plan: Plan, trace: Trace, bulk: BulkSemantics[K], stored: np.ndarray
     ) -> None:
         self.formula, self.sort = plan.root
         self.trace = trace
-        self.semantics = interpreter.semantics
-        self._plan, self._interpreter, self._stored = plan, interpreter, stored
+        self.semantics = bulk.scalar
+        self._plan, self._bulk, self._stored = plan, bulk, stored
 
     @cached_property
     def values(self) -> np.ndarray:
         """The values. Pairs and other records come as a structured array."""
-        return self._reported(self._interpreter.displayed(self._reportable))
+        return self._reported(self._bulk.display(self._reportable))
 
     @cached_property
     def verdicts(self) -> NDArray[np.bool_]:
         """Where the formula is satisfied."""
-        return self._judged("verdict")
+        return self._reported(self._bulk.labelling.verdict(self._reportable))
 
     @cached_property
     def inconclusive(self) -> NDArray[np.bool_]:
         """Where unknown samples leave it neither satisfied nor violated."""
-        return self._judged("inconclusive")
+        return self._reported(self._bulk.labelling.inconclusive(self._reportable))
 
     @cached_property
     def cut(self) -> NDArray[np.bool_]:
@@ -86,12 +87,12 @@ class Result(Generic[K]):
         column = 0 if agent is None else self.trace.column(agent)
         if agent is not None and self.trace.absent is not None and self.trace.absent[step, column]:
             raise EvaluationError(f"agent {agent} is absent at step {step}, and has no value there")
-        value = self._interpreter.storage.unpack(self._stored[step, [column]])[0]
+        value = self._bulk.storage.unpack(self._stored[step, [column]])[0]
         return cast(K, value)  # cast: an element of an object array
 
     def series(self) -> list[K]:
         """The overall value at each step, as Python values."""
-        return list(self._interpreter.storage.unpack(self.overall._stored[:, 0]))
+        return list(self._bulk.storage.unpack(self.overall._stored[:, 0]))
 
     @cached_property
     def overall(self) -> Result[K]:
@@ -99,8 +100,8 @@ class Result(Generic[K]):
         if self.sort is System:
             return self
         everyone = Forall(self.formula.of_sort(Local))
-        stored = self._interpreter.signal(everyone, [self._stored], Scope(self.trace, System))
-        return Result(plan_for(everyone), self.trace, self._interpreter, stored)
+        stored = meaning(self._bulk, everyone, [self._stored], Scope(self.trace, System))
+        return Result(plan_for(everyone), self.trace, self._bulk, stored)
 
     @property
     def value(self) -> K:
@@ -123,16 +124,11 @@ class Result(Generic[K]):
         sorts = [
             task.subformula.sort for task in self._plan.tasks if task.subformula.formula == formula
         ]
-        return _evaluated(Plan(formula, *sorts[:1]), self.trace, self._interpreter)
+        return _evaluated(Plan(formula, *sorts[:1]), self.trace, self._bulk)
 
     @property
     def _reportable(self) -> np.ndarray:
-        return Scope(self.trace, self.sort).skipping_absent(
-            self._stored, self._interpreter.algebra.zero
-        )
-
-    def _judged(self, member: str) -> NDArray[np.bool_]:
-        return self._reported(self._interpreter.labelling.judge(member, self._reportable))
+        return Scope(self.trace, self.sort).skipping_absent(self._stored, self._bulk.algebra.zero)
 
     def _reported(self, array: np.ndarray) -> np.ndarray:
         if np.may_share_memory(array, self._stored):
@@ -148,13 +144,8 @@ class Result(Generic[K]):
 
     def __reduce__(self) -> tuple[object, ...]:
         """Stored as its question, which stays valid when kernels change their storage."""
-        return _reevaluated, (
-            self.formula,
-            self.sort,
-            self.trace,
-            self.semantics,
-            self._interpreter.open_end,
-        )
+        question = self.formula, self.sort, self.trace, self.semantics, self._bulk.open_end
+        return _reevaluated, question
 
     def __repr__(self) -> str:
         value = f"{value_text(self.value)} under {self.semantics.name}"
@@ -180,7 +171,7 @@ def evaluate(
 
     With `open_end`, the future past the last step is unknown, instead of windows being cut there.
     """
-    return _evaluated(plan_for(formula_from(formula)), trace, Interpreter(semantics, open_end))
+    return _evaluated(plan_for(formula_from(formula)), trace, BulkSemantics(semantics, open_end))
 
 
 def check_trace(plan: Plan, trace: Trace) -> None:
@@ -191,9 +182,9 @@ def check_trace(plan: Plan, trace: Trace) -> None:
         trace.column(agent)
 
 
-def _evaluated(plan: Plan, trace: Trace, interpreter: Interpreter[K]) -> Result[K]:
+def _evaluated(plan: Plan, trace: Trace, bulk: BulkSemantics[K]) -> Result[K]:
     check_trace(plan, trace)
-    result = Result(plan, trace, interpreter, interpreter.run(plan, trace)[plan.root])
+    result = Result(plan, trace, bulk, interpret(bulk, plan, trace)[plan.root])
     if result._stored.dtype.hasobject:
         _ = result.values  # this finds a NaN among Python objects, before it gets a verdict
     return result
@@ -202,4 +193,4 @@ def _evaluated(plan: Plan, trace: Trace, interpreter: Interpreter[K]) -> Result[
 def _reevaluated(
     formula: AnyFormula, sort: Sort, trace: Trace, semantics: Semantics[K], open_end: bool
 ) -> Result[K]:
-    return _evaluated(Plan(formula, sort), trace, Interpreter(semantics, open_end))
+    return _evaluated(Plan(formula, sort), trace, BulkSemantics(semantics, open_end))

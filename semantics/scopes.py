@@ -24,13 +24,15 @@ class Scope(NamedTuple):
     def absent(self) -> np.ndarray | None:
         return self.trace.absent if self.sort is Local else None
 
+    def filled(self, signal: np.ndarray) -> np.ndarray:
+        """A signal of the scope's shape, from one that broadcasts to it."""
+        return signal if signal.shape == self.shape else np.broadcast_to(signal, self.shape)
+
     def skipping_absent(self, signal: np.ndarray, identity: np.ndarray) -> np.ndarray:
         """The signal, with an operation's identity wherever the agent is absent."""
         return signal if self.absent is None else np.where(self.absent, identity, signal)
 
     def step_text(self, step: int) -> str:
-        return (
-            self.trace.step_text(step)
-            if self.first_step is None
-            else f"step {self.first_step + step}"
-        )
+        if self.first_step is None:
+            return self.trace.step_text(step)
+        return f"step {self.first_step + step}"

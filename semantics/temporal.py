@@ -1,80 +1,47 @@
-"""The temporal operators, on whole signals. The past is the future of the reversed signal."""
+"""The temporal layer. The past is the future of the reversed signal."""
 
-from typing import TypeVar
+from typing import Generic, TypeVar
 
 import numpy as np
 
-from ..algebra import Bulk, BulkMonoid
-from ..algebra.claims import algebra_claims
+from ..algebra import BulkMonoid
 from ..algebra.scans import padded
+from ..logic import formulas as f
+from . import windows
+from .kernels import BulkSemantics
+from .scopes import Scope
 
 K = TypeVar("K")
-Stretch = tuple[np.ndarray, np.ndarray]
 
 
-def window(monoid: BulkMonoid[np.ndarray], signal: np.ndarray, lo: int, hi: float) -> np.ndarray:
-    """At each t, the monoid's fold of signal[t+lo … t+hi], cut at the end of the trace."""
-    ahead = signal[min(lo, len(signal)) :]
-    if len(ahead):
-        ahead = monoid.window(ahead, len(ahead), int(min(hi - lo + 1, len(ahead))))
-    return padded(ahead, monoid.empty, len(signal)) if lo else ahead
+class Timeline(Generic[K]):
+    """Time as one temporal operator sees it: its window t+lo … t+hi always lies ahead."""
 
+    def __init__(self, semantics: BulkSemantics[K], node: f.Temporal, scope: Scope) -> None:
+        self.algebra, self.scope, self.past = semantics.algebra, scope, f.looks_back(node)
+        lo, self.hi = node.window.in_steps(scope.trace.step_length)
+        self.lo = min(lo, scope.trace.steps)
+        self.beyond_the_end = semantics.unknown if semantics.open_end else None
 
-def stretches(algebra: Bulk[K]) -> BulkMonoid[Stretch]:
-    """A stretch of time is a pair: p holds all through it; and q comes in it, with p until then."""
+    def fold(self, monoid: BulkMonoid[np.ndarray], p: np.ndarray) -> np.ndarray:
+        """p(t+lo) ⊞ … ⊞ p(t+hi)"""
+        in_time_order = monoid.opposite() if self.past else monoid
+        ahead = self._ahead(p, monoid.empty)
+        return self._restored(windows.window(in_time_order, ahead, self.lo, self.hi))
 
-    def then(first: Stretch, second: Stretch) -> Stretch:
-        (held, reached), (held_next, reached_next) = first, second
-        return algebra.mul(held, held_next), algebra.add(reached, algebra.mul(held, reached_next))
+    def until(self, p: np.ndarray, q: np.ndarray, *, open: bool) -> np.ndarray:
+        """⊕ over u in the window of q(u) ⊗ p(t) ⊗ … ⊗ p(u); without p(u) if `open`."""
+        p, q = self._ahead(p, self.algebra.one), self._ahead(q, self.algebra.zero)
+        span = windows.Span(self.lo, self.hi, open, self.past)
+        return self._restored(windows.until(self.algebra, p, q, span))
 
-    return BulkMonoid((algebra.one, algebra.zero), then)
+    def _ahead(self, signal: np.ndarray, identity: np.ndarray) -> np.ndarray:
+        signal = self.scope.skipping_absent(signal, identity)
+        if self.past:
+            return signal[::-1]
+        if self.beyond_the_end is None:
+            return signal
+        return padded(signal, self.beyond_the_end, len(signal) + self.lo + 1)
 
-
-def one_step(algebra: Bulk[K], p: np.ndarray, q: np.ndarray, open: bool) -> Stretch:
-    """The stretch of a single step."""
-    return p, q if open else algebra.mul(q, p)
-
-
-def stretches_compose(algebra: Bulk[K]) -> bool:
-    """Whether `stretches` is a monoid that gives the definition of until."""
-    return algebra_claims(algebra.algebra) >= {"distributive", "mul_commutative"}
-
-
-def until(
-    algebra: Bulk[K], p: np.ndarray, q: np.ndarray, lo: int, hi: float, *, open: bool, past: bool
-) -> np.ndarray:
-    """⊕ over u in t+lo … t+hi of q(u) ⊗ p(t) ⊗ … ⊗ p(u); without p(u) if `open`."""
-    steps = len(p)
-    if lo >= steps or not stretches_compose(algebra):
-        return until_by_definition(algebra, p, q, lo, hi, open, past, steps)
-    single_steps = one_step(algebra, p[lo:], q[lo:], open)
-    _, reached = stretches(algebra).window(
-        single_steps, steps - lo, int(min(hi - lo + 1, steps - lo))
-    )
-    if not lo:
-        return reached
-    return algebra.mul(window(algebra.product, p, 0, lo - 1), padded(reached, algebra.zero, steps))
-
-
-def until_by_definition(
-    algebra: Bulk[K],
-    p: np.ndarray,
-    q: np.ndarray,
-    lo: int,
-    hi: float,
-    open: bool,
-    past: bool,
-    starts: int,
-) -> np.ndarray:
-    """Until at the first `starts` steps, in one pass for each u - t. It relies on no law."""
-    steps = len(p)
-    then = (algebra.product.opposite() if past else algebra.product).combine
-    held, total = padded(p[:0], algebra.one, starts), padded(p[:0], algebra.zero, starts)
-    for offset in range(int(min(hi + 1, steps)) if lo < steps else 0):
-        inside = min(starts, steps - offset)
-        at_u = slice(offset, offset + inside)
-        before, held = held[:inside], then(held[:inside], p[at_u])
-        if offset >= lo:
-            reached = algebra.mul(q[at_u], before if open else held)
-            total = np.concatenate([algebra.add(total[:inside], reached), total[inside:]])
-    return total
+    def _restored(self, signal: np.ndarray) -> np.ndarray:
+        return signal[::-1] if self.past else signal[: self.scope.trace.steps]

@@ -91,6 +91,8 @@ def watch(
         try:
             show(_push(monitor, line, radii) if line.strip() else [])
         except StlgoError as error:
+            if monitor.finished:
+                raise StlgoError(f"line {number}: {error}") from None
             rejected += 1
             complain("error", f"line {number} is skipped: {error}")
     show(monitor.finish())

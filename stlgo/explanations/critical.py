@@ -7,7 +7,7 @@ import numpy as np
 from ..logic import formulas as f
 from ..semantics.plans import Subformula
 from ..semantics.scopes import Scope
-from .reasons import Evidence, Reason, quota_of
+from .reasons import Evidence, Reason
 
 
 def critical_site(
@@ -68,15 +68,15 @@ def _candidates(
             for name in node.graphs:
                 if evidence.in_graph(subformula, node, name)[site] == key:
                     around = Reason(operands[0], neighbours_of(evidence, node, name, site))
-                    yield from _either_bound(evidence, around, *node.count.among(0))
+                    yield from _either_bound(evidence, around, *node.count.in_numbers())
         case f.Agent(id=agent):
             own = np.intersect1d(
                 agents_at(evidence, site), [site * trace.agents + trace.column(agent)]
             )
             yield Reason(operands[0], own), False
-        case f.Quantified():
+        case f.Exists() | f.Forall() | f.Agents():
             crowd = Reason(operands[0], agents_at(evidence, site))
-            yield from _either_bound(evidence, crowd, *quota_of(node).among(len(crowd.sites)))
+            yield from _either_bound(evidence, crowd, *node.count.in_numbers(len(crowd.sites)))
 
 
 def _either_bound(

@@ -13,16 +13,18 @@ from ..algebra import BulkMonoid
 from ..algebra.groups import Groups
 from ..algebra.records import each
 from ..instances import minmax
-from ..logic import Local, Trace
+from ..logic import Trace
 from ..logic import formulas as f
 from ..logic.intervals import Quota
-from ..semantics import temporal
-from ..semantics.interpreter import EVERY, SOME, Interpreter
+from ..semantics.interpreter import interpret
+from ..semantics.kernels import BulkSemantics
 from ..semantics.neighbourhoods import crowds, neighbours
 from ..semantics.plans import Plan, Subformula
 from ..semantics.scopes import Scope
+from ..semantics.spatial import count_neighbours
 
 _BOTTOM = np.iinfo(np.int64).min  # below the key of -inf: there is no such step
+_KeyAndStep = tuple[np.ndarray, np.ndarray]
 
 
 class Reason(NamedTuple):
@@ -37,8 +39,8 @@ class Evidence:
 
     def __init__(self, plan: Plan, trace: Trace) -> None:
         self.trace = trace
-        self.interpreter = Interpreter(minmax())
-        self.signals = self.interpreter.run(plan, trace, keep_all=True)
+        self.semantics = BulkSemantics(minmax())
+        self.signals = interpret(self.semantics, plan, trace, keep_all=True)
 
     def keys(self, subformula: Subformula) -> np.ndarray:
         return self.signals[subformula].ravel()
@@ -48,7 +50,7 @@ class Evidence:
         if len(node.graphs) == 1:
             return self.keys(subformula)
         operand = self.signals[subformula.operands[0]]
-        return self.interpreter.in_graph(node, name, operand, self.trace).ravel()
+        return count_neighbours(self.semantics, node, name, operand, self.trace).ravel()
 
     def reasons(self, subformula: Subformula, sites: np.ndarray) -> Iterator[Reason]:
         """Verdicts of the operands that together force the verdict at these sites."""
@@ -76,8 +78,8 @@ class Evidence:
             case f.Agent(id=agent):
                 own = sites * self.trace.agents + self.trace.column(agent)
                 yield Reason(operands[0], own[self.trace.present.ravel()[own]])
-            case f.Quantified():
-                yield self._counted(operands[0], crowds(self.trace, sites), None, quota_of(node))
+            case f.Exists() | f.Forall() | f.Agents():
+                yield self._counted(operands[0], crowds(self.trace, sites), None, node.count)
 
     def _counted(
         self, operand: Subformula, groups: Groups, owners: np.ndarray | None, quota: Quota
@@ -88,15 +90,8 @@ class Evidence:
         for block in groups.blocks:
             members = block.members.T[wanted[block.owners]]
             if len(members):
-                found.append(_deciding(members, keys[members], *quota.among(members.shape[1])))
+                found.append(_deciding(members, keys[members], *quota.in_numbers(members.shape[1])))
         return Reason(operand, np.concatenate(found))
-
-
-def quota_of(node: f.Quantified) -> Quota:
-    """A quantifier as a count of agents."""
-    return (
-        node.count if isinstance(node, f.Agents) else SOME if isinstance(node, f.Exists) else EVERY
-    )
 
 
 def _one_or_all(keys: Iterable[np.ndarray], held: np.ndarray, *, is_or: bool) -> list[np.ndarray]:
@@ -121,11 +116,11 @@ def _deciding(members: np.ndarray, keys: np.ndarray, lo: int, hi: float) -> np.n
     return np.asarray(rising[(rank < satisfied) | (rank >= size - violated)])
 
 
-def _stronger(a: temporal.Stretch, b: temporal.Stretch) -> temporal.Stretch:
+def _stronger(a: _KeyAndStep, b: _KeyAndStep) -> _KeyAndStep:
     return np.maximum(a[0], b[0]), np.where(b[0] > a[0], b[1], a[1])
 
 
-_STRONGEST = BulkMonoid[temporal.Stretch]((np.array([_BOTTOM]), np.array([0])), _stronger)
+_STRONGEST = BulkMonoid[_KeyAndStep]((np.array([_BOTTOM]), np.array([0])), _stronger)
 """Pairs of a key and its step: the largest key, at its first step."""
 
 
@@ -136,7 +131,7 @@ class _Timeline:
         self,
         evidence: Evidence,
         subformula: Subformula,
-        node: f.Windowed[Local] | f.Spanning[Local],
+        node: f.Temporal,
         sites: np.ndarray,
     ) -> None:
         scope = Scope(evidence.trace, subformula.sort)

@@ -14,7 +14,7 @@ from ..logic.printing import operator_text
 from ..semantics.plans import Subformula
 from ..semantics.results import value_text
 from .critical import agents_at, neighbours_of
-from .reasons import Evidence, quota_of
+from .reasons import Evidence
 
 _MOST_BRANCHES = 3
 _MOST_LINES = 24
@@ -86,9 +86,9 @@ def _remark(evidence: Evidence, subformula: Subformula, site: int) -> str:
             return (
                 "" if evidence.trace.present[site, evidence.trace.column(agent)] else "it is absent"
             )
-        case f.Quantified():
+        case f.Exists() | f.Forall() | f.Agents():
             return _head_count(
-                evidence, subformula, agents_at(evidence, site), quota_of(node), "agents"
+                evidence, subformula, agents_at(evidence, site), node.count, "agents"
             )
     return ""
 
@@ -96,7 +96,7 @@ def _remark(evidence: Evidence, subformula: Subformula, site: int) -> str:
 def _head_count(
     evidence: Evidence, subformula: Subformula, sites: np.ndarray, quota: Quota, who: str
 ) -> str:
-    trace, (lo, hi) = evidence.trace, quota.among(len(sites))
+    trace, (lo, hi) = evidence.trace, quota.in_numbers(len(sites))
     met = sites[evidence.keys(subformula.operands[0])[sites] >= 0]
     names = (
         f" ({', '.join(str(trace.ids[at % trace.agents]) for at in met)})"

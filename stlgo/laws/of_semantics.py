@@ -63,7 +63,7 @@ def _bulk_labels(semantics: Semantics[object], margins: list[float]) -> str | No
     stored, values = whole.label(np.array(margins)), list(map(semantics.label, margins))
     sides = [laws.Equal(tuple(whole.storage.unpack(stored)), tuple(values))] + [
         laws.Equal(
-            tuple(whole.judge(member, stored).tolist()),
+            tuple(getattr(whole, member)(stored).tolist()),
             tuple(map(getattr(semantics, member), values)),
         )
         for member in ("verdict", "inconclusive")
