@@ -62,7 +62,9 @@ class Aggregator(Generic[K]):
         self.accumulator = accumulator
         self.readout = readout
         self._kernels = bulk_accumulator(accumulator), bulk_readout(readout)
+        self._is_plain = type(self).__call__ is Aggregator.__call__
         self._alone: dict[Storage[K], np.ndarray] = {}
+        """F of no values at all, in each storage that it has been asked for."""
 
     def __call__(self, values: Iterable[K]) -> K:
         return self.readout.read(fold(self.accumulator, values))
@@ -92,8 +94,9 @@ class Aggregator(Generic[K]):
     def _in_bulk(
         self, groups: Groups, values: np.ndarray, storage: Storage[K]
     ) -> np.ndarray | None:
+        """None unless both halves have a fast form, and F is still just those two."""
         accumulator, readout = self._kernels
-        if accumulator is None or readout is None:
+        if accumulator is None or readout is None or not self._is_plain:
             return None
         pieces = [
             _spread(readout.read(accumulator.fold(gather(values, members), storage)), len(owners))

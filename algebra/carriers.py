@@ -13,7 +13,7 @@ import numpy as np
 from attrs import frozen
 
 from .claims import algebra_claims
-from .protocols import Semiring
+from .protocols import Monoid, Semiring
 from .records import parts
 
 if TYPE_CHECKING:
@@ -69,29 +69,26 @@ def magnitudes() -> SearchStrategy[float]:
 
 def close(a: object, b: object, scale: float = 0.0) -> bool:
     """Equality, up to the rounding of floats computed from inputs as large as `scale`."""
-    if (
-        isinstance(a, Real)
-        and isinstance(b, Real)
-        and float in (*type(a).__mro__, *type(b).__mro__)
-    ):
+    is_inexact = isinstance(a, float) or isinstance(b, float)
+    if is_inexact and isinstance(a, Real) and isinstance(b, Real):
         return math.isclose(a, b, rel_tol=ROUNDING, abs_tol=ROUNDING * scale)
     if isinstance(a, np.ndarray) and isinstance(b, np.ndarray):
         a, b = a.tolist(), b.tolist()
     if isinstance(a, list) and isinstance(b, list):
         a, b = tuple(a), tuple(b)
-    if (
-        type(a) is type(b)
-        and type(a).__eq__ is object.__eq__
-        and hasattr(a, "__dict__")
-        and not isinstance(a, Enum)
-    ):
-        a, b = vars(a), vars(b)  # a class with no equality of its own
+    if type(a) is type(b) and _lacks_equality(a):
+        a, b = vars(a), vars(b)
     if isinstance(a, dict) and isinstance(b, dict) and a.keys() == b.keys():
         a, b = tuple(a.values()), tuple(map(b.get, a))
     left, right = parts(a), parts(b)
     if left is None or right is None:
         return bool(a == b)
     return len(left) == len(right) and all(map(close, left, right, [scale] * len(left)))
+
+
+def _lacks_equality(value: object) -> bool:
+    has_state = hasattr(value, "__dict__") and not isinstance(value, Enum)
+    return has_state and type(value).__eq__ is object.__eq__
 
 
 def numerically_below(a: object, b: object) -> bool:
@@ -110,9 +107,9 @@ class UnorderedError(TypeError):
     """An order was asked of values that have none."""
 
 
-def declared_carrier(algebra: Semiring[K]) -> Carrier[K] | None:
-    """The algebra's `carrier`, if it has one."""
-    carrier = getattr(algebra, "carrier", None)
+def declared_carrier(structure: Semiring[K] | Monoid[K]) -> Carrier[K] | None:
+    """Its `carrier`, if it has one."""
+    carrier = getattr(structure, "carrier", None)
     return carrier if carrier is None or isinstance(carrier, Carrier) else Carrier(carrier)
 
 

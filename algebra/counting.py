@@ -79,7 +79,7 @@ class Between(Readout[Coefficients[K], K]):
 
     def __attrs_post_init__(self) -> None:
         if self.count.too_many:
-            negation(self.algebra)
+            negation(self.algebra)  # raises now, rather than at the first neighbourhood
 
     def read(self, at_least: Coefficients[K], /) -> K:
         return _between(self.algebra, self.count, at_least.__getitem__)
@@ -101,18 +101,23 @@ def default_aggregator(algebra: Semiring[K], count: Count) -> Aggregator[K]:
 
 
 class _StoredCoefficients(Generic[K]):
-    """The coefficients of many columns, computed when asked for and left in their storage."""
+    """The coefficients of a matrix's columns, computed when asked for and left in their storage."""
 
     def __init__(self, algebra: Bulk[K], matrix: np.ndarray, depth: int) -> None:
-        self.algebra, self.matrix, self.depth = algebra, matrix, min(depth, len(matrix))
-        self.known = 0
+        self.algebra, self.matrix = algebra, matrix
+        self.degree = min(depth, len(matrix))
+        """All higher coefficients are ⊥."""
+        self.computed_to = 0
 
     def stored(self, k: int) -> np.ndarray:
-        if not 1 <= k <= self.depth:
-            return self.algebra.zero if k else self.algebra.one
-        if k > self.known:
-            self.known = self.depth if self.known else k  # the first question is often the last
-            self.terms = self.algebra.at_least(self.matrix, self.known)
+        if k == 0:
+            return self.algebra.one
+        if k > self.degree:
+            return self.algebra.zero
+        if k > self.computed_to:
+            # Most readouts ask for their highest k first. Any other gets all on its second try.
+            self.computed_to = self.degree if self.computed_to else k
+            self.terms = self.algebra.at_least(self.matrix, self.computed_to)
         return self.terms(k)
 
     def __getitem__(self, k: int, /) -> K:
@@ -132,13 +137,13 @@ def between_kernel(algebra: Bulk[K], count: Count) -> BulkReadout[Coefficients[K
     """`Between` through the algebra's own bulk operations."""
 
     def read(state: Coefficients[K]) -> np.ndarray:
-        if isinstance(state, _StoredCoefficients):
-            source = state.algebra.storage
-            if state.depth <= count.hi:  # there are never too many
-                return algebra.storage.adopt(state.stored(count.lo), source)
-            return _between(
-                algebra, count, lambda k: algebra.storage.adopt(state.stored(k), source)
-            )
-        return _between(algebra, count, lambda k: algebra.storage.store(state[k]))
+        if not isinstance(state, _StoredCoefficients):
+            return _between(algebra, count, lambda k: algebra.storage.store(state[k]))
+
+        def at_least(k: int) -> np.ndarray:
+            return algebra.storage.adopt(state.stored(k), state.algebra.storage)
+
+        never_too_many = state.degree <= count.hi
+        return at_least(count.lo) if never_too_many else _between(algebra, count, at_least)
 
     return BulkReadout(read, algebra.storage)

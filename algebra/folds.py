@@ -14,7 +14,7 @@ from .promises import is_arraywise, kernel_of
 from .protocols import Accumulator, Readout
 from .records import each
 from .scans import BulkMonoid
-from .storage import Storage
+from .storage import Storage, without_overflow
 
 K = TypeVar("K")
 M = TypeVar("M")
@@ -49,7 +49,7 @@ def bulk_accumulator(accumulator: Accumulator[K, M]) -> BulkAccumulator[K, M] | 
     kernel = kernel_of(accumulator, BulkAccumulator, "empty", "lift", "combine")
     if kernel or not is_arraywise(accumulator, "lift", "combine"):
         return kernel
-    monoid = BulkMonoid(accumulator.empty, accumulator.combine)
+    monoid = BulkMonoid(accumulator.empty, lambda a, b: without_overflow(accumulator.combine(a, b)))
 
     def fold(matrix: np.ndarray, storage: Storage[K]) -> M:
         def spread(lifted: object, empty: object) -> np.ndarray:
@@ -59,7 +59,7 @@ def bulk_accumulator(accumulator: Accumulator[K, M]) -> BulkAccumulator[K, M] | 
             return field if field.shape == matrix.shape else np.broadcast_to(field, matrix.shape)
 
         states = each(spread, accumulator.lift(storage.load(matrix)), monoid.empty)
-        return monoid.reduce(states, len(matrix))
+        return monoid.reduce(without_overflow(states), len(matrix))
 
     return BulkAccumulator(fold)
 

@@ -1,6 +1,6 @@
 """Products: two structures side by side, with every operation taken componentwise."""
 
-from collections.abc import Callable, Set
+from collections.abc import Callable, Iterable, Set
 from typing import Generic, TypeVar, cast
 
 import numpy as np
@@ -178,14 +178,17 @@ class ProductAggregator(Aggregator[tuple[A, B]]):
         )
         paired = aggregator(accumulator, ProductReadout(first.readout, second.readout))
         super().__init__(paired.accumulator, paired.readout)
-        self.halves = cast(list[Aggregator[object]], [first, second])  # cast: as in PairBulk
+        self.first, self.second = first, second
+
+    def __call__(self, values: Iterable[tuple[A, B]]) -> tuple[A, B]:
+        pairs = list(values)
+        return self.first(a for a, _ in pairs), self.second(b for _, b in pairs)
 
     def over(self, groups: Groups, values: np.ndarray, storage: Storage[tuple[A, B]]) -> np.ndarray:
         if not isinstance(storage, Records):
             return super().over(groups, values, storage)
-        return structured(
-            {
-                name: half.over(groups, np.ascontiguousarray(values[name]), field)
-                for half, (name, field) in zip(self.halves, storage.fields.items(), strict=True)
-            }
-        )
+        halves = cast(list[Aggregator[object]], [self.first, self.second])  # cast: as in PairBulk
+        found = {}
+        for half, (name, field) in zip(halves, storage.fields.items(), strict=True):
+            found[name] = half.over(groups, np.ascontiguousarray(values[name]), field)
+        return structured(found)

@@ -1,7 +1,12 @@
 """How values of a carrier K are kept in one NumPy array.
 
-A value has three forms. *Objects* are what scalar members see. *Plain* arrays (floats, Booleans,
-or records of those) are what array-wise members see. The *stored* form is private to kernels.
+The *stored* form is private to kernels. Each of its three audiences has a way in and out:
+
+    scalar members see single objects          pack, unpack
+    array-wise members see plain arrays        store, load      (a record has an array a field)
+    users see one NumPy array                  display          (a record is a structured array)
+
+Every way in refuses NaN, so none is ever passed on or given a verdict.
 """
 
 import math
@@ -11,9 +16,11 @@ from typing import Generic, TypeVar, cast
 import numpy as np
 
 from .errors import AlgebraError
-from .records import field_names, parts, rebuild
+from .records import each, field_names, leaves, parts, rebuild
 
 K = TypeVar("K")
+
+_SAFE_FACTOR = 2**31  # no sum or product of two smaller integers overflows int64
 
 
 def objects(values: Iterable[object]) -> np.ndarray:
@@ -28,12 +35,34 @@ def elementwise(function: Callable[..., object], *arrays: np.ndarray) -> np.ndar
 
 def without_nan(array: np.ndarray) -> np.ndarray:
     """The array itself, unless it holds a NaN, which has no verdict."""
-    if array.dtype.kind == "f" and array.size and math.isnan(array.min()):
+    if _has_nan(array):
         raise AlgebraError(
             "the semantics produced NaN. Look for inf - inf, 0 * inf or 0 / 0 in its members: "
             "values can be infinite, and an agent can have no neighbours"
         )
     return array
+
+
+def _has_nan(array: np.ndarray) -> bool:
+    if array.dtype.kind != "O":
+        return array.dtype.kind == "f" and array.size > 0 and math.isnan(array.min())
+    examples = dict(zip(map(type, array.flat), array.flat, strict=True)).values()
+    if any(parts(example) for example in examples):
+        return _has_nan(objects(leaves(tuple(array.flat))))
+    floats = {type(example) for example in examples if isinstance(example, (float, np.floating))}
+    return bool(floats) and any(type(value) in floats and value != value for value in array.flat)
+
+
+def without_overflow(plain: K) -> K:
+    """Large integers become Python's own, as they are for scalar members: NumPy's would wrap."""
+
+    def widened(array: object) -> object:
+        if not (isinstance(array, np.ndarray) and array.dtype == np.int64 and array.size):
+            return array
+        is_safe = array.min() > -_SAFE_FACTOR and array.max() < _SAFE_FACTOR
+        return array if is_safe else array.astype(object)
+
+    return each(widened, plain)
 
 
 def structured(fields: dict[str, np.ndarray]) -> np.ndarray:
@@ -43,6 +72,10 @@ def structured(fields: dict[str, np.ndarray]) -> np.ndarray:
     for name, field in fields.items():
         whole[name] = field
     return whole
+
+
+def _are_integers(values: np.ndarray) -> bool:
+    return set(map(type, values.flat)) == {int}
 
 
 class Storage(Generic[K]):
@@ -58,7 +91,7 @@ class Storage(Generic[K]):
 
     def load(self, stored: np.ndarray) -> K:
         """Stored to plain. Array-wise members are annotated with K, so this is too."""
-        return cast(K, self.display(stored))  # cast: an array standing for many K
+        return cast(K, without_overflow(self.display(stored)))  # cast: an array stands for many K
 
     def display(self, stored: np.ndarray) -> np.ndarray:
         """Stored to the array that a user is given."""
@@ -66,9 +99,9 @@ class Storage(Generic[K]):
 
     def pack(self, values: np.ndarray) -> np.ndarray:
         """Objects to stored."""
-        return self.store(np.array(values.tolist(), None if values.size else self.dtype)).reshape(
-            values.shape
-        )
+        plain = np.array(values.tolist(), None if values.size else self.dtype)
+        is_rounded = self.dtype == np.int64 and plain.dtype.kind in "uf" and _are_integers(values)
+        return self.store(values if is_rounded else plain).reshape(values.shape)
 
     def unpack(self, stored: np.ndarray) -> np.ndarray:
         """Stored to objects."""
@@ -100,15 +133,16 @@ class Objects(Storage[K]):
         return super().load(stored)
 
     def display(self, stored: np.ndarray) -> np.ndarray:
+        """Truth values and floats get NumPy's own types. Integers stay exact, as objects."""
         kinds = set(map(type, stored.flat))
         if kinds <= {bool, np.bool_}:
             return stored.astype(bool)
         if kinds <= {int, float, np.float64} and kinds != {int}:
-            return without_nan(stored.astype(float))
+            return stored.astype(float)
         return stored
 
     def pack(self, values: np.ndarray) -> np.ndarray:
-        return values
+        return without_nan(values)
 
     def unpack(self, stored: np.ndarray) -> np.ndarray:
         return stored
@@ -133,18 +167,14 @@ class Records(Storage[K]):
         return rebuild(self.like, [field.load(stored[name]) for name, field in self.fields.items()])
 
     def display(self, stored: np.ndarray) -> np.ndarray:
-        return structured(
-            {name: field.display(stored[name]) for name, field in self.fields.items()}
-        )
+        fields = self.fields.items()
+        return structured({name: field.display(stored[name]) for name, field in fields})
 
     def pack(self, values: np.ndarray) -> np.ndarray:
-        split = [parts(value) or () for value in values.flat]
-        return structured(
-            {
-                name: field.pack(objects(row[position] for row in split).reshape(values.shape))
-                for position, (name, field) in enumerate(self.fields.items())
-            }
-        )
+        split, packed = [parts(value) or () for value in values.flat], {}
+        for position, (name, field) in enumerate(self.fields.items()):
+            packed[name] = field.pack(objects(row[position] for row in split).reshape(values.shape))
+        return structured(packed)
 
     def unpack(self, stored: np.ndarray) -> np.ndarray:
         columns = [field.unpack(stored[name]) for name, field in self.fields.items()]

@@ -4,6 +4,8 @@ Independence is assumed between neighbours, between steps, between agents, and b
 operands of every connective. So `p and p` is not `p`, and a sample read twice counts twice.
 """
 
+from typing import TypeAlias
+
 import numpy as np
 from attrs import field, frozen
 
@@ -19,6 +21,7 @@ from ..algebra import (
     aggregator,
 )
 from ..algebra.claims import MONOTONE, NEGATION
+from ..algebra.counting import Polynomial
 from ..semantics import Semantics
 from .degrees import UNIT_INTERVAL, degree
 from .reals import positive
@@ -45,14 +48,8 @@ class NoisyOr(DeMorganAlgebra[float]):
         return 1 - a
 
 
-@frozen
-class Tails:
-    """`tails[k]` is the chance that at least k neighbours are satisfied."""
-
-    chances: tuple[float, ...] = ()
-
-    def __getitem__(self, k: int, /) -> float:
-        return 1.0 if k <= 0 else self.chances[k - 1] if k <= len(self.chances) else 0.0
+Tails: TypeAlias = Polynomial[float]
+"""`tails[k]` is the chance that at least k neighbours are satisfied."""
 
 
 @frozen
@@ -60,19 +57,19 @@ class PoissonBinomial(Accumulator[float, Tails]):
     """The distribution of the count, up to `depth`."""
 
     depth: int
-    empty = Tails()
+    empty = Polynomial((1.0,), 0.0)
 
     def lift(self, value: float, /) -> Tails:
-        return Tails((value,)[: self.depth])
+        return Polynomial((1.0, value)[: self.depth + 1], 0.0)
 
     def combine(self, a: Tails, b: Tails, /) -> Tails:
         def at_least(k: int) -> float:
             """b has k already, or exactly j and a has the rest."""
-            short = range(min(k, len(b.chances) + 1))
+            short = range(min(k, len(b.terms)))
             return b[k] + sum((b[j] - b[j + 1]) * a[k - j] for j in short)
 
-        known = min(len(a.chances) + len(b.chances), self.depth)
-        return Tails(tuple(at_least(k) for k in range(1, known + 1)))
+        degree = min(len(a.terms) + len(b.terms) - 2, self.depth)
+        return Polynomial(tuple(map(at_least, range(degree + 1))), 0.0)
 
     def kernel(self) -> BulkAccumulator[float, Tails]:
         def fold(matrix: np.ndarray, storage: Storage[float]) -> Tails:
@@ -80,7 +77,7 @@ class PoissonBinomial(Accumulator[float, Tails]):
             tails[0] = 1
             for chance in storage.display(matrix):
                 tails[1:] += chance * (tails[:-1] - tails[1:])
-            return Tails(tuple(tails[1:]))
+            return Polynomial(tuple(tails), 0.0)
 
         return BulkAccumulator(fold)
 

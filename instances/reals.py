@@ -36,6 +36,7 @@ class MinMax(DeMorganAlgebra[float]):
         return -a
 
     def kernel(self) -> Bulk[float]:
+        """Shared, unless a subclass may make other claims."""
         return MINMAX_KERNEL if type(self) is MinMax else ChainBulk(self, KEYS, np.invert)
 
 

@@ -21,7 +21,7 @@ class Total(NamedTuple):
 class Mean(Accumulator[float, Total], Readout[Total, float]):
     """(r₁ + … + rₙ) / n. It is −∞ with no neighbours, and −∞ outweighs +∞."""
 
-    empty = Total(0.0, 0)
+    empty = Total(-0.0, 0)  # the identity of +, as +0.0 + -0.0 is +0.0
     arraywise = True
 
     def lift(self, value: float, /) -> Total:

@@ -40,10 +40,7 @@ class Booleans(DeMorganAlgebra[bool]):
         return not a
 
     def kernel(self) -> Bulk[bool]:
-        return _KERNEL if type(self) is Booleans else ChainBulk(self, Storage(bool), np.logical_not)
-
-
-_KERNEL: Bulk[bool] = ChainBulk(Booleans(), Storage(bool), np.logical_not)
+        return ChainBulk(self, Storage(bool), np.logical_not)
 
 
 @frozen

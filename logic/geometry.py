@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .arrays import first_true, with_gaps, without_gaps
 from .errors import TraceError
 from .limits import MAX_EDGES, check_edges
 
@@ -19,15 +20,17 @@ def checked_points(
     positions: ArrayLike, present: ArrayLike | None, geographic: bool
 ) -> tuple[np.ndarray, np.ndarray]:
     """Cartesian positions and the presence mask, once both are known to be usable."""
-    points = np.asarray(positions, float)
-    here = np.ones(points.shape[:2], bool) if present is None else np.asarray(present, bool)
+    points = np.asarray(with_gaps(positions), float)
+    everyone = np.ones(points.shape[:2], bool)
+    here = everyone if present is None else without_gaps("present", present).astype(bool)
     if points.ndim != 3 or here.shape != points.shape[:2] or (geographic and points.shape[2] != 2):
         raise TraceError(
             f"positions must be (steps, agents, dimensions) and presence (steps, agents), but they "
             f"are {points.shape} and {here.shape}. Use np.stack([x, y], axis=-1)"
         )
     usable = (np.abs(points) <= ((90, 360) if geographic else _FARTHEST)).all(axis=2)
-    for step, agent in np.argwhere(here & ~usable)[:1]:
+    if (site := first_true(here & ~usable)) is not None:
+        step, agent = divmod(site, here.shape[1])
         raise TraceError(
             f"the agent at index {agent} has no usable position at step {step}: "
             f"{points[step, agent].tolist()}. Give it one, or mark it absent"
@@ -92,7 +95,7 @@ def in_view(
     points: np.ndarray, heading: ArrayLike, tails: np.ndarray, heads: np.ndarray, half_angle: float
 ) -> np.ndarray:
     """For each edge, whether its head lies within the half angle of its tail's heading."""
-    facing = np.asarray(heading, float)
+    facing = np.asarray(with_gaps(heading), float)
     if facing.shape == points.shape[:2] and points.shape[2] >= 2:
         angle, facing = facing, np.zeros_like(points)
         facing[..., 0], facing[..., 1] = np.cos(angle), np.sin(angle)
@@ -104,11 +107,10 @@ def in_view(
     flat = points.reshape(-1, points.shape[2])
     ahead, towards = facing.reshape(flat.shape)[tails], flat[heads] - flat[tails]
     length = np.linalg.norm(ahead, axis=1, keepdims=True)
-    for site in tails[~(np.isfinite(length) & (length > 0)).ravel()][:1]:
-        step, agent = divmod(site, points.shape[1])
+    if (edge := first_true(~(np.isfinite(length) & (length > 0)))) is not None:
+        step, agent = divmod(tails[edge], points.shape[1])
         raise TraceError(f"the agent at index {agent} has no heading at step {step}: give it one")
     along = (ahead / length * towards).sum(axis=1)
     across = np.linalg.norm(towards - along[:, None] * ahead / length, axis=1)
-    return np.asarray(
-        np.arctan2(across, along + 0.0) <= half_angle + 1e-12
-    )  # rounding of the angle
+    angle = np.arctan2(across, along + 0.0)
+    return np.asarray(angle <= half_angle + 1e-12)  # the allowance is for rounding

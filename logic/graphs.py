@@ -5,10 +5,11 @@ from __future__ import annotations
 from typing import Self
 
 import numpy as np
-from attrs import frozen
+from attrs import evolve, frozen
 from numpy.typing import ArrayLike
 
 from . import geometry
+from .arrays import first_true, with_gaps, without_gaps
 from .errors import TraceError
 from .limits import MAX_EDGES, check_cells, check_edges
 
@@ -48,11 +49,8 @@ class Graph:
         """Edge e goes from agent src[e] to agent dst[e] at step t[e], and weighs 1 by default."""
         steps, agents = int(steps), int(agents)
         check_cells(steps, agents)
-        t, src, dst = (
-            _indices("t", t, steps),
-            _indices("src", src, agents),
-            _indices("dst", dst, agents),
-        )
+        t = _indices("t", t, steps)
+        src, dst = _indices("src", src, agents), _indices("dst", dst, agents)
         weights = _weights(weight, len(t))
         if not len(t) == len(src) == len(dst) == len(weights):
             lengths = ", ".join(str(len(column)) for column in (t, src, dst, weights))
@@ -65,7 +63,7 @@ class Graph:
         order = code.argsort()
         code, sorted_weights = code[order], weights[order]
         repeated = code[1:] == code[:-1]
-        for at in np.flatnonzero(repeated & (sorted_weights[1:] != sorted_weights[:-1]))[:1]:
+        if (at := first_true(repeated & (sorted_weights[1:] != sorted_weights[:-1]))) is not None:
             e = order[at]
             raise TraceError(
                 f"the edge {src[e]} -> {dst[e]} at step {t[e]} has two weights, "
@@ -77,7 +75,7 @@ class Graph:
     @classmethod
     def from_dense(cls, matrices: ArrayLike, *, no_edge: float = 0.0) -> Self:
         """matrices[t, i, j] weighs the edge i -> j, unless it is `no_edge` (which may be NaN)."""
-        dense = np.asarray(matrices)
+        dense = without_gaps("the array of matrices", matrices)
         if dense.ndim != 3 or dense.shape[1] != dense.shape[2] or dense.dtype.kind not in "biuf":
             raise TraceError(
                 f"expected numbers of shape (steps, agents, agents), but got {dense.shape}"
@@ -101,9 +99,8 @@ class Graph:
         longitude in degrees, and distances are metres along a great circle.
         """
         points, here = geometry.checked_points(positions, present, geographic)
-        return cls(
-            len(here), here.shape[1], *geometry.pairs_within(points, here, radius, geographic)
-        )
+        steps, agents = here.shape
+        return cls(steps, agents, *geometry.pairs_within(points, here, radius, geographic))
 
     @classmethod
     def distances(
@@ -127,22 +124,20 @@ class Graph:
         `heading` is an angle in the x-y plane, (steps, agents), or a vector like `positions`.
         """
         near = cls.radius(positions, radius, present=present)
-        points = np.asarray(positions, float)
+        points = np.asarray(with_gaps(positions), float)
         return near.where(geometry.in_view(points, heading, near.tails, near.heads, half_angle))
 
     def where(self, keep: np.ndarray) -> Self:
         """Only the edges for which `keep` is true."""
+        keep = without_gaps("keep", keep)
         if keep.all():
             return self
-        return type(self)(
-            self.steps, self.agents, self.tails[keep], self.heads[keep], self.weights[keep]
-        )
+        tails, heads, weights = self.tails[keep], self.heads[keep], self.weights[keep]
+        return evolve(self, tails=tails, heads=heads, weights=weights)
 
     def unweighted(self) -> Self:
         """The same edges, each weighing 1."""
-        return type(self)(
-            self.steps, self.agents, self.tails, self.heads, _weights(None, len(self))
-        )
+        return evolve(self, weights=_weights(None, len(self)))
 
     def edges(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
         """t, src, dst and weight, as `from_edges` takes them."""
@@ -157,7 +152,7 @@ class Graph:
 
 
 def _indices(name: str, given: ArrayLike, limit: int) -> np.ndarray:
-    array = np.asarray(given)
+    array = without_gaps(name, given)
     check_edges(array.size)
     whole = array.dtype.kind in "iu" or (
         array.dtype.kind == "f" and (array == np.floor(array)).all()
@@ -182,9 +177,9 @@ def _all_below(indices: np.ndarray, limit: int) -> bool:
 def _weights(given: ArrayLike | None, edges: int) -> np.ndarray:
     if given is None:
         return _ONES[:edges]
-    array = np.asarray(given)
+    array = without_gaps("weight", given)
     if array.ndim != 1 or array.dtype.kind not in "biuf":
         raise TraceError("weight must be a flat array of numbers, one for each edge")
-    for e in np.flatnonzero(np.isnan(array))[:1]:
+    if (e := first_true(np.isnan(array))) is not None:
         raise TraceError(f"weight[{e}] is NaN: give it a number, or leave the edge out")
     return array.astype(float)

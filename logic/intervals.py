@@ -34,17 +34,18 @@ def show_number(value: float) -> str:
 def _percentage(value: float | Fraction) -> Fraction:
     if not 0 <= value <= 100:
         raise FormulaError(f"a percentage lies between 0% and 100%, but got {value}%")
-    return Fraction(repr(float(value)))
+    return value if isinstance(value, Fraction) else Fraction(repr(float(value)))
 
 
 @frozen
 class Percent:
-    """A share of the agents present."""
+    """A share of the agents present. A float counts as the decimal that it prints as."""
 
     value: Fraction = field(converter=_percentage)
 
     def __str__(self) -> str:
-        return f"{show_number(float(self.value))}%"
+        decimal = show_number(float(self.value))
+        return f"{decimal if Fraction(decimal) == self.value else self.value}%"
 
 
 TimeBound: TypeAlias = float | timedelta

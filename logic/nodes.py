@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from functools import cache
-from typing import TypeAlias, TypeVar, final
+from typing import TypeAlias, TypeVar, cast, final
 
 import attrs
 from attrs import field, frozen
@@ -62,7 +62,8 @@ class Node:
         return common_sort(self.children)
 
     def _arguments(self) -> tuple[object, ...]:
-        return tuple(getattr(self, name) for name in _argument_names(self.__class__))  # type: ignore[arg-type]  # classes are hashable
+        kind = cast(type, type(self))  # cast: mypy doubts that types are hashable
+        return tuple(getattr(self, name) for name in _argument_names(kind))
 
     def __hash__(self) -> int:
         return self._hash

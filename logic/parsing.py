@@ -27,7 +27,7 @@ def parse(text: str, sort: Sort | None = None) -> AnyFormula:
 
 def parse_node(text: str, definitions: Mapping[str, Node], first_line: int = 1) -> Node:
     """A term or a formula, in which defined names stand for their definitions."""
-    from .syntax import read  # lark is loaded on first use
+    from .reading import read  # lark is loaded on first use
 
     if len(text) > MAX_TEXT:
         raise FormulaError(f"a formula is limited to {MAX_TEXT:,} characters: split this one")

@@ -1,12 +1,14 @@
 """One signal's samples: numbers, truth values or text, perhaps with gaps."""
 
 import math
-from numbers import Real
+from collections.abc import Iterable
+from numbers import Integral, Real
 from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .arrays import with_gaps
 from .errors import TraceError
 
 Kind = Literal["number", "truth", "text"]
@@ -30,31 +32,39 @@ def compact(array: np.ndarray) -> np.ndarray:
 
 def own_copy(name: str, given: ArrayLike) -> np.ndarray:
     """A read-only copy as floats, Booleans or objects, with NaN or None in the gaps."""
+    array = _as_given(name, with_gaps(given))
+    small = compact(array)
+    if small.dtype.kind in "iu" and small.size:
+        _refuse_rounding(name, (int(small.min()), int(small.max())))
+    if small.dtype.kind in "biuf":
+        copy = small.astype(bool if small.dtype == bool else float, "C")
+    elif small.dtype.kind in "OUT":
+        copy = _from_objects(name, small)
+    else:
+        raise TraceError(f"signal {name!r} must hold numbers, Booleans or text, not {small.dtype}")
+    copy.flags.writeable = False
+    return copy if copy.shape == array.shape else np.broadcast_to(copy, array.shape)
+
+
+def _as_given(name: str, given: ArrayLike) -> np.ndarray:
+    """NumPy would turn a NaN among texts into 'nan', and round a long integer among floats."""
     try:
-        array = np.asanyarray(given)
+        array = np.asarray(given)
     except ValueError:
         raise TraceError(
             f"the rows of signal {name!r} differ in length: give one value an agent"
         ) from None
-    if array.dtype.kind == "U" and not isinstance(given, np.ndarray):
-        array = np.array(given, object)  # NumPy would turn a NaN among texts into 'nan'
-    if hasattr(array, "mask"):
-        array = np.where(array.mask, np.array(None), np.asarray(array))
-    small = compact(np.asarray(array))
-    kind = small.dtype.kind
-    if kind in "iu" and small.size and max(int(small.max()), -int(small.min())) > _EXACT_INTEGERS:
+    if isinstance(given, np.ndarray):
+        return array
+    may_be_rounded = array.dtype.kind == "f" and (np.abs(array) >= float(_EXACT_INTEGERS)).any()
+    return np.array(given, object) if array.dtype.kind == "U" or may_be_rounded else array
+
+
+def _refuse_rounding(name: str, cells: Iterable[object]) -> None:
+    if any(isinstance(cell, Integral) and abs(int(cell)) > _EXACT_INTEGERS for cell in cells):
         raise TraceError(
             f"signal {name!r} has integers past 2**53, which floats round: subtract an offset"
         )
-    if kind not in "biufOUT":
-        raise TraceError(f"signal {name!r} must hold numbers, Booleans or text, not {small.dtype}")
-    copy = (
-        _from_objects(name, small)
-        if kind in "OUT"
-        else small.astype(bool if kind == "b" else float, "C")
-    )
-    copy.flags.writeable = False
-    return copy if copy.shape == array.shape else np.broadcast_to(copy, array.shape)
 
 
 def _from_objects(name: str, array: np.ndarray) -> np.ndarray:
@@ -65,6 +75,7 @@ def _from_objects(name: str, array: np.ndarray) -> np.ndarray:
     if kinds and kinds <= {bool, np.bool_}:
         return cells if gaps.any() else cells.astype(bool)
     if all(issubclass(kind, Real) for kind in kinds):
+        _refuse_rounding(name, cells.flat if any(issubclass(k, Integral) for k in kinds) else ())
         return cells.astype(float)
     if all(issubclass(kind, str) for kind in kinds):
         return cells

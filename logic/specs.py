@@ -46,9 +46,7 @@ def _formulas(text: str) -> dict[str, AnyFormula]:
         name, start = (head[1], head.end()) if head else (f"line {line}", 0)
         try:
             node = parse_node(" " * start + entry[start:], definitions, line)
-            if name in (definitions if definition else formulas) or (
-                definition and name in KEYWORDS
-            ):
+            if name in (definitions.keys() | KEYWORDS if definition else formulas):
                 raise FormulaError(f"the name {name!r} is taken: choose another")
             if not definition:
                 formulas[name] = as_formula(node)

@@ -1,4 +1,4 @@
-"""The meaning of each rule of `grammar.lark`, and errors that point at their place."""
+"""The meaning of each rule of `grammar.lark`."""
 
 import json
 import math
@@ -6,21 +6,16 @@ import re
 from collections.abc import Mapping
 from datetime import timedelta
 from fractions import Fraction
-from functools import cache
-from importlib.resources import files
 from typing import Literal, cast
 
-from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedToken, v_args
-from lark.exceptions import VisitError
+from lark import Token, v_args
 from lark.visitors import Transformer_NonRecursive
 
 from . import formulas as f
 from . import terms as t
 from .errors import FormulaError, unknown
 from .intervals import UNITS, Percent, Quota, Weights, Window
-from .limits import MAX_NODES
 from .nodes import AgentId, Local, Node, brief
-from .printing import KEYWORDS
 
 Bound = float | timedelta | Percent
 Bounds = tuple[Bound, Bound]
@@ -31,75 +26,6 @@ _WINDOWED: dict[str, type[f.Windowed[Local]]] = {
     **dict.fromkeys(("once", "O"), f.Once),
     **dict.fromkeys(("historically", "H"), f.Historically),
 }
-_SPAN_WORDS = {"until", "since", "until_open", "since_open", "U", "S"}
-
-
-@cache
-def _parser() -> Lark:
-    grammar = files(__package__).joinpath("grammar.lark").read_text(encoding="utf-8")
-    return Lark(grammar, parser="lalr", propagate_positions=True)
-
-
-def read(text: str, definitions: Mapping[str, Node], first_line: int) -> Node:
-    """The node that the text spells."""
-    try:
-        node = _Builder(definitions).transform(_parser().parse(text))
-    except UnexpectedCharacters as error:
-        at = error.pos_in_stream or 0
-        problem = f"unexpected {text[at]!r}" + _hint(text[:at], text[at])
-    except UnexpectedToken as error:
-        ended = error.token.type == "$END"
-        at = len(text.rstrip()) if ended else error.token.start_pos or 0
-        found = "the formula ends too early" if ended else f"unexpected {error.token.value!r}"
-        problem = f"{found}: expected {_expected(error.accepts or error.expected)}"
-        problem += _hint(text[:at], "" if ended else error.token.value)
-    except VisitError as error:
-        if not isinstance(error.orig_exc, FormulaError) or not isinstance(error.obj, Tree):
-            raise
-        at, problem = getattr(error.obj.meta, "start_pos", 0), str(error.orig_exc)
-    else:
-        if node.size > MAX_NODES:
-            raise FormulaError(f"written out, this has more than {MAX_NODES:,} operators: split it")
-        return node
-    raise FormulaError(_pointing_at(text, at, first_line, problem))
-
-
-def _pointing_at(text: str, at: int, first_line: int, problem: str) -> str:
-    start = text.rfind("\n", 0, at) + 1
-    line, column = text[start:].partition("\n")[0].replace("\t", " "), at - start
-    skipped = max(0, column - 60)
-    place = f"line {first_line + text.count(chr(10), 0, at)}, column {column + 1}"
-    return f"{place}: {problem}\n  {line[skipped : skipped + 90]}\n  {' ' * (column - skipped)}^"
-
-
-def _expected(terminals: set[str]) -> str:
-    words = {"NAME": "a name", "QUOTED": "a name", "NUMBER": "a number", "STRING": "a text"}
-    words["$END"] = "the end"
-    if "FORALL" in terminals:
-        return "'[' or a formula" if "LSQB" in terminals else "a formula"
-    if "WORLD" in terminals:
-        return "a number, a signal or '('"
-    spelt = {
-        words.get(name) or repr(_parser().get_terminal(name).pattern.value) for name in terminals
-    }
-    if "AND" in terminals:
-        return "an operator or " + ("')'" if "RPAR" in terminals else "the end")
-    return " or ".join(sorted(spelt))
-
-
-def _hint(before: str, found: str) -> str:
-    previous = (re.findall(r"\w+\s*$", before[-40:]) or [""])[0].strip()
-    if found == "=":
-        return ". Equality is written =="
-    if found in ("^", "*") and (found == "^" or before.endswith("*")):
-        return ". For a power write x * x, or hypot(x, y) for a distance"
-    if found in _SPAN_WORDS:
-        return ". A chain of until or since needs parentheses"
-    if previous in KEYWORDS and found[:1] in ("<", ">", "=", "!", "*", "/"):
-        return f". For a signal named {previous}, write `{previous}` in backquotes"
-    if found[:1] in ("<", ">") and re.search(r"[<>]=?[^<>()]*$", before[-200:]):
-        return ". For a < x < b, write a < x and x < b"
-    return ""
 
 
 def as_formula(node: Node) -> f.Formula[Local]:
@@ -136,6 +62,12 @@ def _quota(bounds: Bounds) -> Quota:
     return Quota(lo, hi)
 
 
+def _exactly(digits: str) -> Fraction:
+    if len(digits) > 40 or re.search(r"^-|[eE][+-]?\d{3}", digits):
+        raise FormulaError(f"a bound lies between 0 and 1e30, or is inf, but got {digits}")
+    return Fraction(digits)
+
+
 def _unquoted(token: str) -> str:
     try:
         return token[1:-1] if token[0] == "'" else str(json.loads(token, strict=False))
@@ -144,7 +76,7 @@ def _unquoted(token: str) -> str:
 
 
 @v_args(inline=True)
-class _Builder(Transformer_NonRecursive[Token, Node]):
+class Builder(Transformer_NonRecursive[Token, Node]):
     def __init__(self, definitions: Mapping[str, Node]) -> None:
         super().__init__()
         self.definitions = definitions
@@ -231,15 +163,16 @@ class _Builder(Transformer_NonRecursive[Token, Node]):
             raise FormulaError(f"{name} is a definition, and only a signal takes [agent]")
         return t.SignalOf(name, agent)
 
-    def bound(self, *tokens: str | None) -> Bound:
+    def fraction(self, numerator: str, denominator: str) -> Bound:
+        if not _exactly(denominator):
+            raise FormulaError(f"{numerator}/{denominator}% divides by zero")
+        return Percent(_exactly(numerator) / _exactly(denominator))
+
+    def amount(self, *tokens: str | None) -> Bound:
         if tokens == ("inf",):
             return math.inf
         sign, digits, unit = (*(str(token or "") for token in tokens), "")[:3]
-        if sign or len(digits) > 40 or re.search(r"[eE][+-]?\d{3}", digits):
-            raise FormulaError(
-                f"a bound lies between 0 and 1e30, or is inf, but got {sign}{digits}"
-            )
-        amount = Fraction(digits)
+        amount = _exactly(sign + digits)
         if unit == "%":
             return Percent(amount)
         if not unit:

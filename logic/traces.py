@@ -12,12 +12,19 @@ from functools import cached_property, lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .arrays import without_gaps
 from .errors import TraceError, unknown
 from .graphs import Graph
 from .intervals import show_number
 from .limits import check_cells
 from .nodes import AgentId
 from .samples import own_copy
+
+_SHAPES = {
+    1: "(steps,)",
+    2: "(steps, agents). Use x[:, None] for one agent, or np.broadcast_to(x, (steps, agents)) "
+    "for what never changes",
+}
 
 
 class Trace:
@@ -47,7 +54,7 @@ class Trace:
         self.world: Mapping[str, np.ndarray] = _copies(world, 1)
         mask = None if present is None else _mask(present)
         names = None if ids is None else _ids(ids)
-        instants = None if times is None else np.array(times, ndmin=1)
+        instants = None if times is None else np.array(without_gaps("times", times), ndmin=1)
 
         shapes: dict[str, tuple[int | None, ...]] = {
             **{f"signal {name!r}": array.shape for name, array in self.signals.items()},
@@ -176,20 +183,13 @@ def _copies(given: Mapping[str, ArrayLike] | None, dimensions: int) -> dict[str,
     copies = {name: own_copy(name, values) for name, values in (given or {}).items()}
     for name, array in copies.items():
         if array.ndim != dimensions:
-            wanted = (
-                "(steps,)"
-                if dimensions == 1
-                else (
-                    "(steps, agents). Use x[:, None] for one agent, or "
-                    "np.broadcast_to(x, (steps, agents)) for what never changes"
-                )
-            )
+            wanted = _SHAPES[dimensions]
             raise TraceError(f"signal {name!r} has shape {array.shape}, but needs {wanted}")
     return copies
 
 
 def _mask(present: ArrayLike) -> np.ndarray:
-    mask = np.asarray(present)
+    mask = without_gaps("present", present)
     if mask.ndim != 2 or (mask.dtype != bool and not np.isin(mask, (0, 1)).all()):
         raise TraceError("present must be a (steps, agents) array of True and False")
     return mask.astype(bool, "C")

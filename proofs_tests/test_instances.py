@@ -186,3 +186,9 @@ def test_an_overridden_member_is_never_served_by_the_parents_kernel():
 def test_parameters_are_checked(alpha):
     with pytest.raises(StlgoError, match="alpha"):
         instances.hybrid(alpha)
+
+
+def test_a_mean_keeps_the_side_of_a_lone_zero():
+    averaging = instances.averaging()
+    assert repr(averaging.neighbours(Count(1))([-0.0])) == "-0.0"
+    assert repr(evaluate("in[1,inf]{g} x > 0", star([0]), averaging).at(0, 0)) == "-0.0"

@@ -181,3 +181,29 @@ def test_the_command_loads_a_file_and_leaves_none(tmp_path, monkeypatch):
     assert command("laws", "averaging", "--only", "sound").exit_code == 0
     assert command("laws", "mine.py:Yours").exit_code == 2
     assert {path.name for path in tmp_path.iterdir()} <= {"mine.py", "__pycache__"}
+
+
+class AveragingQuantifiers(instances.minmax):
+    def quantifier(self, count):
+        return instances.averaging().neighbours(count)
+
+
+class AgentsWithoutUpperBound(instances.minmax):
+    def agents(self, count):
+        return self.neighbours(Count(count.lo))
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize(
+    ("semantics", "law", "layer"),
+    [
+        (AveragingQuantifiers(), "sound", "quantifier"),
+        (AveragingQuantifiers(), "quantifiers", "quantifier"),
+        (AgentsWithoutUpperBound(), "sound", "agents"),
+    ],
+)
+def test_every_layer_of_a_semantics_is_checked(semantics, law, layer, seed):
+    outcome = laws.check(semantics, only=[law], seed=seed, examples=3)[law]
+    assert f"`{layer}`" in outcome.reason
+    with pytest.raises(AssertionError, match=layer):
+        eval(outcome.replay, {"stlgo": stlgo, "subject": semantics})

@@ -2,13 +2,14 @@
 
 import math
 from contextlib import suppress
+from fractions import Fraction
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from stlgo import Graph, StlgoError, Trace, logic, parse
+from stlgo import Graph, Monitor, StlgoError, Trace, evaluate, instances, logic, parse
 from stlgo.laws.strategies import formulas
 
 
@@ -156,5 +157,66 @@ def test_field_of_view_and_great_circles():
     ],
 )
 def test_bad_traces_are_refused(make, message):
+    with pytest.raises(StlgoError, match=message):
+        make()
+
+
+@pytest.mark.parametrize(
+    "text", ["ready order", "x > 0 Speed > 1", "a android", "in[1,2]{g withinx}"]
+)
+def test_a_keyword_is_not_split_off_a_name(text):
+    with pytest.raises(StlgoError, match=r"unexpected '[a-zA-Z]{5,}'"):
+        parse(text)
+
+
+def test_a_share_may_be_an_exact_fraction():
+    two_thirds = logic.agents(logic.signal("x") > 0, logic.Percent(Fraction(200, 3)))
+    assert two_thirds == parse("agents[200/3%,inf] x > 0") == parse(str(two_thirds))
+    assert evaluate(two_thirds, Trace({"x": [[1, 1, -1]]}), instances.boolean()).verdict
+
+
+NANOSECONDS = 1_700_000_000_000_000_001
+
+
+@pytest.mark.parametrize(
+    "give",
+    [
+        lambda: Trace({"x": [[NANOSECONDS, None]]}),
+        lambda: Trace({"x": [[NANOSECONDS, 0.5]]}),
+        lambda: Trace({"x": np.ma.array([[NANOSECONDS, 1]], mask=[[0, 1]])}),
+        lambda: Monitor("world.t > 0", instances.boolean()).push(ids=[], world={"t": NANOSECONDS}),
+        lambda: Monitor("x > 0", instances.boolean()).push({"x": [NANOSECONDS, 0.5]}),
+    ],
+)
+def test_a_long_integer_is_never_rounded(give):
+    with pytest.raises(StlgoError, match="floats round"):
+        give()
+
+
+@pytest.mark.parametrize(("cells", "test"), [([1.0, -9], "x < 5"), (["a", "a"], 'x == "a"')])
+def test_a_masked_sample_is_a_gap_however_it_comes(cells, test):
+    row, kleene = np.ma.array(cells, mask=[0, 1]), instances.kleene()
+    for signal in np.ma.stack([row]), [row], [list(row)]:
+        assert evaluate(test, Trace({"x": signal}), kleene).status == "inconclusive"
+    assert Monitor(test, kleene).push({"x": row})[0].status == "inconclusive"
+
+
+def masked(values):
+    return np.ma.array(values, mask=True)
+
+
+@pytest.mark.parametrize(
+    ("make", "message"),
+    [
+        (lambda: Graph.radius(masked([[[0, 0], [0, 0]]]), 1), "no usable position"),
+        (lambda: Graph.field_of_view([[[0, 0], [1, 0]]], masked([[0, 0]]), 2, 1), "no heading"),
+        (lambda: Graph.from_dense(masked([[[0, 1], [1, 0]]])), "masked"),
+        (lambda: Graph.from_edges([0], [0], [1], masked([1]), steps=1, agents=2), "masked"),
+        (lambda: Graph.from_edges([0], masked([0]), [1], steps=1, agents=2), "masked"),
+        (lambda: Trace(present=masked([[True]])), "masked"),
+        (lambda: Trace(times=masked([0])), "masked"),
+    ],
+)
+def test_a_mask_is_refused_where_nothing_can_be_unknown(make, message):
     with pytest.raises(StlgoError, match=message):
         make()

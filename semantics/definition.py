@@ -68,3 +68,8 @@ class Semantics(ABC, Generic[K]):
     def mark(self, value: K, agent: AgentId, step: int, /) -> K:
         """A predicate's value, told which sample it came from."""
         return value
+
+
+def quantifies_by_counting(semantics: Semantics[K]) -> bool:
+    """Whether `exists` and `forall` have aggregators of their own, in place of ⊕ and ⊗."""
+    return semantics.quantifier(Count(1)) is not None

@@ -1,12 +1,14 @@
 """One step of a stream, as a trace of one step that holds just the agents present."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import TypeAlias
+from contextlib import suppress
+from typing import TypeAlias, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..logic import AgentId, Graph, Trace, TraceError
+from ..logic.arrays import with_gaps, without_gaps
 from ..logic.errors import unknown
 
 Edges: TypeAlias = Graph | tuple[ArrayLike, ArrayLike] | tuple[ArrayLike, ArrayLike, ArrayLike]
@@ -21,39 +23,36 @@ def frame(
     world: Mapping[str, ArrayLike],
 ) -> Trace:
     """The step, checked, and without its absent agents."""
-    rows = {name: _row(f"signal {name!r}", values) for name, values in signals.items()}
-    mask = None if present is None else _row("present", present)
-    if ids is None:
-        sizes = [row.shape[1] for row in (*rows.values(), *([] if mask is None else [mask]))]
-        sizes += [graph.agents for graph in graphs.values() if isinstance(graph, Graph)]
-        if not sizes:
-            raise TraceError("a step with no signals must say who is there: give ids=")
+    widths = [_width(f"signal {name!r}", values) for name, values in signals.items()]
+    widths += [] if present is None else [_width("present", present)]
+    widths += [graph.agents for graph in graphs.values() if isinstance(graph, Graph)]
+    if ids is None and not widths:
+        raise TraceError("a step with no signals must say who is there: give ids=")
     names = None if ids is None else tuple(ids)
-    agents = sizes[0] if names is None else len(names)
-    built = {name: _graph(name, edges, names, agents) for name, edges in graphs.items()}
+    agents = widths[0] if names is None else len(names)
     whole = Trace(
-        rows,
-        built,
-        mask,
+        {name: _one_step(values) for name, values in signals.items()},
+        {name: _graph(name, edges, names, agents) for name, edges in graphs.items()},
+        None if present is None else _one_step(present),
         ids=names,
-        world={name: _single(value) for name, value in world.items()},
+        world={name: _one_step(value) for name, value in world.items()},
         times=[0],
     )
     return whole if whole.absent is None else _only_present(whole)
 
 
-def _single(value: object) -> np.ndarray:
-    return np.fromiter([value.tolist() if isinstance(value, np.ndarray) else value], object)
+def _one_step(values: ArrayLike) -> ArrayLike:
+    """With an axis of steps. A list stays one, so that `Trace` sees its values as they are."""
+    if isinstance(values, np.ndarray):
+        return values[None]
+    return cast(ArrayLike, [values])  # cast: ArrayLike has no mixed nesting
 
 
-def _row(what: str, values: ArrayLike) -> np.ndarray:
-    try:
-        row = np.asanyarray(values)
-    except ValueError:
-        row = np.empty(())
-    if row.ndim != 1:
-        raise TraceError(f"{what} needs a flat array with one value for each agent of this step")
-    return (np.array(values, object) if row.dtype.kind == "U" else row)[None]
+def _width(what: str, values: ArrayLike) -> int:
+    with suppress(ValueError):
+        if len(shape := np.shape(with_gaps(values))) == 1:
+            return int(shape[0])
+    raise TraceError(f"{what} needs a flat array with one value for each agent of this step")
 
 
 def _graph(name: str, edges: Edges, ids: Sequence[AgentId] | None, agents: int) -> Graph:
@@ -63,24 +62,23 @@ def _graph(name: str, edges: Edges, ids: Sequence[AgentId] | None, agents: int) 
         raise TraceError(
             f"graph {name!r} must be a tuple (sources, targets) or (sources, targets, weights)"
         )
-    ends = [np.asarray(end) for end in edges[:2]]
-    if ids is not None and not (
-        ids == tuple(range(agents)) and all(end.dtype.kind in "iu" for end in ends)
-    ):
-        column = {str(agent): at for at, agent in enumerate(ids)}
-        try:
-            ends = [
-                np.array([column[str(agent)] for agent in end.ravel().tolist()], np.intp)
-                for end in ends
-            ]
-        except KeyError as error:
-            raise TraceError(
-                f"graph {name!r} has an edge with an {unknown('agent', error.args[0], ids)}"
-            ) from None
+    sources, targets = (_columns(name, end, ids) for end in edges[:2])
     weights = edges[2] if len(edges) == 3 else None
-    return Graph.from_edges(
-        np.zeros(ends[0].size, np.intp), ends[0], ends[1], weights, steps=1, agents=agents
-    )
+    step = np.zeros(sources.size, np.intp)
+    return Graph.from_edges(step, sources, targets, weights, steps=1, agents=agents)
+
+
+def _columns(name: str, given: ArrayLike, ids: Sequence[AgentId] | None) -> np.ndarray:
+    """One end of each edge, from the agents' ids to their columns."""
+    ends = without_gaps(f"graph {name!r}", given)
+    if ids is None or (ends.dtype.kind in "iu" and ids == tuple(range(len(ids)))):
+        return ends
+    column = {str(agent): at for at, agent in enumerate(ids)}
+    try:
+        return np.array([column[str(agent)] for agent in ends.ravel().tolist()], np.intp)
+    except KeyError as error:
+        stranger = unknown("agent", error.args[0], ids)
+        raise TraceError(f"graph {name!r} has an edge with an {stranger}") from None
 
 
 def _only_present(trace: Trace) -> Trace:

@@ -1,6 +1,7 @@
 """Algorithm 1 of the paper: every subformula once, bottom-up, as a (steps, agents) signal."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import reduce
 from typing import TypeVar, assert_never
 
@@ -26,12 +27,11 @@ def interpret(
 ) -> dict[Subformula, np.ndarray]:
     """ρ of the plan's subformulas. Each is dropped after its last use, unless all are kept."""
     rho: dict[Subformula, np.ndarray] = {}
-    with np.errstate(all="ignore"):  # infinities are values here, and NaN is checked for
-        for subformula, operands, last_use_of in plan.tasks:
-            formula, scope = subformula.formula, Scope(trace, subformula.sort)
-            rho[subformula] = meaning(semantics, formula, [rho[p] for p in operands], scope)
-            for finished in () if keep_all else last_use_of:
-                del rho[finished]
+    for subformula, operands, last_use_of in plan.tasks:
+        formula, scope = subformula.formula, Scope(trace, subformula.sort)
+        rho[subformula] = meaning(semantics, formula, [rho[p] for p in operands], scope)
+        for finished in () if keep_all else last_use_of:
+            del rho[finished]
     return rho
 
 
@@ -40,7 +40,7 @@ def meaning(
 ) -> np.ndarray:
     """ρ(formula), from the signals of its operands."""
     algebra, trace = semantics.algebra, scope.trace
-    try:
+    with evaluating(formula):
         match node := f.cases(formula):
             # Atoms: ⊤, ⊥ and ν
             case f.Constant(value):
@@ -87,5 +87,13 @@ def meaning(
 
             case _:
                 assert_never(node)
+
+
+@contextmanager
+def evaluating(formula: AnyFormula) -> Iterator[None]:
+    """Infinities are values, and raise no warning. An algebra's error is told where it arose."""
+    try:
+        with np.errstate(all="ignore"):
+            yield
     except AlgebraError as error:
         raise EvaluationError(f"in `{brief(formula)}`: {error}") from None

@@ -2,9 +2,7 @@
 
 from typing import Generic, TypeVar
 
-import numpy as np
-
-from ..algebra import Aggregator, AlgebraError, Count, bulk
+from ..algebra import Aggregator, Count, bulk
 from ..logic import EvaluationError
 from ..logic.intervals import Quota
 from .definition import Semantics
@@ -40,13 +38,6 @@ class BulkSemantics(Generic[K]):
         if quota not in self._aggregators:
             self._aggregators[quota] = self.scalar.neighbours(Count(*quota.in_numbers()))
         return self._aggregators[quota]
-
-    def display(self, signal: np.ndarray) -> np.ndarray:
-        """A signal in the form that users see."""
-        try:
-            return self.storage.display(signal)
-        except AlgebraError as error:
-            raise EvaluationError(str(error)) from None
 
     def __reduce__(self) -> tuple[type, tuple[Semantics[K], bool]]:
         return BulkSemantics, (self.scalar, self.open_end)  # kernels need not be picklable

@@ -6,13 +6,17 @@ from typing import TypeAlias, TypeVar
 from attrs import frozen
 
 from ..algebra import EXACT, Aggregator, Count, Semiring
-from ..logic import AgentId
+from ..algebra.carriers import close
+from ..algebra.records import leaves
+from ..logic import AgentId, StlgoError
 from .definition import Semantics
 from .labelling import Labelling, labelling
 
 K = TypeVar("K")
 Layer: TypeAlias = Semantics[K] | Callable[[Count], Aggregator[K]]
 """A semantics to borrow the aggregators of, or a function that makes them."""
+
+_MARGINS = (0.0, 0.25, 1.0, 100.0)
 
 
 @frozen
@@ -68,6 +72,15 @@ class _Layered(Derived[K]):
     agent_layer: Layer[K] | None
     quantifier_layer: Layer[K] | None
 
+    def __attrs_post_init__(self) -> None:
+        for name, layer in self._replaced.items():
+            if isinstance(layer, Semantics) and not _values_mean_the_same(self.base, layer):
+                raise StlgoError(
+                    f"{layer.name} cannot count {name} for {self.base.name}: their values differ "
+                    "in kind, in ⊥ and ⊤, or in which are satisfied. Choose two with the same "
+                    "values, or run both side by side with stlgo.product"
+                )
+
     def neighbours(self, count: Count, /) -> Aggregator[K]:
         layer = self.graph_layer or self.base
         return layer.neighbours(count) if isinstance(layer, Semantics) else layer(count)
@@ -98,6 +111,18 @@ class _Layered(Derived[K]):
     def name(self) -> str:
         changes = (f"{name}={_name_of(layer)}" for name, layer in self._replaced.items())
         return f"layered({', '.join([self.base.name, *changes])})"
+
+
+def _values_mean_the_same(a: Semantics[K], b: Semantics[K]) -> bool:
+    """Types cannot tell: a margin, a cost and a chance are all floats."""
+    ends, other_ends = ((each.algebra.zero, each.algebra.one) for each in (a, b))
+    if not close(ends, other_ends):
+        return False
+    pairs = zip(leaves(ends), leaves(other_ends), strict=False)
+    if any(isinstance(x, bool) != isinstance(y, bool) for x, y in pairs):  # as False == 0
+        return False
+    values = [each.label(sign * size) for each in (a, b) for sign in (1, -1) for size in _MARGINS]
+    return all(a.verdict(value) == b.verdict(value) for value in values)
 
 
 def _name_of(layer: Layer[K]) -> str:

@@ -15,7 +15,7 @@ from ..logic.errors import unknown
 from ..logic.parsing import formula_from
 from .definition import Semantics
 from .frames import Edges, frame
-from .interpreter import meaning
+from .interpreter import evaluating, meaning
 from .kernels import BulkSemantics
 from .pipelines import Pipeline, Settled
 from .plans import Plan
@@ -105,11 +105,10 @@ class Monitor(Generic[K]):
         for name in self._graphs - now.graphs.keys():
             lacking = unknown("graph", name, now.graphs)
             raise EvaluationError(f"{lacking}. Give it at every step, empty or not")
-        with np.errstate(all="ignore"):
-            instant = self._pipeline.read(now)
-            self.finished = True  # if the semantics raises now, the windows are left half updated
-            readings = [self._report(settled) for settled in self._pipeline.push(now, instant)]
-            self.finished = False
+        instant = self._pipeline.read(now)
+        self.finished = True  # if the semantics raises now, the windows are left half updated
+        readings = [self._report(settled) for settled in self._pipeline.push(now, instant)]
+        self.finished = False
         self._unseen = {agent for agent in self._unseen if now.find(agent) is None}
         return readings
 
@@ -120,10 +119,9 @@ class Monitor(Generic[K]):
         self.finished = True
         for agent in self._unseen:
             warnings.warn(f"agent {agent} never appeared: check its id", StlgoWarning, stacklevel=2)
-        with np.errstate(all="ignore"):
-            readings = [self._report(settled) for settled in self._pipeline.drain()]
-            if self._running and self._running.so_far:
-                return [self._reading(self._running.whole(self._running.so_far))]
+        readings = [self._report(settled) for settled in self._pipeline.drain()]
+        if self._running and self._running.so_far:
+            return [self._reading(self._running.whole(self._running.so_far))]
         return readings
 
     def _rehearse(self, plan: Plan) -> None:
@@ -143,13 +141,14 @@ class Monitor(Generic[K]):
         bulk, (step, at, signal) = self._bulk, settled
         if self.formula.sort is Local:
             agents, each = at.ids, signal[0]
-            overall = quantify(bulk, bulk.algebra.product, f.Forall.count, signal, at)[0]
+            with evaluating(self.formula):
+                overall = quantify(bulk, bulk.algebra.product, f.Forall.count, signal, at)[0]
         else:
             agents, each, overall = (), signal[0, :0], signal[0]
         judge = bulk.labelling
         status = status_of(judge.verdict(overall)[0], judge.inconclusive(overall)[0])
         (value,) = bulk.storage.unpack(overall)
-        values = bulk.display(each).copy()
+        values = bulk.storage.display(each).copy()
         return Reading(step, value, status, agents, values, judge.verdict(each), through)
 
     def __getstate__(self) -> dict[str, object]:

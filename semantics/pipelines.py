@@ -1,4 +1,8 @@
-"""A plan, run one step at a time. Each subformula trails the input by the windows inside it."""
+"""A plan, run one step at a time. Each subformula trails the input by the windows inside it.
+
+When step 7 arrives, `p and eventually[0,2] q` has p(7) and q(7) at once. The window takes q(7) and
+gives step 5, so the `and` gives step 5 as well, from the p(5) that was kept for it.
+"""
 
 from collections.abc import Mapping, Sequence
 from datetime import timedelta
@@ -8,7 +12,7 @@ import numpy as np
 
 from ..logic import Trace
 from ..logic import formulas as f
-from .interpreter import meaning
+from .interpreter import evaluating, meaning
 from .kernels import BulkSemantics
 from .online import OnlineOperator, online_operator
 from .plans import Plan, Subformula
@@ -100,10 +104,12 @@ class Pipeline(Generic[K]):
         if taken in self.frames:
             scope = Scope(self.frames[taken], sort, taken)
             operands = [operand.signals[taken] for operand in stage.operands]
-            if stage.operator:
-                stage.operator.take(algebra, roster_of(scope), [row for (row,) in operands])
-            else:
+            if stage.operator is None:
                 stage.signals[taken] = meaning(self.semantics, formula, operands, scope)
+            else:
+                with evaluating(formula):
+                    stage.operator.take(algebra, roster_of(scope), [row for (row,) in operands])
         if stage.operator and given in self.frames:
             roster = roster_of(Scope(self.frames[given], sort))
-            stage.signals[given] = stage.operator.give(algebra, given, roster)[None]
+            with evaluating(formula):
+                stage.signals[given] = stage.operator.give(algebra, given, roster)[None]

@@ -19,7 +19,7 @@ from ..algebra import (
 from ..algebra import products as pairs
 from ..algebra.storage import structured
 from ..logic import AgentId, StlgoError
-from .definition import Semantics
+from .definition import Semantics, quantifies_by_counting
 from .labelling import Labelling, labelling
 
 A = TypeVar("A")
@@ -40,7 +40,7 @@ class ProductSemantics(Semantics[tuple[A, B]]):
 
     def __attrs_post_init__(self) -> None:
         first, second = self.first, self.second
-        quantify_alike = bool(first.quantifier(Count(1))) == bool(second.quantifier(Count(1)))
+        quantify_alike = quantifies_by_counting(first) == quantifies_by_counting(second)
         if first.weighs_edges != second.weighs_edges or not quantify_alike:
             raise StlgoError(
                 f"{first.name} and {second.name} do not fold over the same things. Apply "

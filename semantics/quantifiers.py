@@ -8,6 +8,7 @@ import numpy as np
 from ..algebra import Aggregator, Bulk, BulkMonoid, Count
 from ..logic import AgentId, Local, System, Trace
 from ..logic.intervals import Quota
+from .definition import quantifies_by_counting
 from .kernels import BulkSemantics
 from .neighbourhoods import crowds
 from .scopes import Scope
@@ -23,7 +24,7 @@ def quantify(
     trace: Trace,
 ) -> np.ndarray:
     """⊞ of p(i, t) over the agents present; or the quota, if the semantics counts instead."""
-    if semantics.scalar.quantifier(Count(1)):
+    if quantifies_by_counting(semantics.scalar):
         return _aggregate(semantics.algebra, semantics.scalar.quantifier, quota, p, trace)
     present = Scope(trace, Local).skipping_absent(p, monoid.empty)
     return monoid.reduce(present.T, trace.agents)[:, None]

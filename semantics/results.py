@@ -59,7 +59,7 @@ class Result(Generic[K]):
     @cached_property
     def values(self) -> np.ndarray:
         """The values. Pairs and other records come as a structured array."""
-        return self._reported(self._bulk.display(self._reportable))
+        return self._reported(self._bulk.storage.display(self._reportable))
 
     @cached_property
     def verdicts(self) -> NDArray[np.bool_]:
@@ -184,10 +184,7 @@ def check_trace(plan: Plan, trace: Trace) -> None:
 
 def _evaluated(plan: Plan, trace: Trace, bulk: BulkSemantics[K]) -> Result[K]:
     check_trace(plan, trace)
-    result = Result(plan, trace, bulk, interpret(bulk, plan, trace)[plan.root])
-    if result._stored.dtype.hasobject:
-        _ = result.values  # this finds a NaN among Python objects, before it gets a verdict
-    return result
+    return Result(plan, trace, bulk, interpret(bulk, plan, trace)[plan.root])
 
 
 def _reevaluated(

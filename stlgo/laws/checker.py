@@ -1,39 +1,31 @@
 """Running the laws against a subject."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from inspect import signature
-from typing import TypeVar, cast
-
-from hypothesis.strategies import SearchStrategy
+from typing import TypeVar
 
 from ..algebra import Count
 from ..logic import StlgoError
 from ..logic.errors import unknown
 from ..semantics import Semantics
-from .of_aggregators import OF_AGGREGATORS
-from .of_algebras import OF_ALGEBRAS, Law
-from .of_semantics import OF_SEMANTICS
+from . import of_algebras, of_folds, of_orders, of_verdicts
 from .reports import Outcome, Report
-from .searches import Finding, leaving_no_files, run
-from .subjects import NotApplicableError, Subject, subject_of
+from .searches import Example, Finding, Searcher, leaving_no_files, run
+from .subjects import NotApplicableError, Values, subject_of
 
 K = TypeVar("K")
 
-_CATALOGUE: dict[str, tuple[str, *tuple[Law, ...]]] = {
-    **OF_ALGEBRAS,
-    **OF_AGGREGATORS,
-    **OF_SEMANTICS,
-}
-LAWS = {name: entry[0] for name, entry in _CATALOGUE.items()}
+_CATALOGUE = of_algebras.LAWS | of_folds.LAWS | of_orders.LAWS | of_verdicts.LAWS
+LAWS = {name: law.statement for name, law in _CATALOGUE.items()}
 """Every law's name and statement."""
 
 
 def check(
     subject: object,
     *,
-    values: Sequence[K] | SearchStrategy[K] | None = None,
+    values: Values[K] | None = None,
     equal: Callable[[K, K], bool] | None = None,
     count: Count | None = None,
     over: Semantics[K] | None = None,
@@ -50,13 +42,80 @@ def check(
     only: the laws to try. examples: about how many for each.
     """
     with leaving_no_files():
-        prepared = subject_of(
-            subject, values, equal, count, cast("Semantics[object] | None", over)
-        )  # cast: see Subject
+        prepared = subject_of(subject, values, equal, count, over)
         names = list(LAWS if only is None else [only] if isinstance(only, str) else only)
         _refuse_unknown([*names, *prepared.claims])
-        finding = cache(lambda law: run(law(prepared), seed, examples))  # laws share searches
-        return Report(prepared.name, {name: _outcome(name, prepared, finding) for name in names})
+        finding = cache(lambda searcher: run(searcher(prepared), seed, examples))
+        outcomes = {name: _outcome(name, name in prepared.claims, finding) for name in names}
+        return Report(prepared.name, outcomes)
+
+
+def verify(
+    subject: object,
+    law: str,
+    /,
+    *,
+    equal: Callable[[K, K], bool] | None = None,
+    over: Semantics[K] | None = None,
+    count: Count | None = None,
+    **example: object,
+) -> None:
+    """Assert one law on one example, as printed under a counterexample."""
+    _refuse_unknown([law])
+    prepared = subject_of(subject, [], equal, count, over)  # no values are drawn
+    example |= {} if count is None else {"count": count}
+    tests = []
+    for searcher in _CATALOGUE[law].searchers:
+        with suppress(NotApplicableError):
+            tests.append(searcher(prepared).fault)
+    fitting = [test for test in tests if _accepts(test, example)]
+    if not fitting:
+        raise StlgoError(f"{law} has no examples made of {', '.join(example)} for {prepared.name}")
+    for test in fitting:
+        if fault := test(**example):
+            raise AssertionError(f"{law} ({LAWS[law]}): {fault}")
+
+
+def as_tests(
+    subject: object,
+    *,
+    values: Values[K] | None = None,
+    equal: Callable[[K, K], bool] | None = None,
+    count: Count | None = None,
+    over: Semantics[K] | None = None,
+) -> Callable[[str], None]:
+    """One pytest test for each claimed law: `test_laws = stlgo.laws.as_tests(Mine())`."""
+    import pytest
+
+    claims = subject_of(subject, values, equal, count, over).claims
+    _refuse_unknown(claims)
+    check_subject = partial(check, subject, values=values, equal=equal, count=count, over=over)
+
+    def test_law(law: str) -> None:
+        outcome = check_subject(only=[law])[law]
+        if outcome.holds is None:
+            pytest.skip(outcome.reason)
+        if not outcome.holds:
+            pytest.fail(str(outcome), pytrace=False)
+
+    return pytest.mark.parametrize("law", [law for law in LAWS if law in claims])(test_law)
+
+
+def _outcome(name: str, claimed: bool, finding: Callable[[Searcher], Finding]) -> Outcome:
+    """A law applies if its first search does, and holds if no search finds a fault."""
+    first, *others = _CATALOGUE[name].searchers
+    outcome = partial(Outcome, name, LAWS[name], claimed)
+    try:
+        found = finding(first)
+    except NotApplicableError as reason:
+        return outcome(None, reason=str(reason))
+    tried = found.tried
+    for searcher in others:
+        with suppress(NotApplicableError):
+            if not found.fault:
+                found = finding(searcher)
+                tried += found.tried
+    return outcome(not found.fault, tried, found.exhaustive, found.example, found.fault or "")
 
 
 def _refuse_unknown(names: Iterable[str]) -> None:
@@ -65,85 +124,9 @@ def _refuse_unknown(names: Iterable[str]) -> None:
             raise StlgoError(unknown("law", name, LAWS) + ". stlgo.laws.LAWS has them all")
 
 
-def _outcome(name: str, subject: Subject, finding: Callable[[Law], Finding]) -> Outcome:
-    """A law holds if none of its searches finds a fault, and applies if its first one does."""
-    statement, (first, *others) = LAWS[name], list(_CATALOGUE[name][1:])
-    claimed = name in subject.claims
+def _accepts(function: Callable[..., object], example: Example) -> bool:
     try:
-        findings = [finding(first)]
-    except NotApplicableError as reason:
-        return Outcome(name, statement, claimed, None, reason=str(reason))
-    for law in others:
-        with suppress(NotApplicableError):
-            findings += [] if findings[-1].fault else [finding(law)]
-    tried, last = sum(each.tried for each in findings), findings[-1]
-    return Outcome(
-        name,
-        statement,
-        claimed,
-        not last.fault,
-        tried,
-        last.exhaustive,
-        last.example,
-        last.fault or "",
-    )
-
-
-def verify(subject: object, law: str, /, **example: object) -> None:
-    """Assert one law on one example, as printed under a counterexample."""
-    _refuse_unknown([law])
-    options = {name: example.pop(name, None) for name in ("over", "equal")}
-    count = example.get("count")
-    prepared = subject_of(
-        subject,
-        [None],  # no values are drawn
-        cast("Callable[..., bool] | None", options["equal"]),  # cast: as in `check`
-        count if isinstance(count, Count) else None,
-        cast("Semantics[object] | None", options["over"]),  # cast: as in `check`
-    )
-    faults = []
-    for make in _CATALOGUE[law][1:]:
-        with suppress(NotApplicableError):
-            search = make(prepared)
-            if _accepts(search.fault, example):
-                faults.append(search.fault(**example))
-    if not faults:
-        raise StlgoError(f"{law} has no examples made of {', '.join(example)} for {prepared.name}")
-    for fault in filter(None, faults):
-        raise AssertionError(f"{law} ({LAWS[law]}): {fault}")
-
-
-def _accepts(function: Callable[..., object], keywords: dict[str, object]) -> bool:
-    try:
-        signature(function).bind(**keywords)
+        signature(function).bind(**example)
     except TypeError:
         return False
     return True
-
-
-def as_tests(
-    subject: object,
-    *,
-    values: Sequence[K] | SearchStrategy[K] | None = None,
-    equal: Callable[[K, K], bool] | None = None,
-    count: Count | None = None,
-    over: Semantics[K] | None = None,
-) -> Callable[[str], None]:
-    """One pytest test for each claimed law: `test_laws = stlgo.laws.as_tests(Mine())`."""
-    import pytest
-
-    claims = subject_of(
-        subject, values, equal, count, cast("Semantics[object] | None", over)
-    ).claims  # cast: see Subject
-    _refuse_unknown(claims)
-
-    def test_law(law: str) -> None:
-        outcome = check(subject, values=values, equal=equal, count=count, over=over, only=[law])[
-            law
-        ]
-        if outcome.holds is None:
-            pytest.skip(outcome.reason)
-        if not outcome.holds:
-            pytest.fail(str(outcome), pytrace=False)
-
-    return pytest.mark.parametrize("law", [law for law in LAWS if law in claims])(test_law)

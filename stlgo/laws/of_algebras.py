@@ -1,6 +1,6 @@
-"""Searches for the laws of an algebra."""
+"""The laws of an algebra."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import reduce
 from inspect import signature
 
@@ -10,13 +10,12 @@ from hypothesis import strategies as st
 from ..algebra import Semiring, bulk, laws
 from ..algebra.kernels import has_negation
 from ..algebra.storage import objects
-from .searches import Search, every_example, mismatch
+from .searches import Law, Search, Searcher, every_example
+from .sides import Sides, unequal
 from .subjects import NotApplicableError, Subject
 
-Law = Callable[[Subject], Search]
 
-
-def _equation(law: Callable[..., object], *, negated: bool = False) -> Law:
+def _equation(law: Callable[..., Sides[object]], *, negated: bool = False) -> Searcher:
     """`law` takes the algebra, and then values."""
     names = list(signature(law).parameters)[1:]
 
@@ -26,8 +25,7 @@ def _equation(law: Callable[..., object], *, negated: bool = False) -> Law:
             raise NotApplicableError("it has no negation")
 
         def fault(**values: object) -> str | None:
-            sides = law(algebra, **values)
-            return mismatch(sides, values.values(), carrier.equal, rounding=carrier.equal is None)
+            return unequal(law(algebra, **values), values.values(), carrier)
 
         examples = st.fixed_dictionaries(dict.fromkeys(names, carrier.strategy()))
         return Search(fault, examples, everything=every_example(carrier.members, names))
@@ -39,8 +37,7 @@ def _bulk_equals_scalar(subject: Subject) -> Search:
     algebra, carrier = subject.need_algebra(), subject.carrier
 
     def fault(values: list[object], width: int) -> str | None:
-        sides = _bulk_beside_scalar(algebra, values, width)
-        return mismatch(sides, values, carrier.equal, rounding=carrier.equal is None)
+        return unequal(_bulk_beside_scalar(algebra, values, width), values, carrier)
 
     signals = st.lists(carrier.strategy(), min_size=1, max_size=9)
     return Search(fault, st.fixed_dictionaries({"values": signals, "width": st.integers(1, 9)}))
@@ -56,13 +53,11 @@ def _bulk_beside_scalar(
         (whole.sum, algebra.add, algebra.zero),
         (whole.product, algebra.mul, algebra.one),
     ):
+        windows = [reduce(operation, values[t : t + width], empty) for t in range(length)]
         results += [
             (monoid.combine(signal, signal[::-1]), list(map(operation, values, values[::-1]))),
             (monoid.reduce(signal, length), [reduce(operation, values, empty)]),
-            (
-                monoid.window(signal, length, width),
-                [reduce(operation, values[t : t + width], empty) for t in range(length)],
-            ),
+            (monoid.window(signal, length, width), windows),
         ]
     if has_negation(algebra):
         results.append((whole.neg(signal), list(map(algebra.neg, values))))
@@ -73,30 +68,34 @@ def _bulk_beside_scalar(
     )
 
 
-OF_ALGEBRAS: Mapping[str, tuple[str, Law]] = {
-    "add_associative": (
+LAWS = {
+    "add_associative": Law(
         "(a ⊕ b) ⊕ c = a ⊕ (b ⊕ c)",
         _equation(lambda s, a, b, c: laws.associative(s.add, a, b, c)),
     ),
-    "add_identity": ("⊥ ⊕ a = a", _equation(lambda s, a: laws.identity(s.add, s.zero, a))),
-    "add_commutative": ("a ⊕ b = b ⊕ a", _equation(lambda s, a, b: laws.commutative(s.add, a, b))),
-    "mul_associative": (
+    "add_identity": Law("⊥ ⊕ a = a", _equation(lambda s, a: laws.identity(s.add, s.zero, a))),
+    "add_commutative": Law(
+        "a ⊕ b = b ⊕ a", _equation(lambda s, a, b: laws.commutative(s.add, a, b))
+    ),
+    "mul_associative": Law(
         "(a ⊗ b) ⊗ c = a ⊗ (b ⊗ c)",
         _equation(lambda s, a, b, c: laws.associative(s.mul, a, b, c)),
     ),
-    "mul_identity": ("⊤ ⊗ a = a", _equation(lambda s, a: laws.identity(s.mul, s.one, a))),
-    "mul_commutative": ("a ⊗ b = b ⊗ a", _equation(lambda s, a, b: laws.commutative(s.mul, a, b))),
-    "distributive": ("a ⊗ (b ⊕ c) = (a ⊗ b) ⊕ (a ⊗ c)", _equation(laws.distributive)),
-    "annihilation": ("a ⊗ ⊥ = ⊥", _equation(laws.annihilation)),
-    "semimodule": (
+    "mul_identity": Law("⊤ ⊗ a = a", _equation(lambda s, a: laws.identity(s.mul, s.one, a))),
+    "mul_commutative": Law(
+        "a ⊗ b = b ⊗ a", _equation(lambda s, a, b: laws.commutative(s.mul, a, b))
+    ),
+    "distributive": Law("a ⊗ (b ⊕ c) = (a ⊗ b) ⊕ (a ⊗ c)", _equation(laws.distributive)),
+    "annihilation": Law("a ⊗ ⊥ = ⊥", _equation(laws.annihilation)),
+    "semimodule": Law(
         "agent-indexed values are a semimodule",
         _equation(lambda s, j, k, a, b: laws.semimodule(s, j, k, (a, b), (b, j))),
     ),
-    "add_idempotent": ("a ⊕ a = a", _equation(lambda s, a: laws.idempotent(s.add, a))),
-    "mul_idempotent": ("a ⊗ a = a", _equation(lambda s, a: laws.idempotent(s.mul, a))),
-    "simple": ("a ⊕ ⊤ = ⊤", _equation(laws.simple)),
-    "absorption": ("a lattice: a ⊕ (a ⊗ b) = a = a ⊗ (a ⊕ b)", _equation(laws.absorption)),
-    "involution": ("⊖⊖a = a", _equation(laws.involution, negated=True)),
-    "de_morgan": ("⊖(a ⊕ b) = ⊖a ⊗ ⊖b, and dually", _equation(laws.de_morgan, negated=True)),
-    "bulk_algebra": ("whole signals get what the scalar members give", _bulk_equals_scalar),
+    "add_idempotent": Law("a ⊕ a = a", _equation(lambda s, a: laws.idempotent(s.add, a))),
+    "mul_idempotent": Law("a ⊗ a = a", _equation(lambda s, a: laws.idempotent(s.mul, a))),
+    "simple": Law("a ⊕ ⊤ = ⊤", _equation(laws.simple)),
+    "absorption": Law("a lattice: a ⊕ (a ⊗ b) = a = a ⊗ (a ⊕ b)", _equation(laws.absorption)),
+    "involution": Law("⊖⊖a = a", _equation(laws.involution, negated=True)),
+    "de_morgan": Law("⊖(a ⊕ b) = ⊖a ⊗ ⊖b, and dually", _equation(laws.de_morgan, negated=True)),
+    "bulk_algebra": Law("whole signals get what the scalar members give", _bulk_equals_scalar),
 }

@@ -1,46 +1,14 @@
 """What the checker found."""
 
-import math
-import re
 from collections.abc import Iterable, Iterator, Mapping
-from enum import Enum
 from html import escape
 from textwrap import indent
 
-import numpy as np
 from attrs import frozen
 
-from ..algebra import Count
-from ..logic import Graph, Trace
 from ..logic.errors import unknown
+from .replay import source
 from .searches import Example
-
-
-def source(value: object) -> str:
-    """Python text for an example's value, in a file that has imported stlgo."""
-    match value:
-        case float() if not math.isfinite(value):
-            return f'float("{value}")'
-        case np.ndarray():
-            return source(value.tolist())
-        case list():
-            return f"[{', '.join(map(source, value))}]"
-        case tuple() if type(value) is tuple:
-            return f"({''.join(f'{source(each)}, ' for each in value).rstrip()})"
-        case Count(lo, hi):
-            return f"stlgo.Count({lo})" if hi == math.inf else f"stlgo.Count({lo}, {hi})"
-        case dict():
-            return f"{{{', '.join(f'{key!r}: {source(each)}' for key, each in value.items())}}}"
-        case Graph(steps=steps, agents=agents):
-            edges = ", ".join(map(source, value.edges()))
-            return f"stlgo.Graph.from_edges({edges}, steps={steps}, agents={agents})"
-        case Trace():
-            present = [] if value.absent is None else [value.present]
-            parts = [dict(value.signals), dict(value.graphs), *present]
-            return f"stlgo.Trace({', '.join(map(source, parts))})"
-        case Enum():
-            return f"{type(value).__name__}.{value.name}"
-    return re.sub(r"(?<==)(-?inf)\b", r'float("\1")', repr(value))
 
 
 @frozen
@@ -69,7 +37,7 @@ class Outcome:
         if self.holds is None:
             return f"not applicable: {self.reason}"
         if self.holds:
-            return f"held on {'all ' * self.exhaustive}{self.examples} examples"
+            return f"held on {'all ' if self.exhaustive else ''}{self.examples} examples"
         return "REFUTED" if self.claimed else "refuted"
 
     @property
@@ -81,16 +49,10 @@ class Outcome:
     @property
     def evidence(self) -> str:
         """The counterexample in words."""
-        words = (
-            {"margins": "neighbours", "count": "interval"}
-            if "count" in (self.counterexample or {})
-            else {}
-        )
-        given = (
-            f"{words.get(name, name)}: {value}"
-            for name, value in (self.counterexample or {}).items()
-        )
-        return "\n".join([*given, self.reason, *([self.replay] if self.counterexample else [])])
+        example = self.counterexample or {}
+        words = {"margins": "neighbours", "count": "interval"} if "count" in example else {}
+        given = [f"{words.get(name, name)}: {value}" for name, value in example.items()]
+        return "\n".join([*given, self.reason, self.replay] if example else [self.reason])
 
     def __str__(self) -> str:
         head = f"{self.law} ({self.statement}): {self.summary}"
@@ -127,36 +89,30 @@ class Report:
 
     @property
     def conclusion(self) -> str:
-        if self.ok:
-            sampled = any(each.claimed and each.holds and not each.exhaustive for each in self)
-            return (
-                f"{self.subject}: every claimed law held."
-                + " Sampling is evidence, not proof." * sampled
-            )
-        refuted = ", ".join(each.law for each in self.failures)
-        return f"{self.subject}: claimed, but refuted: {refuted}."
+        if not self.ok:
+            refuted = ", ".join(each.law for each in self.failures)
+            return f"{self.subject}: claimed, but refuted: {refuted}."
+        is_sampled = any(each.claimed and each.holds and not each.exhaustive for each in self)
+        caveat = " Sampling is evidence, not proof." if is_sampled else ""
+        return f"{self.subject}: every claimed law held.{caveat}"
 
     def text(self, *, every_counterexample: bool = False) -> str:
         """A line a law, then the counterexamples to claimed laws and to soundness."""
         rows = [f"  {o.law:<19}{'claimed' if o.claimed else '':<9}{o.summary}" for o in self]
-        told = [
-            o
-            for o in self
-            if o.holds is False and (o.claimed or o.law == "sound" or every_counterexample)
-        ]
-        distinct = {o.reason: str(o) for o in reversed(told)}
-        return "\n\n".join(
-            ["\n".join([self.subject, *rows]), *reversed(distinct.values()), self.conclusion]
-        )
+        by_reason: dict[str, str] = {}  # laws that share a search share its counterexample
+        for o in self:
+            if o.holds is False and (o.claimed or o.law == "sound" or every_counterexample):
+                by_reason.setdefault(o.reason, str(o))
+        return "\n\n".join(["\n".join([self.subject, *rows]), *by_reason.values(), self.conclusion])
 
     def __repr__(self) -> str:
         return self.text()
 
     def _repr_html_(self) -> str:
         def row(o: Outcome) -> str:
-            evidence = f"<details><summary>why</summary><pre>{escape(o.evidence)}</pre></details>"
-            cells = map(escape, (o.law, o.statement, "claimed" * o.claimed, o.summary))
-            return f"<tr><td>{'</td><td>'.join(cells)}{evidence * (o.holds is False)}</td></tr>"
+            why = f"<details><summary>why</summary><pre>{escape(o.evidence)}</pre></details>"
+            cells = map(escape, (o.law, o.statement, "claimed" if o.claimed else "", o.summary))
+            return f"<tr><td>{'</td><td>'.join(cells)}{why if o.holds is False else ''}</td></tr>"
 
         return f"<p><b>{escape(self.conclusion)}</b></p><table>{''.join(map(row, self))}</table>"
 

@@ -1,6 +1,5 @@
-"""Looking for a counterexample, and deciding whether an example is one."""
+"""Looking for a counterexample."""
 
-import math
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
@@ -14,18 +13,14 @@ from hypothesis import HealthCheck, Phase, Verbosity, configuration, find, setti
 from hypothesis import strategies as st
 from hypothesis.errors import NoSuchExample
 
-from ..algebra.carriers import UnorderedError, close
-from ..algebra.laws import Below, Near
-from ..algebra.records import leaves
+from ..algebra.carriers import UnorderedError
 from ..loader import describe
-from .subjects import NotApplicableError
+from .subjects import NotApplicableError, Subject
 
 Example: TypeAlias = Mapping[str, object]
-Relation: TypeAlias = Callable[[object, object], bool]
 
 _MOST_EXHAUSTIVE = 20_000
 _MOST_SHRINKS = 400
-_JUMP = 1000.0  # as a scale for `close`: a step of more than 1e-6 is a jump
 
 
 @frozen
@@ -38,7 +33,20 @@ class Search:
     corners: Iterable[Example] = ()
     """Tried as well, so that no seed misses them."""
     everything: Sequence[Example] | None = None
+    """All the examples that there are, if they are few."""
     effort: float = 1.0
+    """The share of the asked number of examples that it gets."""
+
+
+Searcher: TypeAlias = Callable[[Subject], Search]
+"""It raises `NotApplicableError` for a subject that it does not speak of."""
+
+
+class Law:
+    """A statement, and the searches for a counterexample to it."""
+
+    def __init__(self, statement: str, *searchers: Searcher) -> None:
+        self.statement, self.searchers = statement, searchers
 
 
 class Finding(NamedTuple):
@@ -55,38 +63,7 @@ def every_example(members: Sequence[object] | None, names: Sequence[str]) -> lis
     return [dict(zip(names, chosen, strict=True)) for chosen in product(members, repeat=len(names))]
 
 
-def mismatch(
-    sides: object,
-    inputs: Iterable[object],
-    equal: Relation | None = None,
-    below: Relation | None = None,
-    *,
-    rounding: bool = True,
-) -> str | None:
-    """The first pair of sides that breaks its relation by more than float rounding explains."""
-    sizes = [
-        abs(leaf)
-        for leaf in leaves(tuple(inputs))
-        if isinstance(leaf, float) and math.isfinite(leaf)
-    ]
-    # With such inputs a true law can overflow or underflow, and differ by any amount.
-    if rounding and any(size > 1e100 or 0 < size < 1e-100 for size in sizes):
-        return None
-    scale = max([1.0, *sizes])
-    for pair in sides if isinstance(sides, tuple) else (sides,):
-        left, right = pair.left, pair.right
-        if (equal and equal(left, right)) or (
-            rounding and close(left, right, _JUMP if isinstance(pair, Near) else scale)
-        ):
-            continue
-        if not isinstance(pair, Below):
-            return f"{left!r} {'jumps to' if isinstance(pair, Near) else 'is not'} {right!r}"
-        if not (below and below(left, right)):
-            return f"{left!r} is not below {right!r}"
-    return None
-
-
-def fault_in(search: Search, example: Example) -> str | None:
+def _fault_in(search: Search, example: Example) -> str | None:
     """An exception in the user's code is a fault like any other."""
     try:
         with np.errstate(all="ignore"):
@@ -120,7 +97,7 @@ def _first_fault(search: Search, examples: Iterable[Example], so_far: Finding) -
     tried = so_far.tried
     for example in examples:
         tried += 1
-        if fault := fault_in(search, example):
+        if fault := _fault_in(search, example):
             return Finding(tried, so_far.exhaustive, example, fault)
     return so_far._replace(tried=tried)
 
@@ -134,7 +111,7 @@ def _sample(search: Search, seed: int, examples: int) -> Finding:
         if shrinks > _MOST_SHRINKS:
             raise _ShrunkEnough
         found = found._replace(tried=found.tried + (found.fault is None))
-        if fault := fault_in(search, example):
+        if fault := _fault_in(search, example):
             found = found._replace(example=example, fault=fault)
         return fault is not None
 

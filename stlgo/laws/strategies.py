@@ -24,8 +24,14 @@ T = TypeVar("T")
 
 MOST_NEIGHBOURS = 12
 _LEVELS = (0.0, 1.0, -1.0, 2.0, -0.0, 0.5, -3.0, 20.0)
-_EDGE_WEIGHTS = (1.0, 0.0, 2.0, -1.0)
+_EDGE_WEIGHTS = [1.0, 0.0, 2.0, -1.0]
 _RELATIONS: Sequence[f.Relation] = (">=", ">", "<=", "<", "==", "!=")
+_WINDOWED: Sequence[tuple[type[f.Windowed[Local]], bool]] = (
+    (f.Eventually, False),
+    (f.Always, False),
+    (f.Once, True),
+    (f.Historically, True),
+)
 _X, _Y = Signal("x"), Signal("y")
 
 
@@ -67,13 +73,12 @@ def traces(
         picks = np.frombuffer(draw(st.binary(min_size=size, max_size=size)), np.uint8)
         return np.array(choices)[picks % len(choices)].reshape(shape)
 
+    def graph(sparseness: int) -> Graph:
+        matrices = cells([math.nan] * sparseness + _EDGE_WEIGHTS, steps, agents, agents)
+        return Graph.from_dense(matrices, no_edge=math.nan)
+
     signals = {name: cells(_LEVELS, *shape) for name in ("x", "y")}
-    graphs = {
-        name: Graph.from_dense(
-            cells((*[math.nan] * gaps, *_EDGE_WEIGHTS), steps, agents, agents), no_edge=math.nan
-        )
-        for name, gaps in (("a", 1), ("b", 6))
-    }
+    graphs = {"a": graph(1), "b": graph(6)}
     present = cells((True, True, False), *shape) if absences and draw(st.booleans()) else None
     return Trace(signals, graphs, present)
 
@@ -98,32 +103,21 @@ def formulas(
 class _Grammar:
     def __init__(self, draw: st.DrawFn, negation: bool, unbounded_future: bool) -> None:
         self.draw, self.negation, self.unbounded_future = draw, negation, unbounded_future
+        self.kinds = ["base", "count", "window", "count", "span", "junction"]
+        self.kinds += ["negated"] if negation else []
 
     def pick(self, choices: Sequence[T]) -> T:
         return choices[self.draw(st.integers(0, len(choices) - 1))]
 
     def formula(self, sort: Sort, depth: int) -> Formula[Local]:
-        kinds = [
-            "base",
-            "count",
-            "window",
-            "count",
-            "span",
-            "junction",
-            *["negated"] * self.negation,
-        ]
-        kind = self.pick(kinds) if depth > 0 else "base"
+        kind = self.pick(self.kinds) if depth > 0 else "base"
 
         def operand() -> Formula[Local]:
             return self.formula(sort, depth - 1)
 
         if kind == "window":
-            windowed = self.pick(
-                [f.Eventually[Local], f.Always[Local], f.Once[Local], f.Historically[Local]]
-            )
-            return windowed(
-                operand(), self.window(past=windowed in (f.Once[Local], f.Historically[Local]))
-            )
+            windowed, past = self.pick(_WINDOWED)
+            return windowed(operand(), self.window(past))
         if kind == "span":
             past = self.pick([False, True])
             spanning = f.Since[Local] if past else f.Until[Local]
@@ -146,9 +140,8 @@ class _Grammar:
 
     def window(self, past: bool) -> Window:
         lo = self.pick([0, 0, 1, 2, 4])
-        return Window(
-            lo, lo + self.pick([0, 1, 2, 3, 6, *[math.inf] * (past or self.unbounded_future)])
-        )
+        endless = [math.inf] if past or self.unbounded_future else []
+        return Window(lo, lo + self.pick([0, 1, 2, 3, 6, *endless]))
 
     def quota(self) -> Quota:
         lo = self.pick([1, 0, 2, 3])
@@ -157,9 +150,8 @@ class _Grammar:
     def neighbours(self, p: Formula[Local]) -> Formula[Local]:
         graphs = self.pick([("a",), ("b",), ("a", "b")])
         weights = self.pick([Weights(), Weights(), Weights(0, 1), Weights(1), Weights(-1, -1)])
-        return self.pick([f.In, f.Out])(
-            p, self.quota(), graphs, "all" if self.pick([0, 1]) else "any", weights
-        )
+        operator, quota = self.pick([f.In, f.Out]), self.quota()
+        return operator(p, quota, graphs, "all" if self.pick([0, 1]) else "any", weights)
 
     def quantified(self, p: Formula[Local]) -> Formula[System]:
         share = Quota(Percent(50), Percent(75) if self.negation else math.inf)

@@ -1,0 +1,145 @@
+"""A user's own members get exact values, or an error. Never a silently wrong verdict."""
+
+import math
+
+import numpy as np
+import pytest
+
+import stlgo
+from stlgo import Monitor, StlgoError, Trace, evaluate, instances, layered
+from stlgo.instances import satisfied
+from support import at_hub, command, star
+
+
+class Ways(instances.Naturals):
+    arraywise = True
+
+    def add(self, a, b):
+        return a + b
+
+    def mul(self, a, b):
+        return a * b
+
+
+class FastCounting(instances.counting):
+    algebra = Ways()
+
+
+@pytest.mark.parametrize("steps", [30, 63, 64, 200])
+def test_an_arraywise_algebra_of_integers_does_not_wrap(steps):
+    trace = Trace({"x": np.ones((steps, 2))})
+    assert evaluate("always exists x > 0", trace, FastCounting()).value == 2**steps
+
+
+def test_integers_on_either_side_of_the_machine_word_are_kept_exactly():
+    storage, exact = stlgo.algebra.bulk(Ways()).storage, [2**63 + 1, -1, 3]
+    assert storage.unpack(storage.pack(np.array(exact, object))).tolist() == exact
+
+
+def test_an_arraywise_accumulator_of_integers_does_not_wrap():
+    class Doubling:
+        empty, arraywise = 1, True
+
+        def lift(self, value):
+            return 1 + satisfied(value)
+
+        def combine(self, a, b):
+            return a * b
+
+        def read(self, state):
+            return state * 1.0
+
+    doubling = layered(instances.minmax(), neighbours=lambda _: stlgo.aggregator(*[Doubling()] * 2))
+    assert at_hub(doubling, "[1,inf]", [1] * 70) == 2**70
+
+
+class CarelessMaxPlus(stlgo.Semantics):
+    """-inf + inf is NaN, which Python's `max` then drops or keeps by the order of its operands."""
+
+    class Algebra:
+        zero, one = -math.inf, 0.0
+        add, mul = staticmethod(max), staticmethod(lambda a, b: a + b)
+
+    algebra = Algebra()
+
+    def label(self, margin):
+        return margin
+
+    def verdict(self, value):
+        return not value < 0
+
+
+def test_nan_from_a_scalar_member_never_gets_a_verdict():
+    careless, extremes = CarelessMaxPlus(), [math.inf, -math.inf]
+    with pytest.raises(StlgoError, match="NaN"):
+        _ = evaluate("x > 0", Trace({"x": [extremes]}), careless).verdict
+    with pytest.raises(StlgoError, match="NaN"):
+        Monitor("x > 0", careless).push({"x": extremes})
+    with pytest.raises(StlgoError, match=r"in `x < inf and false`.*NaN"):
+        evaluate("x > 2 or (x < inf and false)", Trace({"x": [[1]]}), careless)
+
+
+def test_a_monitor_stops_if_its_semantics_fails_inside_a_window():
+    monitor = Monitor("once[0,0] x > 0 and once[0,0] x < 0", CarelessMaxPlus())
+    monitor.push({"x": [1]})
+    with pytest.raises(StlgoError, match="NaN"):
+        monitor.push({"x": [math.inf]})
+    assert monitor.finished
+    with pytest.raises(StlgoError, match="has failed"):
+        monitor.push({"x": [1]})
+
+
+def test_a_window_that_cannot_be_had_is_refused_before_the_first_step():
+    with pytest.raises(StlgoError, match="has a unit"):
+        Monitor("always[5s,inf] x > 0", instances.minmax())
+
+
+def test_watch_stops_there_too():
+    lines = "\n".join(f'{{"agents": {{"a": {{"x": {x}}}}}}}' for x in (1, "Infinity", 1))
+    formula, semantics = "once[0,0] x > 0 and once[0,0] x < 0", f"{__file__}:CarelessMaxPlus"
+    run = command("watch", "-f", formula, "--semantics", semantics, stdin=lines)
+    assert (run.exit_code, run.stdout.count("step")) == (2, 1)
+    assert "error: line 2: " in run.stderr
+
+
+def test_an_aggregator_that_overrides_its_call_is_called():
+    class Doubled(stlgo.Aggregator):
+        def __call__(self, values):
+            return 2 * super().__call__(values)
+
+    doubled = layered(
+        instances.minmax(),
+        neighbours=lambda c: Doubled(instances.Largest(c.depth), instances.CriticalNeighbour(c)),
+    )
+    both = stlgo.product(doubled, instances.minmax())
+    assert at_hub(doubled, "[1,inf]", [5]) == 10
+    assert at_hub(both, "[1,inf]", [5]) == both.neighbours(stlgo.Count(1))([(5.0, 5.0)]) == (10, 5)
+
+
+@pytest.mark.parametrize(
+    ("base", "layer"),
+    [
+        ("minmax", "boolean"),
+        ("minmax", "probabilistic"),
+        ("kleene", "boolean"),
+        ("fuzzy", "signed_deficit"),
+        ("boolean", "counting"),
+        ("min_plus", "max_plus"),
+    ],
+)
+@pytest.mark.parametrize("place", ["neighbours", "agents", "quantifiers"])
+def test_layers_with_other_values_are_refused(base, layer, place):
+    with pytest.raises(StlgoError, match=f"{layer} cannot count {place} for {base}"):
+        layered(instances.NAMED[base](), **{place: instances.NAMED[layer]()})
+
+
+def test_layers_must_share_their_threshold_but_not_their_operations():
+    class Cautious(instances.minmax):
+        def verdict(self, value):
+            return value >= 1
+
+    with pytest.raises(StlgoError, match="cannot count"):
+        layered(instances.minmax(), neighbours=Cautious())
+    mixed = layered(instances.fuzzy(), neighbours=instances.probabilistic())
+    value = evaluate("in[1,inf]{g} x >= 0", star([0, 0]), mixed).at(0, 0)
+    assert value == pytest.approx(0.75)

@@ -1,0 +1,84 @@
+"""Examples for an aggregator: a count interval, and the margins of the neighbours."""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import wraps
+from itertools import product
+
+from attrs import evolve
+from hypothesis import strategies as st
+
+from ..algebra import Count
+from ..semantics import Semantics
+from .searches import Example, Search, Searcher
+from .strategies import count_intervals, neighbourhoods
+from .subjects import Layer, NotApplicableError, Subject
+
+_CORNER_SIZES = (1.0, 0.0, 20.0, math.inf, 1e300, 5e-324)
+
+
+def labelled(semantics: Semantics[object], margins: Sequence[float]) -> list[object]:
+    """The values of neighbours 0, 1, … with these margins."""
+    return [semantics.mark(semantics.label(margin), j, 0) for j, margin in enumerate(margins)]
+
+
+def counts(subject: Subject, bounded: bool | None = None) -> st.SearchStrategy[Count]:
+    """The subject's intervals: with an upper bound, without one, or by default of both kinds."""
+    if subject.count:
+        if bounded not in (None, subject.count.too_many is not None):
+            raise NotApplicableError(f"it is checked on {subject.count} alone")
+        return st.just(subject.count)
+    if subject.takes_upper_bounds():
+        return count_intervals(bounded=bounded)
+    if bounded:
+        raise NotApplicableError("it takes no upper bound")
+    return count_intervals(bounded=False)
+
+
+def drawn(subject: Subject, bounded: bool | None = None) -> st.SearchStrategy[Example]:
+    """Neighbourhoods at random."""
+    return neighbourhoods(counts(subject, bounded)).map(lambda pair: _example(subject, *pair))
+
+
+def corners(subject: Subject, bounded: bool | None = None) -> Iterator[Example]:
+    """Every way for a count to sit on or beside a bound, at each size of margin."""
+    widths: list[float] = [] if bounded else [math.inf]
+    widths += [0, 1] if bounded is not False and subject.takes_upper_bounds() else []
+    every = [Count(lo, lo + width) for lo in (0, 2, 7) for width in widths]
+    intervals = [subject.count] if subject.count else every
+    for count, size, violated in product(intervals, _CORNER_SIZES, (0, 2)):
+        for met in sorted({0, max(count.lo - 1, 0), count.lo, count.lo + 1, count.depth}):
+            yield _example(subject, count, [size] * met + [-size] * violated)
+
+
+def need_count(subject: Subject) -> Semantics[object]:
+    """The semantics, for a law that holds only of the interval that an aggregator is meant for."""
+    semantics = subject.need_semantics()
+    if not subject.knows_count:
+        raise NotApplicableError("give count=, or a function from a Count to the aggregator")
+    return semantics
+
+
+def in_every_layer(searcher: Searcher) -> tuple[Searcher, ...]:
+    """The search on `neighbours`, and on whatever else counts in a way of its own."""
+
+    def at(layer: Layer) -> Searcher:
+        def search(subject: Subject) -> Search:
+            inner = searcher(subject.at(layer))
+
+            @wraps(inner.fault)
+            def fault(**example: object) -> str | None:
+                found = inner.fault(**example)
+                return found and f"with the aggregator from `{layer}`, {found}"
+
+            return evolve(inner, fault=fault)
+
+        return search
+
+    return searcher, at("agents"), at("quantifier")
+
+
+def _example(subject: Subject, count: Count, margins: list[float]) -> Example:
+    if subject.layer == "quantifier":  # it is only ever asked for "some" and for "all"
+        count = Count(1 if count.lo <= 1 else len(margins))
+    return {"count": count, "margins": margins}

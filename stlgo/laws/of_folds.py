@@ -1,0 +1,105 @@
+"""The laws that make an accumulator a commutative monoid, and its fast form the same one."""
+
+from collections.abc import Callable, Sequence
+from inspect import signature
+
+import numpy as np
+from hypothesis import strategies as st
+
+from ..algebra import EXACT, Accumulator, Count, Monoid, bulk, fold, laws
+from ..algebra.groups import Groups
+from ..algebra.storage import objects
+from .counts import corners, counts, drawn, in_every_layer, labelled
+from .searches import Law, Search, Searcher, every_example
+from .sides import Sides, mismatch, unequal
+from .strategies import MOST_NEIGHBOURS
+from .subjects import Subject
+
+
+def _of_states(law: Callable[..., Sides[object]]) -> tuple[Searcher, ...]:
+    """`law` takes the monoid, and then states."""
+    names = list(signature(law).parameters)[1:]
+
+    def given_states(subject: Subject, monoid: Monoid[object]) -> Search:
+        def fault(**states: object) -> str | None:
+            return unequal(law(monoid, **states), states.values(), subject.carrier)
+
+        examples = st.fixed_dictionaries(dict.fromkeys(names, subject.carrier.strategy()))
+        return Search(fault, examples, everything=every_example(subject.carrier.members, names))
+
+    def search(subject: Subject) -> Search:
+        """An accumulator's states are folds of values, so that all of them are reachable."""
+        alone = subject.monoid
+        if alone is not None and not isinstance(alone, Accumulator):
+            return given_states(subject, alone)
+
+        def fault(count: Count, **folded: list[object]) -> str | None:
+            accumulator = subject.aggregator(count).accumulator if alone is None else alone
+            states = {name: _state(accumulator, values) for name, values in folded.items()}
+            return mismatch(law(accumulator, **states), map(tuple, folded.values()))
+
+        intervals = counts(subject) if alone is None else st.just(Count(0))
+        lists = dict.fromkeys(names, st.lists(subject.carrier.strategy(), min_size=1, max_size=4))
+        return Search(fault, st.fixed_dictionaries({"count": intervals, **lists}), effort=0.7)
+
+    return in_every_layer(search)
+
+
+def _state(accumulator: Accumulator[object, object], values: Sequence[object]) -> object:
+    """One value is lifted and no more, or a wrong `empty` could hide in every state."""
+    return accumulator.lift(values[0]) if len(values) == 1 else fold(accumulator, values)
+
+
+def _order_independent(subject: Subject) -> Search:
+    def fault(count: Count, values: list[object]) -> str | None:
+        f, shuffles = subject.aggregator(count), (values[::-1], values[1::2] + values[::2])
+        sides = tuple(laws.order_independent(f, values, shuffled) for shuffled in shuffles)
+        return mismatch(sides, values, subject.carrier.equal)
+
+    values = st.lists(subject.carrier.strategy(), min_size=2, max_size=MOST_NEIGHBOURS)
+    return Search(fault, st.fixed_dictionaries({"count": counts(subject), "values": values}))
+
+
+def _bulk_equals_scalar(subject: Subject) -> Search:
+    semantics = subject.need_semantics()
+
+    def fault(count: Count, margins: list[float]) -> str | None:
+        f, storage = subject.aggregator(count), bulk(semantics.algebra).storage
+        values, n = labelled(semantics, margins), len(margins)
+        groups = [range(n), range(n)[::-1], range(0), range(n // 2)]
+        together = storage.unpack(f.over(_arranged(groups), storage.pack(objects(values)), storage))
+        for in_bulk, group in zip(together, groups, strict=True):
+            alone = f([values[j] for j in group])
+            is_off = mismatch(laws.Equal(in_bulk, alone), margins, subject.carrier.equal)
+            changes_sides = semantics.verdict(in_bulk) != semantics.verdict(alone)
+            if is_off or (changes_sides and subject.claims >= EXACT):
+                given = [margins[j] for j in group]
+                return f"neighbours {given} give {in_bulk!r} in bulk, but {alone!r} one by one"
+        return None
+
+    return Search(fault, drawn(subject), corners(subject))
+
+
+def _arranged(groups: Sequence[range]) -> Groups:
+    owner = np.repeat(np.arange(len(groups)), list(map(len, groups)))
+    return Groups.of(len(groups), owner, np.array([j for group in groups for j in group], int))
+
+
+LAWS = {
+    "fold_associative": Law(
+        "(a ⊞ b) ⊞ c = a ⊞ (b ⊞ c)",
+        *_of_states(lambda m, a, b, c: laws.associative(m.combine, a, b, c)),
+    ),
+    "fold_identity": Law(
+        "e ⊞ a = a", *_of_states(lambda m, a: laws.identity(m.combine, m.empty, a))
+    ),
+    "fold_commutative": Law(
+        "a ⊞ b = b ⊞ a", *_of_states(lambda m, a, b: laws.commutative(m.combine, a, b))
+    ),
+    "order_independent": Law(
+        "the order of the neighbours does not matter", *in_every_layer(_order_independent)
+    ),
+    "bulk_fold": Law(
+        "many neighbourhoods at once get what each gets alone", *in_every_layer(_bulk_equals_scalar)
+    ),
+}

@@ -1,0 +1,93 @@
+"""How an aggregator moves when its neighbours do: Theorem 1, its premises, and continuity."""
+
+from collections.abc import Callable, Sequence
+from itertools import cycle
+from typing import TypeAlias, cast
+
+from hypothesis import strategies as st
+
+from ..algebra import Aggregator, Count, laws
+from ..algebra.carriers import carrier_order, margins
+from ..algebra.mapping import state_order
+from ..instances import maximum
+from .counts import corners, drawn, in_every_layer, labelled, need_count
+from .searches import Example, Law, Search, Searcher
+from .sides import Relation, Sides, mismatch
+from .subjects import Subject
+
+_HAIR = 1e-90
+
+Ordered: TypeAlias = tuple[Sides[object], Relation[object] | None]
+"""A law's sides, with the order on them if it is not that of the carrier."""
+
+
+def _operator(f: Aggregator[object], low: list[object], high: list[object]) -> Ordered:
+    return laws.monotone(f, low, high), None
+
+
+def _fold(f: Aggregator[object], low: list[object], high: list[object]) -> Ordered:
+    return laws.monotone_fold(f.accumulator, low, high), state_order(f.accumulator)
+
+
+def _readout(f: Aggregator[object], low: list[object], high: list[object]) -> Ordered:
+    """The two states may lie either way round, as the fold need not be monotone."""
+    states, below = laws.monotone_fold(f.accumulator, low, high), state_order(f.accumulator)
+    pairs = (states.left, states.right), (states.right, states.left)
+    rising = [(a, b) for a, b in pairs if below(a, b) and not below(b, a)]
+    return tuple(laws.monotone_readout(f.readout, a, b) for a, b in rising), None
+
+
+def _under_a_rise(law: Callable[..., Ordered], bounded: bool | None) -> tuple[Searcher, ...]:
+    def search(subject: Subject) -> Search:
+        semantics = need_count(subject)
+        below = subject.carrier.below or carrier_order(semantics.algebra)
+
+        def fault(count: Count, margins: list[float], raised: list[float]) -> str | None:
+            low, high = labelled(semantics, margins), labelled(semantics, raised)
+            sides, own_order = law(subject.aggregator(count), low, high)
+            return mismatch(sides, margins + raised, below=own_order or below)
+
+        floors = st.lists(st.none() | margins(), min_size=1, max_size=4)
+        examples = st.builds(_raised, drawn(subject, bounded), floors)
+        return Search(fault, examples, (_raised(each, [1.0]) for each in corners(subject, bounded)))
+
+    return in_every_layer(search)
+
+
+def _raised(example: Example, floors: Sequence[float | None]) -> Example:
+    """The example, with its margins also lifted to the floors in turn."""
+    before = cast(list[float], example["margins"])  # cast: examples are plain dictionaries
+    turns = zip(before, cycle(floors), strict=False)
+    return {**example, "raised": [r if floor is None else maximum(r, floor) for r, floor in turns]}
+
+
+def _continuous(subject: Subject) -> Search:
+    semantics = need_count(subject)
+
+    def fault(count: Count, margins: list[float]) -> str | None:
+        *others, under = labelled(semantics, [*margins, -_HAIR])
+        *_, over = labelled(semantics, [*margins, _HAIR])
+        jump = mismatch(laws.continuous(subject.aggregator(count), others, under, over), margins)
+        return jump and f"as one more neighbour crosses zero, {jump}"
+
+    return Search(fault, drawn(subject), corners(subject))
+
+
+LAWS = {
+    "monotone_fold": Law(
+        "higher neighbours give a higher state", *_under_a_rise(_fold, bounded=None)
+    ),
+    "monotone_readout": Law(
+        "a higher state gives a higher value, on [k,inf]", *_under_a_rise(_readout, bounded=False)
+    ),
+    "monotone": Law(
+        "Theorem 1: higher neighbours give a higher value, on [k,inf]",
+        *_under_a_rise(_operator, bounded=False),
+    ),
+    "monotone_bounded": Law(
+        "the same under an upper bound", *_under_a_rise(_operator, bounded=True)
+    ),
+    "continuous": Law(
+        "no jump when a neighbour crosses the threshold", *in_every_layer(_continuous)
+    ),
+}

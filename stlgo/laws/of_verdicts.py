@@ -1,0 +1,163 @@
+"""The laws that tie a semantics' verdicts to the Boolean ones."""
+
+import operator
+from collections.abc import Callable
+from typing import TypeAlias
+
+import numpy as np
+from hypothesis import strategies as st
+
+from ..algebra import Count, laws
+from ..algebra.kernels import has_negation
+from ..algebra.records import leaves
+from ..instances import boolean, satisfied
+from ..logic import Local, Trace
+from ..semantics import Semantics, evaluate
+from ..semantics.labelling import labelling
+from .counts import corners, drawn, in_every_layer, labelled, need_count
+from .searches import Law, Search, Searcher
+from .sides import mismatch
+from .strategies import formulas, margins, traces
+from .subjects import NotApplicableError, Subject
+
+Direction: TypeAlias = Callable[[bool, bool], laws.Below[bool]]
+"""`laws.sound` or `laws.complete`."""
+
+
+def _keeps(law: Direction, verdict: object, truth: object) -> bool:
+    sides = law(bool(verdict), bool(truth))
+    return sides.left <= sides.right
+
+
+def _of_counting(law: Direction) -> tuple[Searcher, ...]:
+    """Proposition 1, on one neighbourhood."""
+
+    def search(subject: Subject) -> Search:
+        semantics = need_count(subject)
+
+        def fault(count: Count, margins: list[float]) -> str | None:
+            value = subject.aggregator(count)(labelled(semantics, margins))
+            if any(leaf != leaf for leaf in leaves(value) if isinstance(leaf, float)):
+                return f"the value is {value!r}, which has no verdict"
+            truths = list(map(satisfied, margins))
+            verdict, truth = semantics.verdict(value), laws.counted(count, truths)
+            if _keeps(law, verdict, truth):
+                return None
+            return (
+                f"the value is {value!r}, which means {'satisfied' if verdict else 'violated'}; "
+                f"but the count is {sum(truths)}, which is {'in' if truth else 'not in'} {count}"
+            )
+
+        return Search(fault, drawn(subject), corners(subject), effort=4)
+
+    return in_every_layer(search)
+
+
+def _of_formulas(law: Direction) -> Searcher:
+    """Theorem 2, on whole formulas and traces."""
+
+    def search(subject: Subject) -> Search:
+        semantics = subject.need_semantics()
+        if subject.count or not subject.knows_count:
+            raise NotApplicableError("formulas need an aggregator for every count")
+
+        def fault(formula: str, trace: Trace) -> str | None:
+            result = evaluate(formula, trace, semantics)
+            truths = np.ma.filled(evaluate(formula, trace, boolean()).verdicts, False)
+            for at, verdict in np.ndenumerate(np.ma.filled(result.verdicts, False)):
+                if not _keeps(law, verdict, truths[at]):
+                    who = f" for agent {at[1]}" if result.sort is Local else ""
+                    value = f"at step {at[0]}{who} the value is {result.at(*at)!r}"
+                    return f"{value}, but the formula is {truths[at]}"
+            return None
+
+        negation = has_negation(semantics.algebra) and subject.takes_upper_bounds()
+        examples = {"formula": formulas(negation=negation).map(str), "trace": traces()}
+        return Search(fault, st.fixed_dictionaries(examples), effort=0.7)
+
+    return search
+
+
+def _of_margins(
+    fault: Callable[[Semantics[object], list[float]], str | None], at_least: int
+) -> Searcher:
+    def search(subject: Subject) -> Search:
+        semantics, _ = subject.need_semantics(), subject.need_algebra()
+        examples = {"margins": st.lists(margins(), min_size=at_least, max_size=5)}
+        return Search(lambda margins: fault(semantics, margins), st.fixed_dictionaries(examples))
+
+    return search
+
+
+def _first_wrong(sides: dict[str, laws.Equal[bool]]) -> str | None:
+    for name, pair in sides.items():
+        if bool(pair.left) != pair.right:
+            return f"{name} gets the verdict {pair.left}, but is {pair.right}"
+    return None
+
+
+def _quantifiers(semantics: Semantics[object], margins: list[float]) -> str | None:
+    values = labelled(semantics, margins)
+    exists, forall = laws.quantifiers(semantics.algebra, semantics.verdict, values)
+    return _first_wrong({"`exists`": exists, "`forall`": forall})
+
+
+def _connectives(semantics: Semantics[object], margins: list[float]) -> str | None:
+    s, verdict, (a, b, *_) = semantics.algebra, semantics.verdict, labelled(semantics, margins)
+    sides = {
+        "the first predicate": laws.Equal(verdict(a), satisfied(margins[0])),
+        "`true`": laws.Equal(verdict(s.one), True),
+        "`false`": laws.Equal(verdict(s.zero), False),
+        "`or`": laws.commutes(verdict, s.add, operator.or_, a, b),
+        "`and`": laws.commutes(verdict, s.mul, operator.and_, a, b),
+    }
+    if has_negation(s):
+        sides["`not`"] = laws.commutes(verdict, s.neg, operator.not_, a)
+    return _first_wrong(sides)
+
+
+def _bulk_equals_scalar(semantics: Semantics[object], margins: list[float]) -> str | None:
+    whole, values = labelling(semantics), list(map(semantics.label, margins))
+    stored = whole.label(np.array(margins))
+    pairs = (
+        (whole.storage.unpack(stored), values),
+        (whole.verdict(stored), map(semantics.verdict, values)),
+        (whole.inconclusive(stored), map(semantics.inconclusive, values)),
+    )
+    return mismatch(tuple(laws.Equal(bulk.tolist(), list(each)) for bulk, each in pairs), ())
+
+
+# The laws below share these, so that each search is run once.
+_counts_soundly, _counts_completely = map(_of_counting, (laws.sound, laws.complete))
+_judges_soundly, _judges_completely = map(_of_formulas, (laws.sound, laws.complete))
+_counts_exactly = *_counts_soundly, *_counts_completely
+_quantifies_exactly = _counts_soundly[-1], _counts_completely[-1]
+
+LAWS = {
+    "bulk_labels": Law(
+        "labels and verdicts of whole signals equal the scalar ones",
+        _of_margins(_bulk_equals_scalar, at_least=1),
+    ),
+    "sound": Law(
+        "Proposition 1: what is reported satisfied is satisfied", *_counts_soundly, _judges_soundly
+    ),
+    "complete": Law(
+        "Proposition 1: what is satisfied is reported so", *_counts_completely, _judges_completely
+    ),
+    "quantifiers": Law(
+        "Lemma 1: exists and forall keep the threshold",
+        _of_margins(_quantifiers, at_least=0),
+        *_quantifies_exactly,
+    ),
+    "commutes": Law(
+        "each operator commutes with the verdict",
+        _of_margins(_connectives, at_least=2),
+        *_counts_exactly,
+    ),
+    "end_to_end": Law(
+        "Theorem 2: every formula gets its Boolean verdict",
+        *_counts_exactly,
+        _judges_soundly,
+        _judges_completely,
+    ),
+}
