@@ -20,4 +20,4 @@ stlgo.plots.heatmap(middle, stlgo.evaluate(relay, trace, minmax()))
 linked = "in[1,inf]{comm} goal > -25"
 why = stlgo.explain(f"agents[4,inf] {linked}", trace, step=1)
 stlgo.plots.graph(right, stlgo.evaluate(linked, trace, minmax()), "comm", 1, why.witnesses)
-stlgo.plots.save_figure(figure, sys.argv[1] if sys.argv[1:] else "overview.png")
+figure.savefig(sys.argv[1] if sys.argv[1:] else "overview.png", dpi=100)

@@ -47,4 +47,4 @@ for ax, (title, trace, questions, remedy) in zip(figure.subplots(2, 3).flat, PAN
     stlgo.plots.graph(ax, stlgo.evaluate("p >= 0", trace, minmax()), next(iter(trace.graphs), None))
     ax.set_title(f"{title}\nold {old:+.3g}  →  {remedy} {new:+.3g}", fontsize="medium")
     ax.set_axis_off()
-stlgo.plots.save_figure(figure, sys.argv[1] if sys.argv[1:] else "three-limitations.png")
+figure.savefig(sys.argv[1] if sys.argv[1:] else "three-limitations.png", dpi=100)

@@ -11,10 +11,12 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
 
 import stlgo
 from stlgo import StlgoError
-from stlgo.files import whole_file
+from stlgo.files.disk import whole_file
 from support import command
 
 CLEAN = "time,agent,x,y\n0,007,1.5,0\n0,NA,2,0\n0,1_2,3,0\n10,007,4,0\n10,NA,5,0\n10,1_2,6,0\n"
@@ -298,3 +300,27 @@ def test_exit_statuses(load, options, status, says):
     load("t,id,x\n0,a,1\n1,a,\n")
     run = command("check", "a.csv", *options)
     assert (run.exit_code, says in run.output) == (status, True), run.output
+
+
+@given(st.from_regex(r"-?[0-9]{1,15}(\.[0-9]{1,20})?(e[+-]?[0-9]{1,3})?", fullmatch=True))
+def test_a_column_of_plain_numbers_reads_as_it_does_beside_a_gap(cell):
+    alone, beside_a_gap = (
+        stlgo.load(pd.DataFrame({"t": [0, 1], "x": [cell, other]})).signals["x"].item(0)
+        for other in ("1", "n/a")
+    )
+    assert repr(alone) == repr(beside_a_gap) == repr(float(cell))
+
+
+def test_a_heat_map_shows_a_violation_of_one_step_among_many():
+    x = np.ones((20_000, 3))
+    x[12_345, 1] = -1
+    figure = Figure((4, 3))
+    ax = figure.subplots()
+    stlgo.plots.heatmap(
+        ax, stlgo.evaluate("x > 0", stlgo.Trace({"x": x}), stlgo.instances.minmax())
+    )
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()
+    column, row = ax.transData.transform((12_345, 1)).astype(int)
+    red, _, blue, _ = np.asarray(canvas.buffer_rgba())[-row, column - 3 : column + 4].T
+    assert (red > blue).any()

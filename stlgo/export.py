@@ -47,18 +47,14 @@ def jsonable(value: object) -> object:
 
 def json_times(trace: Trace) -> list[object]:
     """Numbers as they are, and dates as ISO text."""
-    return list(
-        (trace.times.astype(str) if trace.times.dtype.kind in "mM" else trace.times).tolist()
-    )
+    times = trace.times.astype(str) if trace.times.dtype.kind in "mM" else trace.times
+    return list(times.tolist())
 
 
 def to_json(result: Result[K], name: str | None = None) -> dict[str, object]:
     """The system's view of a result: an agent's formula is judged for all agents present."""
     overall = result.overall
-    unsure = overall.inconclusive.tolist()
-    verdicts = [
-        None if open else held for held, open in zip(overall.verdicts.tolist(), unsure, strict=True)
-    ]
+    verdicts = np.where(overall.inconclusive, np.array(None), overall.verdicts).tolist()
     return {
         "version": VERSION,
         "name": name or str(result.formula),
@@ -105,7 +101,7 @@ def write_results(results: Result[K] | Mapping[str, Result[K]], path: str | Path
     """
     import pandas as pd
 
-    from .files import whole_file
+    from .files.disk import whole_file
 
     named = {str(results.formula): results} if isinstance(results, Result) else results
     suffix = Path(path).suffix.lower()

@@ -34,11 +34,8 @@ class Job(Generic[K]):
 
     def __call__(self, name: str, source: object) -> list[Outcome[K]]:
         # Warning filters are global, so only a process's main thread may borrow them.
-        with (
-            warnings.catch_warnings(record=True)
-            if current_thread() is main_thread()
-            else nullcontext() as caught
-        ):
+        is_main = current_thread() is main_thread()
+        with warnings.catch_warnings(record=True) if is_main else nullcontext() as caught:
             try:
                 trace = source if isinstance(source, Trace) else self.read(source)
             except Exception as error:
@@ -108,10 +105,9 @@ def summaries(
 
     total = len(sources) if isinstance(sources, Sized) else None
     running = _outcomes(job, sources, executor, in_flight)
+    bar = Console(stderr=True)
     rows = list(
-        track(running, "traces", total, console=Console(stderr=True), transient=True)
-        if progress
-        else running
+        track(running, "traces", total, console=bar, transient=True) if progress else running
     )
     for remark in dict.fromkeys(remark for row in rows for remark in row[0].warnings):
         warnings.warn(remark, StlgoWarning, stacklevel=3)
@@ -136,12 +132,8 @@ def evaluate_many(
     """
     if isinstance(sources, (str, os.PathLike, Trace)):
         raise StlgoError("give a list of sources, even if there is just one")
-    job = Job(
-        [formula_from(formula)],
-        semantics,
-        partial(_seeded, scenario) if scenario else read,
-        open_end,
-    )
+    make = partial(_seeded, scenario) if scenario else read
+    job = Job([formula_from(formula)], semantics, make, open_end)
     return summaries(job, sources, executor, progress, in_flight)[0]
 
 

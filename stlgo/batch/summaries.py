@@ -77,15 +77,11 @@ class Summary(Generic[K]):
 
     def __repr__(self) -> str:
         low, high = self.interval()
-        lines = [
-            f"{self.count('satisfied')} of {self.evaluated} satisfied (95% interval {low:.1%} to "
-            f"{high:.1%})"
-        ]
-        lines += [f"{n} inconclusive" for n in [self.count("inconclusive")] if n]
-        if quantiles := self.quantiles():
-            lines.append(
-                "quantiles: " + ", ".join(f"{q:.0%} {value_text(v)}" for q, v in quantiles.items())
-            )
-        return "\n".join(
-            [*lines, *(f"failed: {each.source}: {each.error}" for each in self.failures)]
-        )
+        share = f"{self.count('satisfied')} of {self.evaluated} satisfied"
+        lines = [f"{share} (95% interval {low:.1%} to {high:.1%})"]
+        if inconclusive := self.count("inconclusive"):
+            lines.append(f"{inconclusive} inconclusive")
+        if quantiles := [f"{q:.0%} {value_text(v)}" for q, v in self.quantiles().items()]:
+            lines.append(f"quantiles: {', '.join(quantiles)}")
+        lines += [f"failed: {each.source}: {each.error}" for each in self.failures]
+        return "\n".join(lines)

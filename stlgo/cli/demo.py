@@ -5,9 +5,9 @@ from rich import box
 from rich.table import Table
 from rich.text import Text
 
-from .. import instances, scenarios
+from .. import scenarios
+from ..loader import find_semantics
 from ..semantics import Result, evaluate
-from ..semantics.definition import K
 from ..semantics.results import value_text
 from .terminal import STYLES, console, say
 
@@ -24,31 +24,14 @@ def demo() -> None:
     """Monitor a simulated swarm under four semantics, side by side."""
     trace = scenarios.dubins()
     say(f"{trace.agents} cars drive at random for {trace.steps} steps. Signs agree; sizes differ.")
-    table = Table(
-        "formula",
-        "boolean",
-        "minmax",
-        "signed_deficit",
-        "hybrid",
-        box=box.HORIZONTALS,
-        show_lines=True,
-    )
+    names = "boolean", "minmax", "signed_deficit", "hybrid"
+    table = Table("formula", *names, box=box.HORIZONTALS, show_lines=True)
     for question, formula in _QUESTIONS.items():
-        table.add_row(
-            Text.assemble((question, "bold"), f"\n{formula}"),
-            _cell(evaluate(formula, trace, instances.boolean())),
-            *(
-                _cell(evaluate(formula, trace, semantics))
-                for semantics in (
-                    instances.minmax(),
-                    instances.signed_deficit(),
-                    instances.hybrid(),
-                )
-            ),
-        )
+        cells = (_cell(evaluate(formula, trace, find_semantics(name))) for name in names)
+        table.add_row(Text.assemble((question, "bold"), f"\n{formula}"), *cells)
     console().print(table)
     say("Next, try: stlgo simulate swarm.npz; stlgo check swarm.npz -f FORMULA; stlgo laws hybrid")
 
 
-def _cell(result: Result[K]) -> Text:
+def _cell(result: Result[object]) -> Text:
     return Text(value_text(result.value), STYLES[result.status])

@@ -3,15 +3,16 @@
 import click
 
 from ..loader import find
-from .options import parameter_options
+from . import options
 from .terminal import say
 
 
 @click.command()
 @click.argument("name")
-@parameter_options
+@options.alpha
+@options.beta
 @click.option("--only", multiple=True, metavar="LAW", help="Try just this law. May be repeated.")
-@click.option("--seed", default=0, show_default=True)
+@click.option("--seed", default=0, show_default=True, help="Another seed tries other examples.")
 @click.option(
     "--examples",
     default=50,
@@ -35,8 +36,7 @@ def laws(
     """
     from ..laws import check
 
-    report = check(
-        find(name, alpha=alpha, beta=beta), only=only or None, seed=seed, examples=examples
-    )
+    subject = find(name, alpha=alpha, beta=beta)
+    report = check(subject, only=only or None, seed=seed, examples=examples)
     say(report.text(every_counterexample=verbose or bool(only)))
     raise click.exceptions.Exit(0 if report.ok else 1)

@@ -51,11 +51,8 @@ def check_many(
         say((name, "bold"))
         for each in summary.outcomes:
             if each.status:
-                say(
-                    "  ",
-                    (f"{each.status:<13}", STYLES[each.status]),
-                    f"{value_text(each.value):<12} {each.source}",
-                )
+                status = f"  {each.status:<13}", STYLES[each.status]
+                say(status, f"{value_text(each.value):<12} {each.source}")
         say(indent(str(summary), "  "))
     errors = dict.fromkeys(
         f"{each.source}: {each.error}" for summary in found for each in summary.failures

@@ -1,163 +1,175 @@
-"""The options that commands share, and what they stand for."""
+"""The options that commands share. Each group reaches its command as one argument."""
 
 import warnings
-from collections.abc import Callable, Iterable
-from functools import partial, reduce
-from typing import Literal, TypedDict, TypeVar
+from collections.abc import Callable, Iterable, Mapping
+from functools import reduce, wraps
+from typing import TypeAlias
 
 import click
+from attrs import evolve, frozen
 
 from .. import instances
-from ..files import load, read_text
+from ..files.disk import read_text
+from ..files.options import Options
 from ..loader import find_semantics
 from ..logic import AnyFormula, StlgoError, StlgoWarning, Trace, parse, parse_spec
 from ..logic.formulas import signals_read
 from ..semantics import Semantics
 
-Command = TypeVar("Command", bound=Callable[..., None])
+Command: TypeAlias = Callable[..., None]
+Decorator: TypeAlias = Callable[[Command], Command]
 
 
-def _together(*options: Callable[[Command], Command]) -> Callable[[Command], Command]:
-    return lambda command: reduce(lambda built, option: option(built), reversed(options), command)
+def _group(argument: str, build: Callable[..., object], *options: Decorator) -> Decorator:
+    """Options whose values are given to `build`, and its result to the command."""
+
+    def with_options(command: Command) -> Command:
+        return reduce(lambda built, option: option(built), reversed(options), command)
+
+    names = [each.name or "" for each in click.command("")(with_options(lambda: None)).params]
+
+    def decorate(command: Command) -> Command:
+        @wraps(command)
+        def run(**given: object) -> None:
+            built = build(**{name: given.pop(name) for name in names})
+            command(**given, **{argument: built})
+
+        return with_options(run)
+
+    return decorate
 
 
-def _listed(
-    context: click.Context, parameter: click.Parameter, text: str | None
-) -> list[str] | None:
-    return None if text is None else [name.strip() for name in text.split(",")]
+# Formulas
 
 
-def named_graphs(
-    context: click.Context, parameter: click.Parameter, given: Iterable[str]
-) -> dict[str, str]:
-    graphs: dict[str, str] = {}
-    for name, _, how in (text.partition("=") for text in given):
-        if not name or not how or name in graphs:
-            raise click.BadParameter("give each graph once, as NAME=HOW: near=radius:1.5")
-        graphs[name] = how
-    return graphs
-
-
-def formula_options(command: Command) -> Command:
-    return _together(
-        click.option("-f", "--formula", "texts", multiple=True, help="A formula. May be repeated."),
-        click.option("--spec", metavar="FILE", help="A file of named formulas."),
-    )(command)
-
-
-def parameter_options(command: Command) -> Command:
-    return _together(
-        click.option("--alpha", type=float, help="The exchange rate of the hybrids."),
-        click.option("--beta", type=float, help="The sharpness of the sigmoids."),
-    )(command)
-
-
-def semantics_options(command: Command) -> Command:
-    names = ", ".join(instances.NAMED)
-    return _together(
-        click.option(
-            "--semantics",
-            "reference",
-            default="minmax",
-            metavar="NAME",
-            help=f"file.py:object, or {names}. [default: minmax]",
-        ),
-        parameter_options,
-        click.option("--edge-aware", is_flag=True, help="Give edges a margin inside `within`."),
-    )(command)
-
-
-class Reading(TypedDict):
-    """The keywords of `stlgo.load`, as `reading_options` gives them."""
-
-    graphs: dict[str, str]
-    columns: list[str] | None
-    time: str | None
-    agent: str | None
-    position: list[str] | None
-    world: list[str]
-    text: list[str]
-    value: str | None
-    step: str | None
-    hold: str | None
-    time_unit: str | None
-    date_order: Literal["dmy", "mdy"] | None
-    decimal: Literal[".", ","] | None
-    encoding: str | None
-    duplicates: Literal["error", "first", "last"]
-    missing: Literal["error", "unknown", "absent"]
-    unknown_agents: Literal["error", "drop"]
-
-
-def reading_options(command: Command) -> Command:
-    def choice(flag: str, choices: list[str], help: str) -> Callable[[Command], Command]:
-        default = "error" if "error" in choices else None
-        return click.option(flag, type=click.Choice(choices), default=default, help=help)
-
-    how = "HOW is radius:R, distance, file:PATH or undirected:PATH."
-    return _together(
-        click.option(
-            "--graph", "graphs", multiple=True, metavar="NAME=HOW", callback=named_graphs, help=how
-        ),
-        click.option(
-            "--columns", metavar="A,B,C", callback=_listed, help="For a file with no header."
-        ),
-        click.option("--time", metavar="COLUMN", help="The column of times."),
-        click.option("--agent", metavar="COLUMN", help="The column of agent ids."),
-        click.option(
-            "--position", metavar="X,Y", callback=_listed, help="The columns of positions."
-        ),
-        click.option(
-            "--world",
-            metavar="A,B",
-            callback=lambda *given: _listed(*given) or [],
-            help="Columns read as world.NAME.",
-        ),
-        click.option(
-            "--text",
-            metavar="A,B",
-            callback=lambda *given: _listed(*given) or [],
-            help="Columns to read as text.",
-        ),
-        click.option("--value", metavar="NAME", help="What to call a wide table's signal."),
-        click.option("--step", metavar="LENGTH", help="Resample onto steps of this length: 30s."),
-        click.option(
-            "--hold", metavar="LENGTH", help="With --step, how long a sample lasts: 2min."
-        ),
-        click.option("--time-unit", metavar="UNIT", help="What numeric times count: s, ms, min."),
-        choice("--date-order", ["dmy", "mdy"], "Whether 01/02 is day or month first."),
-        choice("--decimal", [".", ","], "The decimal mark."),
-        click.option("--encoding", metavar="NAME", help="The text encoding: cp1252."),
-        choice("--duplicates", ["error", "first", "last"], "Two rows for one agent and time."),
-        choice("--missing", ["error", "unknown", "absent"], "An empty cell that a formula reads."),
-        choice("--unknown-agents", ["error", "drop"], "An edge to an agent not in the table."),
-    )(command)
-
-
-def chosen_formulas(texts: Iterable[str], spec: str | None) -> dict[str, AnyFormula]:
+def _formulas(texts: Iterable[str], spec: str | None) -> dict[str, AnyFormula]:
     """The formulas by name. One from the command line is named by its text."""
-    formulas = parse_spec(read_text(spec), spec) if spec else {}
-    formulas |= {str(formula): formula for formula in map(parse, texts)}
-    if not formulas:
+    found = parse_spec(read_text(spec), spec) if spec else {}
+    found |= {str(formula): formula for formula in map(parse, texts)}
+    if not found:
         raise click.UsageError("give a formula with -f, or a file of them with --spec")
-    return formulas
+    return found
 
 
-def chosen_semantics(
-    reference: str, alpha: float | None, beta: float | None, edge_aware: bool, unknowns: bool
-) -> Semantics[object]:
-    """Where unknowns are asked for, `boolean` and `minmax` give way to the forms that have them."""
-    if unknowns:
-        reference = {"boolean": "kleene", "minmax": "intervals"}.get(reference, reference)
-    semantics = find_semantics(reference, alpha=alpha, beta=beta)
-    if unknowns and semantics.unknown is None:
-        raise StlgoError(f"{semantics.name} has no value for an unknown: use minmax or boolean")
-    if "sound" not in semantics.claims:
-        warning = f"{semantics.name} does not claim to be sound: it may call a violation satisfied"
-        warnings.warn(warning, StlgoWarning, stacklevel=1)
-    return instances.edge_aware(semantics) if edge_aware else semantics
+formulas = _group(
+    "formulas",
+    _formulas,
+    click.option("-f", "--formula", "texts", multiple=True, help="A formula. May be repeated."),
+    click.option("--spec", metavar="FILE", help="A file of named formulas."),
+)
+json_flag = click.option("--json", "as_json", is_flag=True, help="Print JSON, an object a line.")
 
 
-def reader(formulas: Iterable[AnyFormula], reading: Reading) -> Callable[[str], Trace]:
-    """`stlgo.load` with these options, told which signals matter. It can be pickled."""
-    return partial(load, uses=set().union(*map(signals_read, formulas)), **reading)
+# The semantics
+
+
+@frozen
+class Choice:
+    """A semantics, as the command line names it."""
+
+    reference: str
+    alpha: float | None
+    beta: float | None
+    edge_aware: bool
+
+    def semantics(self, *, unknowns: bool) -> Semantics[object]:
+        """For unknowns, `boolean` and `minmax` give way to the forms that have them."""
+        stand_ins = {"boolean": "kleene", "minmax": "intervals"} if unknowns else {}
+        reference = stand_ins.get(self.reference, self.reference)
+        found = find_semantics(reference, alpha=self.alpha, beta=self.beta)
+        if unknowns and found.unknown is None:
+            raise StlgoError(f"{found.name} has no value for an unknown: use minmax or boolean")
+        if "sound" not in found.claims:
+            warning = f"{found.name} does not claim to be sound: it may call a violation satisfied"
+            warnings.warn(warning, StlgoWarning, stacklevel=1)
+        return instances.edge_aware(found) if self.edge_aware else found
+
+
+alpha = click.option("--alpha", type=float, help="The exchange rate of the hybrids.")
+beta = click.option("--beta", type=float, help="The sharpness of the sigmoids.")
+semantics = _group(
+    "choice",
+    Choice,
+    click.option(
+        "--semantics",
+        "reference",
+        default="minmax",
+        metavar="NAME",
+        help=f"file.py:object, or {', '.join(instances.NAMED)}. [default: minmax]",
+    ),
+    alpha,
+    beta,
+    click.option("--edge-aware", is_flag=True, help="Give edges a margin inside `within`."),
+)
+
+
+# Reading a trace
+
+
+@frozen
+class Reader:
+    """`stlgo.load` with the command line's options. It can be pickled."""
+
+    graphs: Mapping[str, str]
+    options: Options
+
+    def of_signals_in(self, formulas: Iterable[AnyFormula]) -> "Reader":
+        uses = {name for formula in formulas for name in signals_read(formula)}
+        return Reader(self.graphs, evolve(self.options, uses=uses))
+
+    def __call__(self, path: str) -> Trace:
+        from ..files.assembly import assemble  # pandas is loaded on first use
+
+        return assemble(path, self.graphs, self.options)
+
+
+def graphs(metavar: str, help: str) -> Decorator:
+    """`--graph NAME=HOW`, as a dictionary."""
+
+    def by_name(_: click.Context, __: click.Parameter, given: Iterable[str]) -> dict[str, str]:
+        named: dict[str, str] = {}
+        for name, _equals, how in (text.partition("=") for text in given):
+            if not name or not how or name in named:
+                raise click.BadParameter("give each graph once, as NAME=HOW: near=radius:1.5")
+            named[name] = how
+        return named
+
+    return click.option(
+        "--graph", "graphs", multiple=True, metavar=metavar, callback=by_name, help=help
+    )
+
+
+def one_of(flag: str, choices: list[str], help: str) -> Decorator:
+    """If one of the choices is "error", that is the default."""
+    default = "error" if "error" in choices else None
+    return click.option(flag, type=click.Choice(choices), default=default, help=help)
+
+
+def _names(flag: str, metavar: str, help: str, default: tuple[()] | None = None) -> Decorator:
+    def split(_: click.Context, __: click.Parameter, text: str | None) -> Iterable[str] | None:
+        return default if text is None else [name.strip() for name in text.split(",")]
+
+    return click.option(flag, metavar=metavar, callback=split, help=help)
+
+
+reader = _group(
+    "reader",
+    lambda graphs, **options: Reader(graphs, Options(**options)),
+    graphs("NAME=HOW", "HOW is radius:R, distance, file:PATH or undirected:PATH."),
+    _names("--columns", "A,B,C", "For a file with no header."),
+    click.option("--time", metavar="COLUMN", help="The column of times."),
+    click.option("--agent", metavar="COLUMN", help="The column of agent ids."),
+    _names("--position", "X,Y", "The columns of positions."),
+    _names("--world", "A,B", "Columns read as world.NAME.", default=()),
+    _names("--text", "A,B", "Columns to read as text.", default=()),
+    click.option("--value", metavar="NAME", help="What to call a wide table's signal."),
+    click.option("--step", metavar="LENGTH", help="Resample onto steps of this length: 30s."),
+    click.option("--hold", metavar="LENGTH", help="With --step, how long a sample lasts: 2min."),
+    click.option("--time-unit", metavar="UNIT", help="What numeric times count: s, ms, min."),
+    one_of("--date-order", ["dmy", "mdy"], "Whether 01/02 is day or month first."),
+    one_of("--decimal", [".", ","], "The decimal mark."),
+    click.option("--encoding", metavar="NAME", help="The text encoding: cp1252."),
+    one_of("--duplicates", ["error", "first", "last"], "Two rows for one agent and time."),
+    one_of("--missing", ["error", "unknown", "absent"], "An empty cell that a formula reads."),
+    one_of("--unknown-agents", ["error", "drop"], "An edge to an agent not in the table."),
+)

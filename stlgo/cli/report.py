@@ -1,17 +1,35 @@
-"""A result, for a person to read."""
+"""A trace and a result, for a person to read."""
 
+from collections.abc import Iterable
 from typing import TypeVar
 
 import numpy as np
 
-from ..logic import Local
+from ..logic import AnyFormula, Local, Trace
 from ..logic import formulas as f
+from ..logic.intervals import show_duration
 from ..semantics import Result
 from ..semantics.results import value_text
 from .terminal import STYLES, say
 
 K = TypeVar("K")
 _WORST_SHOWN = 3
+
+
+def print_trace(file: str, trace: Trace, formulas: Iterable[AnyFormula] | None = None) -> None:
+    """What was read, in one line. Of the graphs, only those in the formulas are built."""
+    spacing = ""
+    if trace.step_length:
+        spacing = f" of {show_duration(trace.step_length)}"
+    elif trace.steps > 1 and trace.times.dtype.kind in "iuf":
+        spacing = f" of {trace.times[1] - trace.times[0]:.6g}"
+    facts = [_counted(trace.agents, "agent"), _counted(trace.steps, "step") + spacing]
+    if trace.absent is not None:
+        facts.append(f"{trace.present.sum() / trace.steps:.3g} present on average")
+    used = None if formulas is None else {name for each in formulas for name in f.graphs_read(each)}
+    for name in trace.graphs if used is None else sorted(used):
+        facts.append(f"{_counted(len(trace.graphs[name]), 'edge')} in {name}")
+    say(f"{file}: {', '.join(facts)}")
 
 
 def print_report(name: str, result: Result[K]) -> None:
@@ -25,10 +43,8 @@ def print_report(name: str, result: Result[K]) -> None:
     _line("satisfied at", f"{overall.verdicts.sum()} of {trace.steps} steps{cut}")
     if trace.absent is not None and trace.absent[0].any() and _follows_first_agents(result):
         here = f"{trace.present[0].sum()} of {trace.agents} agents"
-        _line(
-            "note",
-            f"only the {here} present at the first step are judged; `always forall …` covers all",
-        )
+        note = f"only the {here} present at the first step are judged; `always forall …` covers all"
+        _line("note", note)
 
     body, judged = _invariant(result)
     violated = np.ma.filled(~body.verdicts & ~body.inconclusive, False) & judged
@@ -36,6 +52,10 @@ def print_report(name: str, result: Result[K]) -> None:
         _line("first violation", trace.step_text(int(np.argwhere(violated)[0, 0])))
     if body.sort is Local and (worst := _worst_agents(body, judged, violated)):
         _line("worst agents", worst)
+
+
+def _counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def _line(title: str, content: str | tuple[str, str]) -> None:
@@ -75,13 +95,10 @@ def _worst_agents(body: Result[K], judged: np.ndarray, violated: np.ndarray) -> 
         steps, scores = merit.argmin(axis=0), merit.min(axis=0)
     else:
         steps, scores = violated.argmax(axis=0), -violated.sum(axis=0)
-    shown = [
-        (int(steps[column]), trace.ids[column])
-        for column in scores.argsort(kind="stable")[:_WORST_SHOWN]
-        if (violated if violated.any() or values.dtype.kind != "f" else judged)[
-            steps[column], column
-        ]
-    ]
-    return "; ".join(
-        f"{who}: {value_text(body.at(step, who))} at {trace.step_text(step)}" for step, who in shown
-    )
+    worth_showing = violated if violated.any() or values.dtype.kind != "f" else judged
+    lines = []
+    for column in scores.argsort(kind="stable")[:_WORST_SHOWN]:
+        step, who = int(steps[column]), trace.ids[column]
+        if worth_showing[step, column]:
+            lines.append(f"{who}: {value_text(body.at(step, who))} at {trace.step_text(step)}")
+    return "; ".join(lines)

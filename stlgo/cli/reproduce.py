@@ -27,29 +27,19 @@ def reproduce(runs: int, figures: Path) -> None:
     """Run the paper's experiments, and print the results beside its own."""
     seeds, bar = PAPER_SEEDS[:runs], console(stderr=True)
     figures.mkdir(parents=True, exist_ok=True)
-    results = Table(
-        "formula",
-        "",
-        "sat. %",
-        "min-max",
-        "deficit",
-        "hybrid",
-        title=f"Results over {runs} runs",
-        box=box.HORIZONTALS,
-    )
+    columns = "formula", "", "sat. %", "min-max", "deficit", "hybrid"
+    results = Table(*columns, title=f"Results over {runs} runs", box=box.HORIZONTALS)
     total = sum(map(len, published.RESULTS.values()))
     for rows in track(experiments.results(seeds), "results", total, console=bar, transient=True):
         for row in rows:
             results.add_row(*row, end_section=row is rows[-1])
+
+    columns = "agents", "T", "Boolean", "min-max", "deficit", "hybrid"
     title = f"Seconds for r-in 2 over {runs} runs (the paper's, over 100)"
-    times = Table(
-        "agents", "T", "Boolean", "min-max", "deficit", "hybrid", title=title, box=box.HORIZONTALS
-    )
-    total, first = sum(map(len, published.SECONDS)), len(published.SECONDS[0])
-    for at, row in enumerate(
-        track(experiments.ablations(seeds), "ablations", total, console=bar, transient=True), 1
-    ):
-        times.add_row(*row, end_section=at == first)
+    times = Table(*columns, title=title, box=box.HORIZONTALS)
+    total = sum(map(len, published.SECONDS))
+    for row in track(experiments.ablations(seeds), "ablations", total, console=bar, transient=True):
+        times.add_row(*row, end_section=times.row_count + 1 == len(published.SECONDS[0]))
     console().print(results, times)
     console().print(*experiments.CAVEATS, sep="\n")
     experiments.draw(figures / "experiments.png", seeds[0])

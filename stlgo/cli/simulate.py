@@ -5,8 +5,8 @@ from pathlib import Path
 import click
 
 from .. import scenarios
-from ..files import save, summary
-from .terminal import say
+from ..files import save
+from .report import print_trace
 
 
 @click.command()
@@ -30,4 +30,4 @@ def simulate(file: str, scenario: str, agents: int | None, horizon: int, seed: i
         satellites = total * 3 // 10
         trace = scenarios.sphere(total - satellites, satellites, horizon, seed)
     save(trace, file)
-    say(f"{file}: {summary(trace)}")
+    print_trace(file, trace)

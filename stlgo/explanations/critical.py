@@ -70,10 +70,8 @@ def _candidates(
                     around = Reason(operands[0], neighbours_of(evidence, node, name, site))
                     yield from _either_bound(evidence, around, *node.count.in_numbers())
         case f.Agent(id=agent):
-            own = np.intersect1d(
-                agents_at(evidence, site), [site * trace.agents + trace.column(agent)]
-            )
-            yield Reason(operands[0], own), False
+            own = [site * trace.agents + trace.column(agent)]
+            yield Reason(operands[0], np.intersect1d(agents_at(evidence, site), own)), False
         case f.Exists() | f.Forall() | f.Agents():
             crowd = Reason(operands[0], agents_at(evidence, site))
             yield from _either_bound(evidence, crowd, *node.count.in_numbers(len(crowd.sites)))

@@ -23,10 +23,8 @@ class Explanation:
     def __init__(self, formula: AnyFormula, trace: Trace, step: int, agent: AgentId | None) -> None:
         self.formula, self.trace, self.step, self.agent = formula, trace, step, agent
         judged_for_all = agent is None and formula.sort is Local
-        self._plan = plan_for(
-            f.Forall(formula.of_sort(Local)) if judged_for_all else formula,
-            System if agent is None else Local,
-        )
+        whole = f.Forall(formula.of_sort(Local)) if judged_for_all else formula
+        self._plan = plan_for(whole, System if agent is None else Local)
         check_trace(self._plan, trace)
         if not 0 <= step < trace.steps:
             raise EvaluationError(f"there is no step {step}: the steps are 0 to {trace.steps - 1}")
@@ -58,9 +56,8 @@ class Explanation:
             elif formula.sort is System:
                 samples[sites] |= joint_state_read(formula, Scope(trace, System))[sites]
         steps, columns = samples.nonzero()
-        return frozenset(
-            zip(np.array(trace.ids, object)[columns].tolist(), steps.tolist(), strict=True)
-        )
+        agents = np.array(trace.ids, object)[columns]
+        return frozenset(zip(agents.tolist(), steps.tolist(), strict=True))
 
     @cached_property
     def critical(self) -> Claim | None:
@@ -80,13 +77,15 @@ class Explanation:
             return {"agent": agent, "step": step, "time": times[step]}
 
         def claim(of: Claim) -> dict[str, object]:
-            said = {"formula": str(of.formula), "verdict": of.verdict, "value": jsonable(of.value)}
-            why = {
+            return {
+                "formula": str(of.formula),
+                "verdict": of.verdict,
+                "value": jsonable(of.value),
+                **place(of.agent, of.step),
                 "remark": of.remark,
                 "because": list(map(claim, of.because)),
                 "omitted": of.omitted,
             }
-            return {**said, **place(of.agent, of.step), **why}
 
         in_order = sorted(self.witnesses, key=lambda pair: (pair[1], self.trace.column(pair[0])))
         return {

@@ -46,10 +46,8 @@ def claim_at(
     for operand, sites in evidence.reasons(subformula, np.array([site])) if lines else ():
         sites = np.unique(sites)
         sizes = np.abs(KEYS.display(evidence.keys(operand)[sites]))
-        shown += [
-            (sizes[at], operand, int(sites[at]))
-            for at in sizes.argsort(kind="stable")[:_MOST_BRANCHES]
-        ]
+        weakest = sizes.argsort(kind="stable")[:_MOST_BRANCHES]
+        shown += [(sizes[at], operand, int(sites[at])) for at in weakest]
         total += len(sites)
     branches = max(1, min(_MOST_BRANCHES, lines // subformula.formula.depth))
     shown = sorted(dict.fromkeys(shown), key=lambda reason: reason[0])[:branches]
@@ -70,41 +68,28 @@ def claim_at(
 
 
 def _remark(evidence: Evidence, subformula: Subformula, site: int) -> str:
+    trace = evidence.trace
+
+    def head_count(sites: np.ndarray, quota: Quota, who: str) -> str:
+        met = sites[evidence.keys(subformula.operands[0])[sites] >= 0]
+        names = ", ".join(str(trace.ids[at % trace.agents]) for at in met[:_MOST_NAMES])
+        named = f" ({names})" if 0 < len(met) <= _MOST_NAMES else ""
+        needed = _needed(*quota.in_numbers(len(sites)))
+        return f"{len(met)} of {len(sites)} {who} satisfy it{named}, needs {needed}"
+
     match node := subformula.formula:
-        case f.Neighbours():
-            return "; ".join(
-                _head_count(
-                    evidence,
-                    subformula,
-                    neighbours_of(evidence, node, name, site),
-                    node.count,
-                    f"neighbours in {name}",
-                )
-                for name in node.graphs
-            )
-        case f.Agent(id=agent):
-            return (
-                "" if evidence.trace.present[site, evidence.trace.column(agent)] else "it is absent"
-            )
+        case f.Neighbours(count=quota):
+            around = ((name, neighbours_of(evidence, node, name, site)) for name in node.graphs)
+            return "; ".join(head_count(sites, quota, f"neighbours in {g}") for g, sites in around)
         case f.Exists() | f.Forall() | f.Agents():
-            return _head_count(
-                evidence, subformula, agents_at(evidence, site), node.count, "agents"
-            )
+            return head_count(agents_at(evidence, site), node.count, "agents")
+        case f.Agent(id=agent) if not trace.present[site, trace.column(agent)]:
+            return "it is absent"
     return ""
 
 
-def _head_count(
-    evidence: Evidence, subformula: Subformula, sites: np.ndarray, quota: Quota, who: str
-) -> str:
-    trace, (lo, hi) = evidence.trace, quota.in_numbers(len(sites))
-    met = sites[evidence.keys(subformula.operands[0])[sites] >= 0]
-    names = (
-        f" ({', '.join(str(trace.ids[at % trace.agents]) for at in met)})"
-        if 0 < len(met) <= _MOST_NAMES
-        else ""
-    )
-    needed = f"at least {lo}" if hi == np.inf else f"at most {hi}" if lo == 0 else f"{lo} to {hi}"
-    return f"{len(met)} of {len(sites)} {who} satisfy it{names}, needs {needed}"
+def _needed(lo: int, hi: float) -> str:
+    return f"at least {lo}" if hi == np.inf else f"at most {hi}" if lo == 0 else f"{lo} to {hi}"
 
 
 def tree_lines(evidence: Evidence, claim: Claim, parent: Claim | None = None) -> Iterator[str]:
@@ -112,15 +97,16 @@ def tree_lines(evidence: Evidence, claim: Claim, parent: Claim | None = None) ->
     formula = claim.formula
     is_prefix = isinstance(formula, (f.Unary, f.Neighbours, f.Quantified))
     what = f"{operator_text(formula)} …" if is_prefix else brief(formula, 50)
-    place = [f"agent {claim.agent}"] * (
-        claim.agent is not None and claim.agent != (parent and parent.agent)
-    )
-    place += [evidence.trace.step_text(claim.step)] * (parent is None or claim.step != parent.step)
+    place = []
+    if claim.agent is not None and (parent is None or claim.agent != parent.agent):
+        place.append(f"agent {claim.agent}")
+    if parent is None or claim.step != parent.step:
+        place.append(evidence.trace.step_text(claim.step))
     where = f"{' at '.join(place)}: " if place else ""
     remark = f"  {claim.remark}" if claim.remark else ""
     yield f"{'✓' if claim.verdict else '✗'} {where}{what}  [{value_text(claim.value)}]{remark}"
     branches = [list(tree_lines(evidence, reason, claim)) for reason in claim.because]
-    branches += [[f"and {claim.omitted} more"]] * (claim.omitted > 0)
+    branches += [[f"and {claim.omitted} more"]] if claim.omitted else []
     for position, (head, *rest) in enumerate(branches, 1):
         fork, stem = ("└─ ", "   ") if position == len(branches) else ("├─ ", "│  ")
         yield from (fork + head, *(stem + line for line in rest))

@@ -1,7 +1,6 @@
-"""Traces from files as people save them. pandas is loaded on first use."""
+"""Traces from files as people save them."""
 
 from .archives import save
-from .disk import FileError, read_text, whole_file
-from .loading import GraphSource, load, summary
+from .loading import load
 
-__all__ = ["FileError", "GraphSource", "load", "read_text", "save", "summary", "whole_file"]
+__all__ = ["load", "save"]

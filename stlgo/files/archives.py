@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from datetime import timedelta
 
 import numpy as np
+from numpy.lib import format as npy
 
 from ..logic import Graph, StlgoError, Trace
 from ..logic.intervals import UNITS
@@ -17,6 +18,7 @@ from .disk import FileError, PathLike, whole_file
 
 VERSION = 1
 _MOST_BYTES = 3 * 8 * MAX_CELLS
+_UNREADABLE = OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile, zlib.error
 
 
 def save(trace: Trace, path: PathLike) -> None:
@@ -54,15 +56,7 @@ def read_archive(path: PathLike) -> Trace:
             raise FileError("it has neither `trajectories` nor the layout that stlgo.save writes")
     except StlgoError as error:
         raise FileError(f"{path}: {error}") from None
-    except (
-        OSError,
-        ValueError,
-        KeyError,
-        TypeError,
-        EOFError,
-        zipfile.BadZipFile,
-        zlib.error,
-    ) as error:
+    except _UNREADABLE as error:
         raise FileError(f"{path} cannot be read as an .npz of plain arrays: {error}") from None
 
 
@@ -70,12 +64,8 @@ def _refuse_huge(path: PathLike) -> None:
     with zipfile.ZipFile(path) as archive:
         for name in archive.namelist():
             with archive.open(name) as member:
-                is_first_version = np.lib.format.read_magic(member) == (1, 0)
-                read = (
-                    np.lib.format.read_array_header_1_0
-                    if is_first_version
-                    else np.lib.format.read_array_header_2_0
-                )
+                is_first = npy.read_magic(member) == (1, 0)
+                read = npy.read_array_header_1_0 if is_first else npy.read_array_header_2_0
                 shape, _, dtype = read(member)
             if math.prod(shape) * dtype.itemsize > _MOST_BYTES:
                 raise FileError(
@@ -92,10 +82,8 @@ def _ours(archive: Mapping[str, np.ndarray]) -> Trace:
     def signals(group: str, shape: tuple[int, ...]) -> dict[str, np.ndarray]:
         def one(key: str) -> np.ndarray:
             gaps = archive.get(f"{key}_missing")
-            return np.broadcast_to(
-                archive[key] if gaps is None else np.where(gaps, np.array(None), archive[key]),
-                shape,
-            )
+            values = archive[key] if gaps is None else np.where(gaps, np.array(None), archive[key])
+            return np.broadcast_to(values, shape)
 
         return {name: one(f"{group}_{at}") for at, name in enumerate(header[group])}
 
@@ -120,9 +108,8 @@ def _authors(archive: Mapping[str, np.ndarray]) -> Trace:
     if states.ndim != 3 or states.shape[2] not in (2, 3):
         raise FileError(f"trajectories must be (steps, agents, 3), but is {states.shape}")
     is_heading = ((states[..., 2:] >= 0) & (states[..., 2:] <= 2 * np.pi)).all()
+    names = "x", "y", "theta" if is_heading else "z"
     return Trace(
-        dict(
-            zip(("x", "y", "theta" if is_heading else "z"), np.moveaxis(states, 2, 0), strict=False)
-        ),
+        dict(zip(names, np.moveaxis(states, 2, 0), strict=False)),
         {key[2:]: Graph.from_dense(archive[key]) for key in archive if key.startswith("G_")},
     )

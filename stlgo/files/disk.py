@@ -56,15 +56,16 @@ def _detected(data: bytes, path: PathLike) -> str:
     try:
         data.decode()
     except UnicodeDecodeError as error:
-        if 0 not in data and not data.decode(errors="ignore").isascii():
+        if 0 in data:
+            return "latin-1"  # any bytes will do, for the caller to find that they are no text
+        if not data.decode(errors="ignore").isascii():
             line = data.count(b"\n", 0, error.start) + 1
             raise FileError(
-                f"{path}, line {line}: this is not UTF-8, though other text is. Mend it, or give "
-                f"--encoding"
+                f"{path}, line {line}: this is not UTF-8, though other text is. "
+                "Mend it, or give --encoding"
             ) from None
-        if 0 not in data:
-            warn(f"{path} is not UTF-8, and was read as cp1252. For another, give --encoding")
-        return "latin-1" if 0 in data else "cp1252"
+        warn(f"{path} is not UTF-8, and was read as cp1252. For another, give --encoding")
+        return "cp1252"
     return "utf-8"
 
 

@@ -1,19 +1,30 @@
 """`load`: the one reader behind the library and the command line."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
-from typing import Literal, TypeAlias
+from collections.abc import Collection, Mapping, Sequence
+from typing import Literal, Protocol, TypeAlias
 
-from ..logic import Trace
-from ..logic.intervals import show_duration
-from .grids import Length
-from .options import Options
+from ..logic import Graph, Trace
+from .disk import PathLike
+from .options import Length, Options
 
-GraphSource: TypeAlias = object
-"""A HOW text, a `Graph`, a data frame of edges, a networkx graph, or a list of those a step."""
+
+class DataFrame(Protocol):
+    """One of pandas, or one that has `to_pandas`, as polars' has."""
+
+    @property
+    def columns(self) -> object: ...
+
+
+class NetworkxGraph(Protocol):
+    def is_directed(self) -> bool: ...
+
+
+GraphSource: TypeAlias = str | Graph | DataFrame | NetworkxGraph | Sequence[NetworkxGraph]
+"""The text is the HOW of `--graph`, a data frame lists edges, and a sequence has a graph a step."""
 
 
 def load(
-    source: object,
+    source: PathLike | DataFrame,
     *,
     graphs: Mapping[str, GraphSource] | None = None,
     columns: Sequence[str] | None = None,
@@ -40,32 +51,6 @@ def load(
     are read, and a gap in one is an error at its line.
     """
     chosen = {name: given for name, given in locals().items() if name not in ("source", "graphs")}
-    from .assembly import assemble
+    from .assembly import assemble  # pandas is loaded on first use
 
     return assemble(source, graphs or {}, Options(**chosen))
-
-
-def _counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
-
-
-def summary(trace: Trace, graphs: Iterable[str] | None = None) -> str:
-    """What was read, in one line."""
-    spacing = (
-        f" of {trace.times[1] - trace.times[0]:.6g}"
-        if trace.steps > 1 and trace.times.dtype.kind in "iuf"
-        else ""
-    )
-    length = f" of {show_duration(trace.step_length)}" if trace.step_length else spacing
-    here = (
-        []
-        if trace.absent is None
-        else [f"{trace.present.sum() / trace.steps:.3g} present on average"]
-    )
-    edges = [
-        f"{len(trace.graphs[name]):,} edges in {name}"
-        for name in (trace.graphs if graphs is None else graphs)
-    ]
-    return ", ".join(
-        [_counted(trace.agents, "agent"), _counted(trace.steps, "step") + length, *here, *edges]
-    )

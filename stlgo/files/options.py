@@ -2,25 +2,33 @@
 
 from collections.abc import Collection, Sequence
 from contextlib import suppress
-from typing import Literal
+from datetime import timedelta
+from typing import Literal, TypeAlias
 
 from attrs import field, frozen
 
 from ..logic.formulas import as_names
+from ..logic.intervals import UNITS
 from .disk import FileError
-from .grids import Length
+
+Length: TypeAlias = str | float | timedelta
+"""A length of time: "30s", a duration, or a number in the units of the file's times."""
 
 _CHOICES = {
     "date_order": (None, "dmy", "mdy"),
+    "time_unit": (None, *UNITS),
     "decimal": (None, ".", ","),
     "duplicates": ("error", "first", "last"),
     "missing": ("error", "unknown", "absent"),
     "unknown_agents": ("error", "drop"),
 }
+_FOR_TABLES = ("columns", "time", "agent", "world", "text", "value", "step", "hold")
 
 
 @frozen(kw_only=True)
 class Options:
+    """The keywords of `load`."""
+
     columns: Sequence[str] | None = None
     time: str | None = None
     agent: str | None = None
@@ -46,6 +54,13 @@ class Options:
         if self.hold is not None and self.step is None:
             raise FileError("--hold says how long a sample lasts when resampling: give --step too")
 
+    def only_for_tables(self) -> list[str]:
+        """The options that are given, of those that say how rows become a trace."""
+        default = Options()
+        given = [name for name in _FOR_TABLES if getattr(self, name) != getattr(default, name)]
+        given += ["missing absent"] if self.missing == "absent" else []
+        return [f"--{name}" for name in given]
+
 
 def radius_of(how: str) -> float:
     """The radius that `radius:R` or `distance` stands for."""
@@ -55,5 +70,5 @@ def radius_of(how: str) -> float:
             return float(number)
     raise FileError(
         f"{how!r} is no graph: write radius:R or distance; or, for a trace in a file, file:PATH "
-        f"or undirected:PATH"
+        "or undirected:PATH"
     )

@@ -42,9 +42,8 @@ def convert(
                 return ~of(node.lhs).iff(of(node.rhs))
             case ltl.Next() | ltl.StrongNext():
                 steps = 1 if node.steps is None else node.steps
-                return (b.always if isinstance(node, ltl.Next) else b.eventually)(
-                    of(node.arg), steps, steps
-                )
+                at_that_step = b.always if isinstance(node, ltl.Next) else b.eventually
+                return at_that_step(of(node.arg), steps, steps)
             case ltl.Always(strong=False):
                 return b.always(of(node.arg), *_bounds(node.interval))
             case ltl.Eventually(strong=False):
@@ -52,9 +51,8 @@ def convert(
             case ltl.Until():
                 return b.until(of(node.lhs), of(node.rhs), *_bounds(node.interval), open=open_until)
             case ltl.Release():
-                return ~b.until(
-                    ~of(node.lhs), ~of(node.rhs), *_bounds(node.interval), open=open_until
-                )
+                p, q = of(node.lhs), of(node.rhs)
+                return ~b.until(~p, ~q, *_bounds(node.interval), open=open_until)
             case stl_go.GraphIncoming() | stl_go.GraphOutgoing():
                 lo, hi = node.weights.start, node.weights.end
                 return (b.incoming if isinstance(node, stl_go.GraphIncoming) else b.outgoing)(
@@ -64,9 +62,9 @@ def convert(
                     within=(-math.inf if lo is None else lo, math.inf if hi is None else hi),
                     over="any" if node.quantifier is stl_go.Quantifier.EXISTS else "all",
                 )
+        kind = type(node).__name__
         raise FormulaError(
-            f"`{node}` ({type(node).__name__}) has no counterpart in STL-GO: write it with U, G "
-            f"and F"
+            f"`{node}` ({kind}) has no counterpart in STL-GO: write it with U, G and F"
         )
 
     return of(tree)

@@ -28,11 +28,8 @@ class Specification(staliro.Specification[State, float, Result[float]]):  # type
         semantics: Semantics[float] | None = None,
         graphs: Mapping[str, Callable[[Mapping[str, np.ndarray]], Graph]] | None = None,
     ) -> None:
-        self.formula, self.semantics, self.graphs = (
-            formula_from(formula),
-            semantics or minmax(),
-            graphs or {},
-        )
+        self.formula = formula_from(formula)
+        self.semantics, self.graphs = semantics or minmax(), graphs or {}
 
     def evaluate(self, trace: "staliro.Trace[State]", /) -> "staliro.Result[float, Result[float]]":
         states = list(trace.states)
@@ -40,9 +37,8 @@ class Specification(staliro.Specification[State, float, Result[float]]):  # type
             name: np.array([np.atleast_1d(state[name]) for state in states]) for name in states[0]
         }
         graphs = {name: make(signals) for name, make in self.graphs.items()}
-        result = evaluate(
-            self.formula, Trace(signals, graphs, times=list(trace.times)), self.semantics
-        )
+        run = Trace(signals, graphs, times=list(trace.times))
+        result = evaluate(self.formula, run, self.semantics)
         size = abs(float(result.value) - float(self.semantics.label(0.0)))
         # An optimiser tests cost < 0, which a violated -0.0 would fail.
         return staliro.Result(size if result.verdict else -max(size, math.ulp(0.0)), result)

@@ -41,9 +41,8 @@ def _agents_view(result: Result[K]) -> Result[K] | None:
 def save_results(results: Mapping[str, Result[K]], path: PathLike) -> None:
     """A row for each formula: its value over time, and its agents' heat map."""
     figure = Figure((13, 4 * len(results)), layout="constrained")
-    for (name, result), (left, right) in zip(
-        results.items(), figure.subplots(len(results), 2, squeeze=False), strict=True
-    ):
+    rows = figure.subplots(len(results), 2, squeeze=False)
+    for (name, result), (left, right) in zip(results.items(), rows, strict=True):
         robustness(left, [result])
         left.set_title(_title(name), fontsize="medium")
         if (agents := _agents_view(result)) is None:
@@ -58,9 +57,7 @@ def save_witnesses(
     result: Result[K], step: int, witnesses: Collection[tuple[AgentId, int]], path: PathLike
 ) -> None:
     """The formula's first graph operator, at the step with the most witnesses."""
-    counting = next(
-        (node for node in result.formula.walk() if isinstance(node, f.Neighbours)), None
-    )
+    counting = next((n for n in result.formula.walk() if isinstance(n, f.Neighbours)), None)
     agents = _agents_view(result) if counting is None else result.signal(counting)
     if agents is None:
         raise StlgoError("there is nothing to draw: the formula says nothing about each agent")

@@ -1,5 +1,6 @@
 """Values over time."""
 
+import math
 from collections.abc import Iterable
 from itertools import cycle
 from typing import TypeVar
@@ -19,7 +20,7 @@ _DIVERGING = LinearSegmentedColormap.from_list(
 ).with_extremes(bad=style.ABSENT, under="#B00020", over="#002B5C")
 
 
-def signed(result: Result[K]) -> np.ndarray:
+def _signed(result: Result[K]) -> np.ndarray:
     """Numbers whose sign bit is the verdict: the distance from the threshold, or else ±1."""
     values, verdicts = np.asarray(result.values), np.asarray(result.verdicts)
     if values.dtype.kind == "f":
@@ -31,31 +32,16 @@ def signed(result: Result[K]) -> np.ndarray:
 
 def robustness(ax: Axes, results: Iterable[Result[K]]) -> None:
     """A curve for each result's overall value. Infinities are triangles at the top and bottom."""
-    for result, colour, dashes in zip(
-        results, cycle(style.CURVES), cycle(("-", "--", "-.", ":")), strict=False
-    ):
-        values = signed(result.overall)
-        finite, name = np.ma.masked_invalid(values), style.literal(result.semantics.name)
-        ax.plot(
-            finite,
-            dashes,
-            color=colour,
-            label=name,
-            drawstyle="steps-mid",
-            marker="." if len(values) < 30 else "",
-        )
+    looks = zip(cycle(style.CURVES), cycle(("-", "--", "-.", ":")), strict=False)
+    for result, (colour, dashes) in zip(results, looks, strict=False):
+        values, name = _signed(result.overall), style.literal(result.semantics.name)
+        finite, dots = np.ma.masked_invalid(values), "." if len(values) < 30 else ""
+        ax.plot(finite, dashes, color=colour, label=name, drawstyle="steps-mid", marker=dots)
         for infinity, height, marker in (np.inf, 0.98, "^"), (-np.inf, 0.02, "v"):
             if len(steps := np.flatnonzero(values == infinity)):
-                at_edge = ax.get_xaxis_transform()
-                ax.plot(
-                    steps,
-                    [height] * len(steps),
-                    marker,
-                    color=colour,
-                    ms=4,
-                    transform=at_edge,
-                    label=f"{name}: {infinity:+}",
-                )
+                heights, edge = [height] * len(steps), ax.get_xaxis_transform()
+                (marks,) = ax.plot(steps, heights, marker, color=colour, ms=4, transform=edge)
+                marks.set_label(f"{name}: {infinity:+}")
         style.time_axis(ax.xaxis, result.trace)
     ax.axhline(0, color="black", linewidth=0.6)
     ax.margins(y=0.12)
@@ -67,30 +53,35 @@ def heatmap(ax: Axes, result: Result[K]) -> None:
     """Agents × time. Blue is satisfied and orange violated, even at zero; the tips are ±∞."""
     if result.sort is not Local:
         raise StlgoError("a heat map needs an agent's formula: use result.signal(subformula)")
-    trace, values = result.trace, signed(result)
+    trace, values = result.trace, _signed(result)
     extent = np.abs(values[np.isfinite(values) & trace.present]).max(initial=0) or 1.0
     shades = np.copysign(np.clip(np.abs(values), extent / 100, 2 * extent), values)
-    image = ax.imshow(
-        np.ma.MaskedArray(shades, ~trace.present).T,
-        _DIVERGING,
-        vmin=-extent,
-        vmax=extent,
-        aspect="auto",
-        interpolation="nearest",
-    )
+    cells, (steps, agents) = _worst_of_blocks(np.where(trace.present, shades, np.nan), ax)
+    corners = -0.5, steps - 0.5, agents - 0.5, -0.5
+    image = ax.imshow(cells.T, _DIVERGING, aspect="auto", interpolation="nearest", extent=corners)
+    image.set_clim(-extent, extent)
+    ax.set(xlim=(-0.5, trace.steps - 0.5), ylim=(trace.agents - 0.5, -0.5), ylabel="agent")
     unsure = np.argwhere(np.ma.filled(result.inconclusive, False))
     ax.plot(*unsure.T, "s", color=style.INCONCLUSIVE, ms=3)
-    notes = [
-        "tips: ±∞",
-        *["grey: absent"] * (trace.absent is not None),
-        *["yellow: unknown"] * bool(len(unsure)),
-    ]
-    ax.figure.colorbar(
-        image,
-        ax=ax,
-        extend="both",
-        label=f"{style.literal(result.semantics.name)} ({'; '.join(notes)})",
-    )
+    notes = {
+        "tips: ±∞": True,
+        "grey: absent": trace.absent is not None,
+        "yellow: unknown": len(unsure) > 0,
+        "worst in each cell": cells.shape != trace.shape,
+    }
+    key = "; ".join(note for note, applies in notes.items() if applies)
+    label = f"{style.literal(result.semantics.name)} ({key})"
+    ax.figure.colorbar(image, ax=ax, extend="both", label=label)
     style.time_axis(ax.xaxis, trace)
     style.name_ticks(ax.yaxis, trace.agents, trace.ids.__getitem__, 12)
-    ax.set_ylabel("agent")
+
+
+def _worst_of_blocks(shades: np.ndarray, ax: Axes) -> tuple[np.ndarray, list[int]]:
+    """Cells of two pixels or more, so that no violation falls between pixels; and their reach."""
+    reach = []
+    for axis, pixels in enumerate(ax.bbox.size):
+        size = shades.shape[axis]
+        block = max(1, math.ceil(2 * size / pixels))
+        shades = np.fmin.reduceat(shades, np.arange(0, size, block), axis)
+        reach.append(block * shades.shape[axis])
+    return shades, reach

@@ -18,10 +18,10 @@ _MOST_NAMED = 30
 def _positions(trace: Trace) -> np.ndarray | None:
     """(2, steps, agents), if the trace has positions."""
     named = {name.lower(): x for name, x in trace.signals.items() if x.dtype.kind == "f"}
-    pairs = (("x", "y"), ("longitude", "latitude"), ("lon", "lat"))
-    return next(
-        (np.array([named[a], named[b]]) for a, b in pairs if a in named and b in named), None
-    )
+    for across, up in ("x", "y"), ("longitude", "latitude"), ("lon", "lat"):
+        if across in named and up in named:
+            return np.array([named[across], named[up]])
+    return None
 
 
 def graph(
@@ -41,25 +41,10 @@ def graph(
     angles = 2 * np.pi * here.cumsum() / max(here.sum(), 1)
     x, y = (np.cos(angles), np.sin(angles)) if positions is None else positions[:, step]
     if name is not None:
-        if name not in trace.graphs:
-            raise StlgoError(unknown("graph", name, trace.graphs))
-        t, *ends, _ = trace.graphs[name].edges()
-        src, dst = (end[t == step] for end in ends)
-        arrows = x[src], y[src], x[dst] - x[src], y[dst] - y[src]
-        if len(src):
-            ax.quiver(
-                *arrows,
-                angles="xy",
-                scale_units="xy",
-                scale=1,
-                width=0.003,
-                headwidth=6,
-                color=style.ABSENT,
-            )
+        _arrows(ax, trace, name, step, x, y)
     held, unsure = np.asarray(result.verdicts)[step], np.asarray(result.inconclusive)[step]
-    ringed = np.isin(
-        np.arange(trace.agents), [trace.column(who) for who, when in witnesses if when == step]
-    )
+    ringed = np.zeros(trace.agents, bool)
+    ringed[[trace.column(who) for who, when in witnesses if when == step]] = True
     for label, chosen, colour, marker in (
         ("satisfied", held, style.SATISFIED, "o"),
         ("violated", ~held & ~unsure, style.VIOLATED, "X"),
@@ -70,13 +55,8 @@ def graph(
     if ringed.any():
         ax.plot(x[ringed], y[ringed], "o", ms=12, mfc="none", mec="black", label="witness")
     for column in np.flatnonzero(here if here.sum() <= _MOST_NAMED else ringed)[:_MOST_NAMED]:
-        ax.annotate(
-            style.literal(trace.ids[column]),
-            (x[column], y[column]),
-            (6, 6),
-            textcoords="offset points",
-            fontsize="small",
-        )
+        label, place = style.literal(trace.ids[column]), (x[column], y[column])
+        ax.annotate(label, place, (6, 6), textcoords="offset points", fontsize="small")
     ax.set_title(style.literal(f"{name or 'agents'} at {trace.step_text(step)}"))
     ax.margins(0.12)
     ax.set_aspect("equal", "datalim")
@@ -84,6 +64,18 @@ def graph(
         ax.set_axis_off()
     if here.any():
         ax.legend(fontsize="small", loc="upper center", bbox_to_anchor=(0.5, -0.08), ncols=4)
+
+
+def _arrows(ax: Axes, trace: Trace, name: str, step: int, x: np.ndarray, y: np.ndarray) -> None:
+    if name not in trace.graphs:
+        raise StlgoError(unknown("graph", name, trace.graphs))
+    t, *ends, _ = trace.graphs[name].edges()
+    src, dst = (end[t == step] for end in ends)
+    if len(src):
+        arrows, grey = (x[src], y[src], x[dst] - x[src], y[dst] - y[src]), style.ABSENT
+        ax.quiver(
+            *arrows, angles="xy", scale_units="xy", scale=1, width=0.003, headwidth=6, color=grey
+        )
 
 
 def trajectories(ax: Axes, trace: Trace) -> None:

@@ -22,6 +22,11 @@ FOUR = (
     instances.signed_deficit(),
     instances.hybrid(ALPHA),
 )
+_FAMILIES: dict[str, Callable[[int], AnyFormula]] = {
+    "r-in": scenarios.reachability,
+    "bi-dir": scenarios.bidirectional,
+    "r-sp": scenarios.alternating,
+}
 
 CAVEATS = (
     "r-in: the published rows come out along outgoing edges, which is how the authors' code "
@@ -54,37 +59,20 @@ def _row(formula: AnyFormula, traces: Sequence[Trace], hybrid: Semantics[float])
 
 def results(seeds: Sequence[int]) -> Iterator[list[list[str]]]:
     """For each formula: the paper's row, and then ours."""
-    cars, orbits = (
-        [scenarios.dubins(seed=seed) for seed in seeds],
-        [scenarios.sphere(seed=seed) for seed in seeds],
-    )
-    sound, as_published = (
-        instances.hybrid(ALPHA),
-        layered(instances.minmax(), neighbours=_appendix_hybrid),
-    )
-    families = {
-        "r-in": scenarios.reachability,
-        "bi-dir": scenarios.bidirectional,
-        "r-sp": scenarios.alternating,
-    }
+    cars = [scenarios.dubins(seed=seed) for seed in seeds]
+    orbits = [scenarios.sphere(seed=seed) for seed in seeds]
+    appendix = layered(instances.minmax(), neighbours=_appendix_hybrid)
     for family, rows in published.RESULTS.items():
         traces = orbits if family == "r-sp" else cars
         for depth, (percent, *ranges) in enumerate(rows):
-            formula = cast("Callable[[int], AnyFormula]", families[family])(
-                depth
-            )  # cast: all take a depth
-            printed = (
-                scenarios.reachability(depth, as_published=True) if family == "r-in" else formula
-            )
+            defined = printed = _FAMILIES[family](depth)
+            if family == "r-in":
+                printed = scenarios.reachability(depth, as_published=True)
+            spans = (f"[{lo},{hi}]" for lo, hi in ranges)
             yield [
-                [
-                    f"{family} {depth}",
-                    "paper",
-                    str(percent),
-                    *(f"[{lo},{hi}]" for lo, hi in ranges),
-                ],
-                ["", "as published", *_row(printed, traces, as_published)],
-                ["", "as defined", *_row(formula, traces, sound)],
+                [f"{family} {depth}", "paper", str(percent), *spans],
+                ["", "as published", *_row(printed, traces, appendix)],
+                ["", "as defined", *_row(defined, traces, instances.hybrid(ALPHA))],
             ]
 
 
@@ -95,13 +83,10 @@ def ablations(seeds: Sequence[int]) -> Iterator[list[str]]:
         for (agents, horizon), theirs in table.items():
             traces = [scenarios.dubins(agents, horizon, seed) for seed in seeds]
             for trace in traces:
-                evaluate(formula, trace, FOUR[0])
+                evaluate(formula, trace, FOUR[0])  # builds the graphs
             ours = (_seconds(formula, traces, semantics) for semantics in FOUR)
-            yield [
-                str(agents),
-                str(horizon),
-                *(f"{a:.3f} ({b:.2f})" for a, b in zip(ours, theirs, strict=True)),
-            ]
+            cells = (f"{a:.3f} ({b:.2f})" for a, b in zip(ours, theirs, strict=True))
+            yield [str(agents), str(horizon), *cells]
 
 
 def _seconds(formula: AnyFormula, traces: Sequence[Trace], semantics: Semantics[K]) -> float:
@@ -116,18 +101,14 @@ def draw(path: Path, seed: int) -> None:
     from matplotlib.figure import Figure
 
     from .. import plots
+    from ..plots.figures import save_figure
 
     figure, cars = Figure((15, 4.5), layout="constrained"), scenarios.dubins(seed=seed)
     left, middle, right = figure.subplots(1, 3, width_ratios=[1, 1, 1.6])
     plots.trajectories(left, cars)
     plots.trajectories(middle, scenarios.sphere(seed=seed))
-    plots.robustness(
-        right, [evaluate(scenarios.reachability(0), cars, semantics) for semantics in FOUR]
-    )
-    for ax, title in (
-        (left, "Dubins cars"),
-        (middle, "Sphere and satellites, from above"),
-        (right, "r-in 0"),
-    ):
-        ax.set_title(title)
-    plots.save_figure(figure, path)
+    plots.robustness(right, [evaluate(scenarios.reachability(0), cars, each) for each in FOUR])
+    left.set_title("Dubins cars")
+    middle.set_title("Sphere and satellites, from above")
+    right.set_title("r-in 0")
+    save_figure(figure, path)
