@@ -8,7 +8,7 @@ from .duals import dual
 from .errors import AlgebraError
 from .folds import BulkAccumulator, BulkReadout
 from .indexed import AgentIndexed
-from .kernels import Bulk, bulk
+from .kernels import Bulk
 from .mapping import map_input, map_output
 from .protocols import Accumulator, DeMorganAlgebra, Monoid, Readout, Semiring
 from .scans import BulkMonoid
@@ -39,7 +39,6 @@ __all__ = [
     "Semiring",
     "Storage",
     "aggregator",
-    "bulk",
     "default_aggregator",
     "dual",
     "fold",

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 from functools import reduce
-from typing import Generic, TypeVar, cast
+from typing import Generic, Never, TypeVar, cast
 
 import numpy as np
 from attrs import frozen
@@ -11,6 +11,7 @@ from attrs import frozen
 from .errors import AlgebraError
 from .folds import bulk_accumulator, bulk_readout
 from .groups import Groups, gather
+from .mistakes import mutation_by, require, snapshot
 from .protocols import Accumulator, Readout
 from .records import each, parts, rebuild
 from .storage import Storage, objects
@@ -59,6 +60,8 @@ class Aggregator(Generic[K]):
     """F = h ∘ A: an accumulator and a readout that agree on M. Make one with `aggregator`."""
 
     def __init__(self, accumulator: Accumulator[K, object], readout: Readout[object, K]) -> None:
+        require(accumulator, "an accumulator", ("empty", "lift", "combine"))
+        require(readout, "a readout", ("read",))
         self.accumulator = accumulator
         self.readout = readout
         self._kernels = bulk_accumulator(accumulator), bulk_readout(readout)
@@ -85,11 +88,13 @@ class Aggregator(Generic[K]):
         return result
 
     def _one_by_one(self, groups: Groups, values: np.ndarray, storage: Storage[K]) -> np.ndarray:
-        scalars = storage.unpack(values)
-        columns = (
-            column for block in groups.blocks for column in scalars[block.members.T].tolist()
-        )
-        return storage.pack(objects(map(self, columns)))
+        scalars, found = storage.unpack(values), list[K]()
+        empty_has_changed = snapshot(self.accumulator.empty)
+        for block in groups.blocks:
+            found += map(self, scalars[block.members.T].tolist())
+            if empty_has_changed():
+                raise mutation_by(self.accumulator.combine)
+        return storage.pack(objects(found))
 
     def _in_bulk(
         self, groups: Groups, values: np.ndarray, storage: Storage[K]
@@ -122,3 +127,11 @@ def aggregator(accumulator: Accumulator[K, M], readout: Readout[M, K]) -> Aggreg
     """Pair an accumulator with a readout. The type checker makes sure that they share M."""
     # cast: M is checked by this signature and hidden from here on
     return Aggregator(cast(Accumulator[K, object], accumulator), cast(Readout[object, K], readout))
+
+
+def as_aggregator(given: Aggregator[K] | Readout[Never, K]) -> Aggregator[K]:
+    """One object may be both the accumulator and its readout."""
+    if isinstance(given, Aggregator):
+        return given
+    # cast: the constructor checks for the members
+    return Aggregator(cast(Accumulator[K, object], given), cast(Readout[object, K], given))

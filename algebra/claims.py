@@ -29,3 +29,9 @@ def algebra_claims(algebra: object) -> Set[str]:
     """An algebra's `claims`. Without any: De Morgan if it has `neg`, else commutative semiring."""
     default = DE_MORGAN if hasattr(algebra, "neg") else COMMUTATIVE_SEMIRING
     return frozenset(getattr(algebra, "claims", default))
+
+
+def own_claims(counting: object) -> frozenset[str]:
+    """The `claims` of a semantics, or of what makes aggregators. Without any, it is exact."""
+    claims = getattr(counting, "claims", EXACT)
+    return frozenset([claims] if isinstance(claims, str) else claims)

@@ -10,6 +10,7 @@ from typing import Generic, TypeVar
 import numpy as np
 from attrs import frozen
 
+from .mistakes import on_arrays
 from .promises import is_arraywise, kernel_of
 from .protocols import Accumulator, Readout
 from .records import each
@@ -49,7 +50,8 @@ def bulk_accumulator(accumulator: Accumulator[K, M]) -> BulkAccumulator[K, M] | 
     kernel = kernel_of(accumulator, BulkAccumulator, "empty", "lift", "combine")
     if kernel or not is_arraywise(accumulator, "lift", "combine"):
         return kernel
-    monoid = BulkMonoid(accumulator.empty, lambda a, b: without_overflow(accumulator.combine(a, b)))
+    lift, combine = on_arrays(accumulator.lift), on_arrays(accumulator.combine)
+    monoid = BulkMonoid(accumulator.empty, lambda a, b: without_overflow(combine(a, b)))
 
     def fold(matrix: np.ndarray, storage: Storage[K]) -> M:
         def spread(lifted: object, empty: object) -> np.ndarray:
@@ -58,7 +60,7 @@ def bulk_accumulator(accumulator: Accumulator[K, M]) -> BulkAccumulator[K, M] | 
             field = field.astype(np.result_type(field, np.asarray(empty)), copy=False)
             return field if field.shape == matrix.shape else np.broadcast_to(field, matrix.shape)
 
-        states = each(spread, accumulator.lift(storage.load(matrix)), monoid.empty)
+        states = each(spread, lift(storage.load(matrix)), monoid.empty)
         return monoid.reduce(without_overflow(states), len(matrix))
 
     return BulkAccumulator(fold)
@@ -67,4 +69,6 @@ def bulk_accumulator(accumulator: Accumulator[K, M]) -> BulkAccumulator[K, M] | 
 def bulk_readout(readout: Readout[M, K]) -> BulkReadout[M, K] | None:
     """The readout's fast form, if it can be trusted with one."""
     kernel = kernel_of(readout, BulkReadout, "read")
-    return kernel or (BulkReadout(readout.read) if is_arraywise(readout, "read") else None)
+    if kernel or not is_arraywise(readout, "read"):
+        return kernel
+    return BulkReadout(on_arrays(readout.read))

@@ -12,6 +12,7 @@ import numpy as np
 from typing_extensions import TypeIs
 
 from .errors import NoNegationError
+from .mistakes import on_arrays, refuse_mutation, require
 from .promises import is_arraywise, kernel_of
 from .protocols import DeMorganAlgebra, Semiring
 from .scans import BulkMonoid, padded
@@ -84,7 +85,15 @@ class ArraywiseBulk(Bulk[K]):
     """For an algebra whose members take whole arrays as they are."""
 
     def apply(self, member: Callable[..., K], *operands: np.ndarray) -> np.ndarray:
-        return self.storage.store(member(*map(self.storage.load, operands)))
+        plain = (self.storage.load(_read_only(operand)) for operand in operands)
+        return self.storage.store(on_arrays(member)(*plain))
+
+
+def _read_only(array: np.ndarray) -> np.ndarray:
+    """Other operators may still need it."""
+    view = np.asarray(array).view()
+    view.flags.writeable = False
+    return view
 
 
 def bulk(algebra: Semiring[K]) -> Bulk[K]:
@@ -92,6 +101,10 @@ def bulk(algebra: Semiring[K]) -> Bulk[K]:
     kernel: Bulk[K] | None = kernel_of(algebra, Bulk, "zero", "one", "add", "mul", "neg")
     if kernel:
         return kernel
+    require(algebra, "an algebra", ("zero", "one", "add", "mul"))
     if is_arraywise(algebra, "add", "mul", "neg"):
         return ArraywiseBulk(algebra, storage_like(algebra.zero))
+    for operation in algebra.add, algebra.mul:
+        refuse_mutation(operation, algebra.zero, algebra.one)
+        refuse_mutation(operation, algebra.one, algebra.zero)
     return Bulk(algebra, Objects())

@@ -6,7 +6,7 @@ from typing import Generic, TypeVar, cast
 import numpy as np
 from attrs import frozen
 
-from .aggregators import Aggregator, aggregator
+from .aggregators import Aggregator, aggregator, as_aggregator
 from .carriers import Carrier, carrier_equality, carrier_order, declared_carrier
 from .claims import algebra_claims
 from .folds import BulkAccumulator, BulkReadout, bulk_accumulator, bulk_readout
@@ -172,6 +172,7 @@ class ProductAggregator(Aggregator[tuple[A, B]]):
     """F₁ × F₂, on pairs of values."""
 
     def __init__(self, first: Aggregator[A], second: Aggregator[B]) -> None:
+        first, second = as_aggregator(first), as_aggregator(second)
         accumulator: ProductAccumulator[tuple[A, B], object, object] = ProductAccumulator(
             map_input(first.accumulator, lambda pair: pair[0]),
             map_input(second.accumulator, lambda pair: pair[1]),

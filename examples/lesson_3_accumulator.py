@@ -40,8 +40,8 @@ class Mended(Spare):
 
 print(stlgo.laws.check(Mended, only=["sound", "complete"]))
 
-# As a semantics, also for --semantics lesson_3_accumulator.py:spare
-spare = stlgo.layered(minmax(), neighbours=lambda E: stlgo.aggregator(Mended(E), Mended(E)))
+# Min-max for time and logic, and this for counting.
+spare = stlgo.layered(minmax(), neighbours=Mended)
 ring = stlgo.Trace({"x": [[1, 2, 0]]}, {"g": stlgo.Graph.from_dense([[[1, 1, 1]] * 3])})
 print(stlgo.evaluate("forall in[1,inf]{g} out[2,3]{g} x > 0", ring, spare).value)
 

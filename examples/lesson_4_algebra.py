@@ -46,4 +46,4 @@ trace = stlgo.Trace({"x": [[5, 0.5, -2]]}, {"g": stlgo.Graph.from_dense([[[1, 1,
 print(stlgo.evaluate("forall in[1,3]{g} out[2,2]{g} always x > 0", trace, Graded()).value)
 print(stlgo.laws.check(Graded(), only=["distributive", "de_morgan", "sound"]))
 
-# Exercise: count only SAFE as satisfied. Which law of the verdict breaks first?
+# Exercise: count only SAFE as satisfied. Is it still sound? Is it still complete?

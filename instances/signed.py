@@ -5,11 +5,12 @@ each takes single floats or whole arrays, so members written with them are array
 """
 
 import math
+from collections.abc import Iterable
 from typing import cast
 
 import numpy as np
 
-from ..algebra import Storage
+from ..algebra import AlgebraError, Storage
 from ..algebra.storage import without_nan
 
 _MAGNITUDE_BITS = np.int64(2**63 - 1)
@@ -22,13 +23,26 @@ def _flip_negatives(bits: np.ndarray) -> np.ndarray:
     return flipped
 
 
+def _refuse_truths(values: Iterable[object]) -> None:
+    """As a number, False would be +0.0: satisfied."""
+    for kind in set(map(type, values)) & {bool, np.bool_, type(None)}:
+        raise AlgebraError(
+            f"a margin is a number whose sign is the verdict, but a member gave {kind.__name__}. "
+            "Have `read` and `label` return one, such as +1.0 or -1.0"
+        )
+
+
 class OrderKeys(Storage[float]):
     """Floats as integers in the same order, with -0.0 just below +0.0. Negation is `~`."""
 
     def store(self, plain: object) -> np.ndarray:
-        return _flip_negatives(
-            without_nan(np.array(plain, float, copy=None, ndmin=1)).view(np.int64)
-        )
+        array = np.array(plain, copy=None, ndmin=1)
+        if array.dtype.kind in "bO":
+            _refuse_truths(array.flat)
+        return _flip_negatives(without_nan(array.astype(float, copy=False)).view(np.int64))
+
+    def pack(self, values: np.ndarray) -> np.ndarray:
+        return self.store(values).reshape(values.shape)
 
     def constant(self, value: float) -> np.ndarray:
         return self.store(value)
@@ -48,7 +62,10 @@ def _like_input(result: object) -> float:
 def satisfied(value: float) -> bool:
     """Whether the sign is +."""
     if isinstance(value, np.ndarray):
+        _refuse_truths(value.flat[:1])
         return cast(bool, ~np.signbit(value))  # cast: an array stands for many
+    if type(value) is not float:
+        _refuse_truths([value])
     return math.copysign(1, value) > 0
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from difflib import get_close_matches
 from functools import cache
 from importlib.resources import files
 
@@ -75,7 +76,7 @@ def _expected(terminals: set[str]) -> str:
     spelt = {
         words.get(name) or repr(_parser().get_terminal(name).pattern.value) for name in terminals
     }
-    if "AND" in terminals:
+    if "AND" in terminals or "'<->'" in spelt:
         return "an operator or " + ("')'" if "RPAR" in terminals else "the end")
     return " or ".join(sorted(spelt))
 
@@ -83,11 +84,15 @@ def _expected(terminals: set[str]) -> str:
 def _hint(before: str, found: str) -> str:
     previous = (re.findall(r"\w+\s*$", before[-40:]) or [""])[0].strip()
     if found == "=":
-        return ". Equality is written =="
-    if found in ("^", "*") and (found == "^" or before.endswith("*")):
-        return ". For a power write x * x, or hypot(x, y) for a distance"
+        return ". Equality is written ==, and implication ->"
     if found in _SPAN_WORDS:
         return ". A chain of until or since needs parentheses"
+    if found.isidentifier() and previous not in KEYWORDS:
+        for word in previous, found:
+            for meant in get_close_matches(word, KEYWORDS - {word}, n=1, cutoff=0.75):
+                return f". Did you mean {meant} for {word}?"
+    if found in ("^", "*") and (found == "^" or before.endswith("*")):
+        return ". For a power write x * x, or hypot(x, y) for a distance"
     if previous in KEYWORDS and found[:1] in ("<", ">", "=", "!", "*", "/"):
         return f". For a signal named {previous}, write `{previous}` in backquotes"
     if found[:1] in ("<", ">") and re.search(r"[<>]=?[^<>()]*$", before[-200:]):

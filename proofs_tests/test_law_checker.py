@@ -20,8 +20,9 @@ def test_an_instance_claims_exactly_the_laws_that_it_keeps_and_the_docs_say_so(n
     assert {o.law for o in report if o.holds} == {o.law for o in report if o.claimed}, report
     page, names = (ROOT / "docs/instances.md").read_text(encoding="utf-8"), list(laws.LAWS)
     for columns in names[:16], names[16:]:
-        for row in laws.table([report], columns).splitlines():
-            assert row in page, "put this row in docs/instances.md"
+        marks = ({True: "✓", False: "✗", None: "–"}[report[law].holds] for law in columns)
+        for row in ["", *columns], [f"`{name}`", *marks]:
+            assert f"| {' | '.join(row)} |".replace("_", " ") in page.replace("_", " ")
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -207,3 +208,52 @@ def test_every_layer_of_a_semantics_is_checked(semantics, law, layer, seed):
     assert f"`{layer}`" in outcome.reason
     with pytest.raises(AssertionError, match=layer):
         eval(outcome.replay, {"stlgo": stlgo, "subject": semantics})
+
+
+def test_a_state_that_keeps_too_few_values_is_caught_in_a_crowd():
+    capped = planted(Sorted, combine=lambda s, a, b: Sorted.combine(s, a, b)[:64])
+    assert laws.check(capped, only=["complete"], examples=1)["complete"].holds is False
+
+
+def test_one_aggregator_is_checked_on_its_own_count_or_not_at_all():
+    lax = stlgo.aggregator(instances.Largest(3), instances.CriticalNeighbour(Count(1)))
+    assert laws.check(lax, only=["sound"], examples=5).ok
+    assert not laws.check(lax, count=Count(1, 2), only=["sound"], examples=5).ok
+    with pytest.raises(stlgo.StlgoError, match="Give count="):
+        laws.check(Counter(Count(1, 2)))
+
+
+def test_a_report_says_when_soundness_was_not_checked():
+    with pytest.raises(stlgo.StlgoError, match=r"nothing was checked.*no readout"):
+        laws.check(instances.Largest(2), only=["sound"])
+    text = laws.check(instances.Largest(2), examples=2).text()
+    assert "Soundness was not checked, as it has no readout" in text
+    assert len(text.splitlines()) < 10
+
+
+def without(member):
+    return type(
+        "Lacking", (), {k: v for k, v in vars(Sorted).items() if k not in (member, "__dict__")}
+    )
+
+
+@pytest.mark.parametrize(
+    ("subject", "message"),
+    [
+        (without("read"), "Lacking is not a readout: give it `read`"),
+        (without("combine"), "Lacking is not an accumulator: give it `combine`"),
+        (planted(instances.minmax, algebra=instances.MinMax), r"write MinMax\(…\)"),
+        (
+            planted(Sorted, empty=[], combine=lambda s, a, b: a.extend(b) or a),
+            "changes its argument",
+        ),
+    ],
+)
+def test_a_slip_is_one_error_and_no_search(subject, message):
+    with pytest.raises(ValueError, match=message):
+        laws.check(subject)
+
+
+def test_the_docs_state_every_law():
+    page = (ROOT / "docs/laws.md").read_text(encoding="utf-8")
+    assert not [name for name, says in laws.LAWS.items() if f"| `{name}` | {says} |" not in page]

@@ -47,6 +47,10 @@ def test_python_builds_the_same_formulas():
     [
         ("x > ", "column 4: the formula ends too early: expected a number"),
         ("x = 1", "written =="),
+        ("p => q", "implication ->"),
+        ("forall alwyas x > 0", "always for alwyas"),
+        ("p untl q", "until for untl"),
+        ("always (x > 0", "an operator or .\\)."),
         ("a until b until c", "needs parentheses"),
         ("0 < x < 1", "a < x and x < b"),
         ("always[3,2] p", "is empty"),

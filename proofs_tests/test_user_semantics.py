@@ -7,6 +7,7 @@ import pytest
 
 import stlgo
 from stlgo import Monitor, StlgoError, Trace, evaluate, instances, layered
+from stlgo.algebra.kernels import bulk
 from stlgo.instances import satisfied
 from support import at_hub, command, star
 
@@ -32,7 +33,7 @@ def test_an_arraywise_algebra_of_integers_does_not_wrap(steps):
 
 
 def test_integers_on_either_side_of_the_machine_word_are_kept_exactly():
-    storage, exact = stlgo.algebra.bulk(Ways()).storage, [2**63 + 1, -1, 3]
+    storage, exact = bulk(Ways()).storage, [2**63 + 1, -1, 3]
     assert storage.unpack(storage.pack(np.array(exact, object))).tolist() == exact
 
 
@@ -143,3 +144,76 @@ def test_layers_must_share_their_threshold_but_not_their_operations():
     mixed = layered(instances.fuzzy(), neighbours=instances.probabilistic())
     value = evaluate("in[1,inf]{g} x >= 0", star([0, 0]), mixed).at(0, 0)
     assert value == pytest.approx(0.75)
+
+
+class Spare:
+    empty = 0
+
+    def __init__(self, count):
+        self.count = count
+
+    def lift(self, value):
+        return int(satisfied(value))
+
+    def combine(self, a, b):
+        return a + b
+
+    def read(self, c):
+        return float(min(c - self.count.lo, self.count.hi - c))
+
+
+def variant(base, **members):
+    return type("Mine", (base,), members)
+
+
+def test_what_the_checker_takes_can_be_run(tmp_path):
+    subclass = variant(instances.Robustness, neighbours=lambda self, count: Spare(count))()
+    for semantics in layered(instances.minmax(), neighbours=Spare), subclass:
+        assert at_hub(semantics, "[1,inf]", [5, 5, 5]) == 2
+        assert at_hub(stlgo.product(semantics, semantics), "[1,inf]", [5, 5, 5]) == (2, 2)
+    (tmp_path / "a.csv").write_text("id,x,y\na,5,0\nb,5,0\nc,5,0\nd,5,0\n")
+    given = "-f", "in[1,inf]{g} x > 0", "--graph", "g=distance", "--json", "--semantics"
+    assert (
+        '"value": 2.0' in command("check", tmp_path / "a.csv", *given, f"{__file__}:Spare").stdout
+    )
+
+
+def grow(self, a, b):
+    a += b
+    return a
+
+
+@pytest.mark.parametrize(
+    ("members", "message"),
+    [
+        ({"read": lambda self, c: c > 5}, "a member gave bool"),
+        ({"read": lambda self, c: None}, "a member gave NoneType"),
+        ({"arraywise": True}, r"Mine\.lift is declared `arraywise`"),
+        (
+            {"empty": [], "lift": lambda s, r: [r], "combine": grow, "read": lambda s, a: len(a)},
+            r"Mine\.grow changes its argument",
+        ),
+    ],
+)
+def test_a_slip_in_an_accumulator_is_named(members, message):
+    semantics = layered(instances.minmax(), neighbours=variant(Spare, **members))
+    with pytest.raises(StlgoError, match=message):
+        at_hub(semantics, "[1,inf]", [1, 2])
+
+
+@pytest.mark.parametrize(
+    ("algebra", "message"),
+    [
+        (Ways, r"write Ways\(…\)"),
+        (variant(Ways, add=grow, arraywise=True)(), "change no argument"),
+        (variant(instances.Naturals, zero=[], one=[1], add=grow)(), "changes its argument"),
+    ],
+)
+def test_a_slip_in_an_algebra_is_named(algebra, message):
+    with pytest.raises(StlgoError, match=message):
+        evaluate("x > 0 or x > 1", star([1]), variant(instances.counting, algebra=algebra)())
+
+
+def test_a_misspelt_member_is_pointed_out():
+    with pytest.warns(UserWarning, match="Mine.neighbors overrides nothing.*`neighbours`"):
+        variant(instances.Robustness, neighbors=Spare)

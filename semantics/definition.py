@@ -1,11 +1,13 @@
 """What a semantics is."""
 
+import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Set
+from difflib import get_close_matches
 from typing import Generic, TypeVar
 
 from ..algebra import EXACT, Aggregator, Count, Semiring, default_aggregator
-from ..logic import AgentId
+from ..logic import AgentId, StlgoWarning
 
 K = TypeVar("K")
 
@@ -15,6 +17,15 @@ class Semantics(ABC, Generic[K]):
 
     A subclass gives the first three. All the rest has a default.
     """
+
+    def __init_subclass__(cls, **keywords: object) -> None:
+        """A misspelt member would leave the default in force, and nothing else would tell."""
+        super().__init_subclass__(**keywords)
+        inherited = {name for name in vars(Semantics) if name[0] != "_"} - vars(cls).keys()
+        for name in (name for name in vars(cls) if name[0] != "_"):
+            for meant in get_close_matches(name, inherited, n=1, cutoff=0.85):
+                slip = f"{cls.__name__}.{name} overrides nothing. Did you mean `{meant}`?"
+                warnings.warn(slip, StlgoWarning, stacklevel=3)
 
     @property
     @abstractmethod

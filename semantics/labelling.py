@@ -5,7 +5,9 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from ..algebra import Storage, bulk
+from ..algebra import Storage
+from ..algebra.kernels import bulk
+from ..algebra.mistakes import on_arrays
 from ..algebra.promises import is_arraywise, kernel_of
 from ..algebra.storage import elementwise
 from .definition import Semantics
@@ -23,7 +25,7 @@ class Labelling(Generic[K]):
     def label(self, margins: np.ndarray) -> np.ndarray:
         label: Callable[..., K] = self.semantics.label
         if is_arraywise(self.semantics, "label"):
-            return self.storage.store(label(margins))
+            return self.storage.store(on_arrays(label)(margins))
         return self.storage.pack(elementwise(label, margins))
 
     def verdict(self, values: np.ndarray) -> np.ndarray:
@@ -46,7 +48,7 @@ class Labelling(Generic[K]):
     def _judged(self, member: str, values: np.ndarray) -> np.ndarray:
         judge = getattr(self.semantics, member)
         if is_arraywise(self.semantics, member):
-            return np.full(values.shape, judge(self.storage.load(values)), bool)
+            return np.full(values.shape, on_arrays(judge)(self.storage.load(values)), bool)
         return elementwise(judge, self.storage.unpack(values)).astype(bool)
 
 

@@ -1,20 +1,23 @@
 """A semantics made from another, with some of its layers replaced."""
 
 from collections.abc import Callable, Set
-from typing import TypeAlias, TypeVar
+from typing import Never, TypeAlias, TypeVar
 
 from attrs import frozen
 
-from ..algebra import EXACT, Aggregator, Count, Semiring
+from ..algebra import Aggregator, Count, Readout, Semiring
+from ..algebra.aggregators import as_aggregator
 from ..algebra.carriers import close
+from ..algebra.claims import own_claims
 from ..algebra.records import leaves
 from ..logic import AgentId, StlgoError
 from .definition import Semantics
 from .labelling import Labelling, labelling
 
 K = TypeVar("K")
-Layer: TypeAlias = Semantics[K] | Callable[[Count], Aggregator[K]]
-"""A semantics to borrow the aggregators of, or a function that makes them."""
+Layer: TypeAlias = Semantics[K] | Callable[[Count], Aggregator[K] | Readout[Never, K]]
+"""A semantics to borrow the aggregators of; or a function or class that makes, from a count, an
+aggregator or one object that is both accumulator and readout."""
 
 _MARGINS = (0.0, 0.25, 1.0, 100.0)
 
@@ -83,7 +86,7 @@ class _Layered(Derived[K]):
 
     def neighbours(self, count: Count, /) -> Aggregator[K]:
         layer = self.graph_layer or self.base
-        return layer.neighbours(count) if isinstance(layer, Semantics) else layer(count)
+        return as_aggregator((layer.neighbours if isinstance(layer, Semantics) else layer)(count))
 
     def agents(self, count: Count, /) -> Aggregator[K]:
         return _over_agents(self.agent_layer or self.base, count)
@@ -100,12 +103,8 @@ class _Layered(Derived[K]):
 
     @property
     def claims(self) -> Set[str]:
-        """What the base and every new layer claim. A bare function claims to be exact."""
-        claimed = (
-            each.claims if isinstance(each, Semantics) else EXACT
-            for each in self._replaced.values()
-        )
-        return frozenset(self.base.claims).intersection(*claimed)
+        """What the base and every new layer claim."""
+        return frozenset.intersection(*map(own_claims, (self.base, *self._replaced.values())))
 
     @property
     def name(self) -> str:
@@ -130,7 +129,7 @@ def _name_of(layer: Layer[K]) -> str:
 
 
 def _over_agents(layer: Layer[K], count: Count) -> Aggregator[K]:
-    return layer.agents(count) if isinstance(layer, Semantics) else layer(count)
+    return as_aggregator((layer.agents if isinstance(layer, Semantics) else layer)(count))
 
 
 def layered(

@@ -6,17 +6,9 @@ from typing import Generic, TypeVar, overload
 import numpy as np
 from attrs import frozen
 
-from ..algebra import (
-    Accumulator,
-    Aggregator,
-    Count,
-    DeMorganAlgebra,
-    Monoid,
-    Readout,
-    Semiring,
-    bulk,
-)
+from ..algebra import Accumulator, Aggregator, Count, DeMorganAlgebra, Monoid, Readout, Semiring
 from ..algebra import products as pairs
+from ..algebra.kernels import bulk
 from ..algebra.storage import structured
 from ..logic import AgentId, StlgoError
 from .definition import Semantics, quantifies_by_counting

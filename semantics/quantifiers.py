@@ -6,6 +6,7 @@ from typing import TypeVar
 import numpy as np
 
 from ..algebra import Aggregator, Bulk, BulkMonoid, Count
+from ..algebra.aggregators import as_aggregator
 from ..logic import AgentId, Local, System, Trace
 from ..logic.intervals import Quota
 from .definition import quantifies_by_counting
@@ -59,8 +60,8 @@ def _aggregate(
         steps = np.flatnonzero(sizes == size)
         order.append(steps)
         lo, hi = quota.in_numbers(size)
-        if lo <= hi and (aggregator := aggregator_for(Count(lo, hi))):
-            pieces.append(aggregator.over(crowds(trace, steps), values, algebra.storage))
+        if lo <= hi and (made := aggregator_for(Count(lo, hi))) is not None:
+            pieces.append(as_aggregator(made).over(crowds(trace, steps), values, algebra.storage))
         else:
             pieces.append(algebra.zero.repeat(len(steps)))
     return np.concatenate(pieces)[np.concatenate(order).argsort()][:, None]

@@ -18,7 +18,8 @@ def count_neighbours(
 ) -> np.ndarray:
     """h(A_E({p(j, t) : j ∈ N(i, t, W)})) for each agent i and step t, in the named graph."""
     if name not in trace.graphs:
-        raise EvaluationError(unknown("graph", name, trace.graphs))
+        lacking = unknown("graph", name, trace.graphs)
+        raise EvaluationError(f"{lacking}. Give it with --graph {name}=HOW, or graphs= in Python")
     graph, incoming, values = trace.graphs[name], isinstance(node, f.In), p.ravel()
     if semantics.scalar.weighs_edges and not node.weights.is_everything:
         groups, far_ends, margins = weighed_edges(graph, incoming, node.weights)

@@ -25,15 +25,17 @@ _LAZY_NAMES = {
     "save": "files",
     "evaluate_many": "batch",
     "explain": "explanations",
-    "Explanation": "explanations",
     "to_frame": "export",
     "write_results": "export",
 }
 
 if TYPE_CHECKING:
-    from . import batch, laws, plots, scenarios
+    from . import batch as batch
+    from . import laws as laws
+    from . import plots as plots
+    from . import scenarios as scenarios
     from .batch import evaluate_many
-    from .explanations import Explanation, explain
+    from .explanations import explain
     from .export import to_frame, write_results
     from .files import load, save
 else:
@@ -46,7 +48,7 @@ else:
         raise AttributeError(f"module 'stlgo' has no attribute {name!r}")
 
     def __dir__() -> list[str]:
-        return list(__all__)
+        return [*__all__, *_LAZY_MODULES]
 
 
 __all__ = [
@@ -55,7 +57,6 @@ __all__ = [
     "Carrier",
     "Count",
     "DeMorganAlgebra",
-    "Explanation",
     "Formula",
     "Graph",
     "Local",
@@ -69,19 +70,15 @@ __all__ = [
     "System",
     "Trace",
     "aggregator",
-    "batch",
     "evaluate",
     "evaluate_many",
     "explain",
     "instances",
-    "laws",
     "layered",
     "load",
     "parse",
-    "plots",
     "product",
     "save",
-    "scenarios",
     "to_frame",
     "write_results",
 ]

@@ -3,16 +3,18 @@
 import hashlib
 import inspect
 import sys
-import traceback
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
 from types import ModuleType
+from typing import cast
 
-from .instances import NAMED
+from .algebra import Aggregator, Count
+from .faults import describe
+from .instances import NAMED, minmax
 from .logic import StlgoError
 from .logic.errors import unknown
-from .semantics import Semantics
+from .semantics import Semantics, layered
 
 _PREFIX = "_stlgo_user_"
 
@@ -32,14 +34,20 @@ def find(reference: str, **parameters: float | None) -> object:
 
 
 def find_semantics(reference: str, **parameters: float | None) -> Semantics[object]:
-    """As `find`, for where only a whole semantics will do."""
+    """As `find`, for where a whole semantics is needed. An accumulator counts within min-max."""
     found = find(reference, **parameters)
-    if not isinstance(found, Semantics):
+    if isinstance(found, Semantics):
+        return found
+    if isinstance(found, type) and issubclass(found, Semantics):
+        raise StlgoError(f"{reference} needs arguments: name an instance of it, or give defaults")
+    if not (inspect.isclass(found) or inspect.isfunction(found)):
         raise StlgoError(
-            f"{reference} is not a Semantics, nor makes one without arguments. Subclass "
-            "stlgo.Semantics, or wrap an accumulator: stlgo.layered(minmax(), neighbours=…)"
+            f"{reference} is no semantics. Name a stlgo.Semantics, or a class or function that "
+            "takes a Count and gives an accumulator with a readout"
         )
-    return found
+    # cast: what it makes is checked when it is called, and the command line only prints values
+    counting = cast(Callable[[Count], Aggregator[float]], found)
+    return cast(Semantics[object], layered(minmax(), neighbours=counting))
 
 
 def _is_required(parameter: inspect.Parameter) -> bool:
@@ -91,18 +99,3 @@ def import_files(paths: Iterable[str]) -> None:
     """Load the same files in a worker process."""
     for path in paths:
         import_file(Path(path))
-
-
-def describe(error: BaseException) -> str:
-    """An exception in one line, with the innermost place outside any installed package."""
-    ours = Path(__file__).resolve().parents[1]
-    layers = [ours / part for part in ("stlgo", "algebra", "logic", "semantics", "instances")]
-    frames = [
-        frame
-        for frame in traceback.extract_tb(error.__traceback__)
-        if "site-packages" not in frame.filename
-        and not frame.filename.startswith(("<", sys.base_prefix + "/lib"))
-        and not any(Path(frame.filename).resolve().is_relative_to(layer) for layer in layers)
-    ]
-    place = f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})" if frames else ""
-    return f"{type(error).__name__}: {error}{place}"

@@ -9,6 +9,8 @@ from .logic import Formula, Graph, Local, StlgoError, System, Trace
 from .logic import building as b
 from .logic.limits import check_cells
 
+__all__ = ["PAPER_SEEDS", "alternating", "bidirectional", "dubins", "reachability", "sphere"]
+
 PAPER_SEEDS = range(100, 200)
 """The seeds of the paper's hundred runs."""
 

@@ -8,5 +8,7 @@ class Cautious(Graded):
         return value is Grade.SAFE
 
 
-# A narrow pass is no longer reported, so it is not complete.
-assert stlgo.laws.check(Cautious(), only=["complete"])["complete"].holds is False
+# A narrow pass is no longer reported, so it is not complete. But `not` takes SAFE only from
+# FAILING, so what it does report is still true.
+report = stlgo.laws.check(Cautious(), only=["sound", "complete"], examples=10)
+assert (report["sound"].holds, report["complete"].holds) == (True, False)

@@ -13,8 +13,8 @@ from typing import Generic, TypeVar
 
 from attrs import frozen
 
+from ..faults import describe
 from ..files import load
-from ..loader import describe
 from ..logic import AnyFormula, StlgoError, StlgoWarning, Trace
 from ..logic.parsing import formula_from
 from ..semantics import Semantics, evaluate
@@ -53,8 +53,7 @@ class Job(Generic[K]):
             return self.failed(name, error)[0]
 
     def failed(self, name: str, error: BaseException) -> list[Outcome[K]]:
-        reason = str(error) if isinstance(error, StlgoError) else describe(error)
-        return [Outcome(name, error=reason)] * len(self.formulas)
+        return [Outcome(name, error=describe(error))] * len(self.formulas)
 
 
 def _name(position: int, source: object) -> str:

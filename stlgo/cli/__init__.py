@@ -8,8 +8,7 @@ from importlib import import_module
 
 import click
 
-from ..loader import describe
-from ..logic import StlgoError
+from ..faults import describe, is_ours
 from .terminal import ERROR, complain
 
 _COMMANDS = ("check", "explain", "watch", "laws", "simulate", "reproduce", "demo")
@@ -44,8 +43,8 @@ class _Commands(click.Group):
             except Exception as error:
                 if os.environ.get("STLGO_TRACEBACK"):
                     raise
-                unexpected = f"{describe(error)}. Set STLGO_TRACEBACK=1 to see the traceback"
-                complain("error", str(error) if isinstance(error, StlgoError) else unexpected)
+                advice = "" if is_ours(error) else ". Set STLGO_TRACEBACK=1 to see the traceback"
+                complain("error", describe(error) + advice)
             ctx.exit(ERROR)
 
 

@@ -2,6 +2,6 @@
 
 from . import strategies
 from .checker import LAWS, as_tests, check, verify
-from .reports import Outcome, Report, table
+from .reports import Outcome, Report
 
-__all__ = ["LAWS", "Outcome", "Report", "as_tests", "check", "strategies", "table", "verify"]
+__all__ = ["LAWS", "Outcome", "Report", "as_tests", "check", "strategies", "verify"]

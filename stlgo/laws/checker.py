@@ -1,6 +1,6 @@
 """Running the laws against a subject."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from functools import cache, partial
 from inspect import signature
@@ -13,10 +13,12 @@ from ..semantics import Semantics
 from . import of_algebras, of_folds, of_orders, of_verdicts
 from .reports import Outcome, Report
 from .searches import Example, Finding, Searcher, leaving_no_files, run
-from .subjects import NotApplicableError, Values, subject_of
+from .slips import refuse_slips
+from .subjects import NotApplicableError, Subject, Values, subject_of
 
 K = TypeVar("K")
 
+_EXAMPLES = 50
 _CATALOGUE = of_algebras.LAWS | of_folds.LAWS | of_orders.LAWS | of_verdicts.LAWS
 LAWS = {name: law.statement for name, law in _CATALOGUE.items()}
 """Every law's name and statement."""
@@ -31,7 +33,7 @@ def check(
     over: Semantics[K] | None = None,
     only: Iterable[str] | None = None,
     seed: int = 0,
-    examples: int = 50,
+    examples: int = _EXAMPLES,
 ) -> Report:
     """Try every law on the subject, whether it claims it or not.
 
@@ -41,13 +43,12 @@ def check(
     over: the semantics whose values an aggregator takes. By default, real margins.
     only: the laws to try. examples: about how many for each.
     """
-    with leaving_no_files():
-        prepared = subject_of(subject, values, equal, count, over)
-        names = list(LAWS if only is None else [only] if isinstance(only, str) else only)
-        _refuse_unknown([*names, *prepared.claims])
-        finding = cache(lambda searcher: run(searcher(prepared), seed, examples))
-        outcomes = {name: _outcome(name, name in prepared.claims, finding) for name in names}
-        return Report(prepared.name, outcomes)
+    names = list(LAWS if only is None else [only] if isinstance(only, str) else only)
+    report = _report(subject_of(subject, values, equal, count, over), names, seed, examples)
+    if all(outcome.holds is None for outcome in report):
+        why = "; ".join(f"{outcome.law} is {outcome.summary}" for outcome in report)
+        raise StlgoError(f"nothing was checked of {report.subject}: {why or 'name a law'}")
+    return report
 
 
 def verify(
@@ -87,18 +88,26 @@ def as_tests(
     """One pytest test for each claimed law: `test_laws = stlgo.laws.as_tests(Mine())`."""
     import pytest
 
-    claims = subject_of(subject, values, equal, count, over).claims
-    _refuse_unknown(claims)
-    check_subject = partial(check, subject, values=values, equal=equal, count=count, over=over)
+    prepared = subject_of(subject, values, equal, count, over)
+    _refuse_unknown(prepared.claims)
 
     def test_law(law: str) -> None:
-        outcome = check_subject(only=[law])[law]
+        outcome = _report(prepared, [law], 0, _EXAMPLES)[law]
         if outcome.holds is None:
             pytest.skip(outcome.reason)
         if not outcome.holds:
             pytest.fail(str(outcome), pytrace=False)
 
-    return pytest.mark.parametrize("law", [law for law in LAWS if law in claims])(test_law)
+    return pytest.mark.parametrize("law", [n for n in LAWS if n in prepared.claims])(test_law)
+
+
+def _report(subject: Subject, names: Sequence[str], seed: int, examples: int) -> Report:
+    _refuse_unknown([*names, *subject.claims])
+    refuse_slips(subject)
+    finding = cache(lambda searcher: run(searcher(subject), seed, examples))
+    with leaving_no_files():
+        outcomes = {name: _outcome(name, name in subject.claims, finding) for name in names}
+    return Report(subject.name, outcomes)
 
 
 def _outcome(name: str, claimed: bool, finding: Callable[[Searcher], Finding]) -> Outcome:

@@ -14,6 +14,7 @@ from .searches import Example, Search, Searcher
 from .strategies import count_intervals, neighbourhoods
 from .subjects import Layer, NotApplicableError, Subject
 
+CROWD = 70
 _CORNER_SIZES = (1.0, 0.0, 20.0, math.inf, 1e300, 5e-324)
 
 
@@ -51,12 +52,11 @@ def corners(subject: Subject, bounded: bool | None = None) -> Iterator[Example]:
             yield _example(subject, count, [size] * met + [-size] * violated)
 
 
-def need_count(subject: Subject) -> Semantics[object]:
-    """The semantics, for a law that holds only of the interval that an aggregator is meant for."""
-    semantics = subject.need_semantics()
-    if not subject.knows_count:
-        raise NotApplicableError("give count=, or a function from a Count to the aggregator")
-    return semantics
+def crowds(subject: Subject) -> Iterator[Example]:
+    """A few large neighbourhoods, for a state that keeps only so many values."""
+    hi = CROWD if subject.takes_upper_bounds() else math.inf
+    for met in () if subject.count else (CROWD - 1, CROWD, CROWD + 1):
+        yield _example(subject, Count(CROWD, hi), [float(n + 1) for n in range(met)])
 
 
 def in_every_layer(searcher: Searcher) -> tuple[Searcher, ...]:

@@ -6,8 +6,9 @@ from inspect import signature
 import numpy as np
 from hypothesis import strategies as st
 
-from ..algebra import EXACT, Accumulator, Count, Monoid, bulk, fold, laws
+from ..algebra import EXACT, Accumulator, Count, Monoid, fold, laws
 from ..algebra.groups import Groups
+from ..algebra.kernels import bulk
 from ..algebra.storage import objects
 from .counts import corners, counts, drawn, in_every_layer, labelled
 from .searches import Law, Search, Searcher, every_example

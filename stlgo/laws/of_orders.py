@@ -10,7 +10,7 @@ from ..algebra import Aggregator, Count, laws
 from ..algebra.carriers import carrier_order, margins
 from ..algebra.mapping import state_order
 from ..instances import maximum
-from .counts import corners, drawn, in_every_layer, labelled, need_count
+from .counts import corners, drawn, in_every_layer, labelled
 from .searches import Example, Law, Search, Searcher
 from .sides import Relation, Sides, mismatch
 from .subjects import Subject
@@ -39,7 +39,7 @@ def _readout(f: Aggregator[object], low: list[object], high: list[object]) -> Or
 
 def _under_a_rise(law: Callable[..., Ordered], bounded: bool | None) -> tuple[Searcher, ...]:
     def search(subject: Subject) -> Search:
-        semantics = need_count(subject)
+        semantics = subject.need_semantics()
         below = subject.carrier.below or carrier_order(semantics.algebra)
 
         def fault(count: Count, margins: list[float], raised: list[float]) -> str | None:
@@ -62,7 +62,7 @@ def _raised(example: Example, floors: Sequence[float | None]) -> Example:
 
 
 def _continuous(subject: Subject) -> Search:
-    semantics = need_count(subject)
+    semantics = subject.need_semantics()
 
     def fault(count: Count, margins: list[float]) -> str | None:
         *others, under = labelled(semantics, [*margins, -_HAIR])

@@ -2,19 +2,20 @@
 
 import operator
 from collections.abc import Callable
+from itertools import chain
 from typing import TypeAlias
 
 import numpy as np
 from hypothesis import strategies as st
 
-from ..algebra import Count, laws
+from ..algebra import Count, fold, laws
 from ..algebra.kernels import has_negation
 from ..algebra.records import leaves
 from ..instances import boolean, satisfied
 from ..logic import Local, Trace
 from ..semantics import Semantics, evaluate
 from ..semantics.labelling import labelling
-from .counts import corners, drawn, in_every_layer, labelled, need_count
+from .counts import corners, crowds, drawn, in_every_layer, labelled
 from .searches import Law, Search, Searcher
 from .sides import mismatch
 from .strategies import formulas, margins, traces
@@ -22,6 +23,7 @@ from .subjects import NotApplicableError, Subject
 
 Direction: TypeAlias = Callable[[bool, bool], laws.Below[bool]]
 """`laws.sound` or `laws.complete`."""
+_ABOUT_ZERO = ". Note that -0.0 is violated: stlgo.instances.satisfied and minimum tell it from 0.0"
 
 
 def _keeps(law: Direction, verdict: object, truth: object) -> bool:
@@ -33,22 +35,26 @@ def _of_counting(law: Direction) -> tuple[Searcher, ...]:
     """Proposition 1, on one neighbourhood."""
 
     def search(subject: Subject) -> Search:
-        semantics = need_count(subject)
+        semantics = subject.need_semantics()
 
         def fault(count: Count, margins: list[float]) -> str | None:
-            value = subject.aggregator(count)(labelled(semantics, margins))
+            f, values = subject.aggregator(count), labelled(semantics, margins)
+            value = f(values)
             if any(leaf != leaf for leaf in leaves(value) if isinstance(leaf, float)):
                 return f"the value is {value!r}, which has no verdict"
             truths = list(map(satisfied, margins))
             verdict, truth = semantics.verdict(value), laws.counted(count, truths)
             if _keeps(law, verdict, truth):
                 return None
+            state, said = fold(f.accumulator, values), "satisfied" if verdict else "violated"
+            has_negative_zero = any(margin == 0 and not satisfied(margin) for margin in margins)
             return (
-                f"the value is {value!r}, which means {'satisfied' if verdict else 'violated'}; "
+                f"the state {state!r} reads as {value!r}, which means {said}; "
                 f"but the count is {sum(truths)}, which is {'in' if truth else 'not in'} {count}"
+                f"{_ABOUT_ZERO if has_negative_zero else ''}"
             )
 
-        return Search(fault, drawn(subject), corners(subject), effort=4)
+        return Search(fault, drawn(subject), chain(corners(subject), crowds(subject)), effort=4)
 
     return in_every_layer(search)
 
@@ -58,7 +64,7 @@ def _of_formulas(law: Direction) -> Searcher:
 
     def search(subject: Subject) -> Search:
         semantics = subject.need_semantics()
-        if subject.count or not subject.knows_count:
+        if subject.count:
             raise NotApplicableError("formulas need an aggregator for every count")
 
         def fault(formula: str, trace: Trace) -> str | None:

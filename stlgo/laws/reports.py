@@ -1,6 +1,7 @@
 """What the checker found."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections import Counter
+from collections.abc import Iterator, Mapping
 from html import escape
 from textwrap import indent
 
@@ -94,15 +95,25 @@ class Report:
             return f"{self.subject}: claimed, but refuted: {refuted}."
         is_sampled = any(each.claimed and each.holds and not each.exhaustive for each in self)
         caveat = " Sampling is evidence, not proof." if is_sampled else ""
+        if (sound := self.outcomes.get("sound")) and sound.holds is None:
+            caveat += f" Soundness was not checked, as {sound.reason}."
         return f"{self.subject}: every claimed law held.{caveat}"
 
     def text(self, *, every_counterexample: bool = False) -> str:
         """A line a law, then the counterexamples to claimed laws and to soundness."""
-        rows = [f"  {o.law:<19}{'claimed' if o.claimed else '':<9}{o.summary}" for o in self]
+        tried = [o for o in self if o.holds is not None]
+        rows = [f"  {o.law:<19}{'claimed' if o.claimed else '':<9}{o.summary}" for o in tried]
+        passed_over = Counter(o.reason for o in self if o.holds is None)
+        rows += [f"  {n} more not applicable: {reason}" for reason, n in passed_over.items()]
+        refuted = [o for o in tried if not o.holds]
+        told = [o for o in refuted if o.claimed or o.law == "sound" or every_counterexample]
+        if len(told) < len(refuted):
+            rows.append(
+                "  For the counterexample to an unclaimed law, print report[law] or use -v."
+            )
         by_reason: dict[str, str] = {}  # laws that share a search share its counterexample
-        for o in self:
-            if o.holds is False and (o.claimed or o.law == "sound" or every_counterexample):
-                by_reason.setdefault(o.reason, str(o))
+        for o in told:
+            by_reason.setdefault(o.reason, str(o))
         return "\n\n".join(["\n".join([self.subject, *rows]), *by_reason.values(), self.conclusion])
 
     def __repr__(self) -> str:
@@ -115,13 +126,3 @@ class Report:
             return f"<tr><td>{'</td><td>'.join(cells)}{why if o.holds is False else ''}</td></tr>"
 
         return f"<p><b>{escape(self.conclusion)}</b></p><table>{''.join(map(row, self))}</table>"
-
-
-def table(reports: Iterable[Report], laws: Iterable[str]) -> str:
-    """Markdown, a row a subject: ✓ held, ✗ refuted, – not applicable."""
-    marks, names = {True: "✓", False: "✗", None: "–"}, list(laws)
-    rows = [["", *(name.replace("_", " ") for name in names)], ["---", *[":-:"] * len(names)]]
-    rows += [
-        [f"`{report.subject}`", *(marks[report[law].holds] for law in names)] for report in reports
-    ]
-    return "\n".join(f"| {' | '.join(row)} |" for row in rows)

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from hypothesis.errors import NoSuchExample
 
 from ..algebra.carriers import UnorderedError
-from ..loader import describe
+from ..faults import describe
 from .subjects import NotApplicableError, Subject
 
 Example: TypeAlias = Mapping[str, object]
@@ -71,7 +71,7 @@ def _fault_in(search: Search, example: Example) -> str | None:
     except UnorderedError as error:
         raise _Inapplicable(f"{error}: give a `below`") from None
     except Exception as error:
-        return f"it raised {describe(error)}"
+        return f"it raised an error: {describe(error)}"
 
 
 class _Inapplicable(BaseException):
@@ -128,7 +128,9 @@ def _sample(search: Search, seed: int, examples: int) -> Finding:
         with suppress(NoSuchExample, _ShrunkEnough):
             find(search.examples, refutes, settings=quiet, random=Random(seed))
     except Exception as error:  # a strategy calls the user's members too
-        return found if found.fault else found._replace(fault=f"it raised {describe(error)}")
+        return (
+            found if found.fault else found._replace(fault=f"it raised an error: {describe(error)}")
+        )
     return found if found.tried else found._replace(fault="the strategy gave no values to try")
 
 

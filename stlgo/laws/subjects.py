@@ -2,15 +2,25 @@
 
 from collections.abc import Callable, Sequence, Set
 from inspect import signature
-from typing import Literal, TypeAlias, TypeVar, cast
+from typing import Literal, Never, TypeAlias, TypeVar, cast
 
 from attrs import evolve, frozen
 from hypothesis import strategies as st
 
-from ..algebra import Accumulator, Aggregator, Carrier, Count, Monoid, Readout, Semiring, aggregator
+from ..algebra import (
+    Accumulator,
+    Aggregator,
+    Carrier,
+    Count,
+    Monoid,
+    Readout,
+    Semiring,
+)
+from ..algebra.aggregators import as_aggregator
 from ..algebra.carriers import declared_carrier, margins
-from ..algebra.claims import EXACT, algebra_claims
+from ..algebra.claims import EXACT, algebra_claims, own_claims
 from ..algebra.errors import NoNegationError
+from ..algebra.mistakes import require
 from ..instances import Robustness
 from ..logic import StlgoError
 from ..semantics import Semantics, layered
@@ -18,6 +28,7 @@ from ..semantics.definition import quantifies_by_counting
 
 K = TypeVar("K")
 Values: TypeAlias = Sequence[K] | st.SearchStrategy[K]
+Family: TypeAlias = Callable[[Count], Aggregator[object] | Readout[Never, object]]
 Layer: TypeAlias = Literal["neighbours", "agents", "quantifier"]
 """The members of a semantics that give aggregators."""
 
@@ -47,7 +58,6 @@ class Subject:
     layer: Layer = "neighbours"
     count: Count | None = None
     """The only interval that the aggregator is meant for."""
-    knows_count: bool = True
 
     def need_algebra(self) -> Semiring[object]:
         if self.algebra is None:
@@ -69,8 +79,7 @@ class Subject:
         return evolve(self, layer=layer)
 
     def aggregator(self, count: Count) -> Aggregator[object]:
-        made: Aggregator[object] = getattr(self.need_semantics(), self.layer)(count)
-        return made
+        return as_aggregator(getattr(self.need_semantics(), self.layer)(count))
 
     def takes_upper_bounds(self) -> bool:
         self.need_semantics()
@@ -91,9 +100,9 @@ def subject_of(
     over: Semantics[K] | None,
 ) -> Subject:
     """The arguments are those of `check`."""
-    if isinstance(given, type) and not _takes_count(given):
-        given = given()
     name = getattr(given, "__name__", type(given).__name__)
+    if isinstance(given, type) and not _takes_arguments(given):
+        given = given()
     base = cast(Semantics[object], over or Robustness())  # cast: see Subject
 
     def carrier(known: Carrier[object] | None) -> Carrier[object]:
@@ -109,7 +118,8 @@ def subject_of(
 
     match given:
         case Semantics(name=name, algebra=algebra):
-            claims = _OF_EVERY_SEMANTICS | _own_claims(given) | algebra_claims(algebra)
+            require(algebra, "an algebra", ("zero", "one", "add", "mul"))
+            claims = _OF_EVERY_SEMANTICS | own_claims(given) | algebra_claims(algebra)
             claims |= _FOLLOW_FROM_EXACT if claims >= EXACT else set()
             known = carrier(_values_of(given))
             return Subject(name, claims, known, algebra, semantics=given, count=count)
@@ -123,48 +133,36 @@ def subject_of(
             known = carrier(declared_carrier(given))
             return Subject(name, _OF_EVERY_MONOID, known, monoid=given)
 
-    family, knows_count = _as_family(given, name), count is not None or _is_family(given)
-    return Subject(
-        name,
-        _OF_EVERY_AGGREGATOR | (_own_claims(given) if knows_count else set()),
-        carrier(_values_of(base)),
-        semantics=layered(base, neighbours=family),
-        count=count,
-        knows_count=knows_count,
-    )
+    family, count = _family(given, name, count)
+    claims, semantics = _OF_EVERY_AGGREGATOR | own_claims(given), layered(base, neighbours=family)
+    return Subject(name, claims, carrier(_values_of(base)), semantics=semantics, count=count)
 
 
-def _takes_count(kind: type) -> bool:
-    return hasattr(kind, "lift") and hasattr(kind, "read") and bool(signature(kind).parameters)
+def _takes_arguments(kind: type) -> bool:
+    """An aggregator's class is called with the count, if it takes anything at all."""
+    parameters = signature(kind).parameters.values()
+    if hasattr(kind, "lift") and hasattr(kind, "read"):
+        return bool(parameters)
+    is_counting = hasattr(kind, "lift") or hasattr(kind, "read")
+    return is_counting and any(each.default is each.empty for each in parameters)
 
 
-def _is_family(given: object) -> bool:
-    """Whether it is called with a count to give the aggregator, rather than being one."""
-    return isinstance(given, type) or not isinstance(given, (Aggregator, Accumulator))
-
-
-def _as_family(given: object, name: str) -> Callable[[Count], Aggregator[object]]:
-    if not _is_family(given):
-        return lambda count: _as_aggregator(given)
+def _family(given: object, name: str, count: Count | None) -> tuple[Family, Count | None]:
+    """An aggregator for each count, and the only count that it is for if there is just one."""
+    if isinstance(given, (Aggregator, Readout)) and not isinstance(given, type):
+        own = getattr(getattr(given, "readout", given), "count", None)
+        if count is None and not isinstance(own, Count):
+            raise StlgoError(
+                f"{name} is one aggregator, and can be sound only for the count that it was made "
+                "for. Give count=; or give its class, or a function from a Count to it"
+            )
+        return lambda _: given, count or own
     if not callable(given):
         raise StlgoError(
-            f"{name} is nothing that has laws. Give an algebra, an accumulator, aggregator("
-            "accumulator, readout), a function from a Count to one of those, or a Semantics"
+            f"{name} is nothing that has laws. Give a Semantics, an algebra, an accumulator, or "
+            "a class or function that takes a Count and gives an accumulator with a readout"
         )
-    return lambda count: _as_aggregator(given(count))
-
-
-def _as_aggregator(made: object) -> Aggregator[object]:
-    if isinstance(made, Aggregator):
-        return made
-    if isinstance(made, Accumulator) and isinstance(made, Readout):
-        return aggregator(made, made)
-    raise StlgoError(f"expected aggregator(accumulator, readout), but got {type(made).__name__}")
-
-
-def _own_claims(given: object) -> frozenset[str]:
-    claims = getattr(given, "claims", EXACT)
-    return frozenset([claims] if isinstance(claims, str) else claims)
+    return given, count
 
 
 def _values_of(semantics: Semantics[object]) -> Carrier[object]:

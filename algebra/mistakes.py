@@ -1,0 +1,70 @@
+"""Slips in a user's own structures, caught where they can still be named."""
+
+from collections.abc import Callable, Iterable
+from copy import deepcopy
+from typing import TypeVar
+
+from .carriers import close
+from .errors import AlgebraError
+
+R = TypeVar("R")
+
+
+def require(given: object, role: str, members: Iterable[str]) -> None:
+    """Refuse what cannot play this role."""
+    if isinstance(given, type):
+        raise AlgebraError(f"{role} must be an instance, not the class: write {given.__name__}(…)")
+    if lacking := [f"`{member}`" for member in members if not hasattr(given, member)]:
+        raise AlgebraError(f"{type(given).__name__} is not {role}: give it {', '.join(lacking)}")
+
+
+def on_arrays(member: Callable[..., R]) -> Callable[..., R]:
+    """A member that was declared array-wise, with advice for when it is not."""
+
+    def called(*arrays: object) -> R:
+        try:
+            return member(*arrays)
+        except AlgebraError:
+            raise
+        except (TypeError, ValueError) as error:
+            raise AlgebraError(
+                f"{_name(member)} is declared `arraywise`, but fails on arrays ({error}). Write it "
+                "with stlgo.instances.choose, minimum and maximum, and change no argument; or "
+                "remove the declaration"
+            ) from error
+
+    return called
+
+
+def snapshot(value: object) -> Callable[[], bool]:
+    """A test of whether the value has changed since. It says no if it cannot tell."""
+    try:
+        before = deepcopy(value)
+        is_comparable = close(value, before)
+    except Exception:  # a user's value need be neither copyable nor comparable
+        return lambda: False
+    return lambda: is_comparable and not close(value, before)
+
+
+def refuse_mutation(member: Callable[..., object], *arguments: object) -> None:
+    """Try the member on copies of these arguments."""
+    try:
+        copies = tuple(map(deepcopy, arguments))
+        has_changed = snapshot(copies)
+        member(*copies)
+    except Exception:  # any other fault is reported where it matters
+        return
+    if has_changed():
+        raise mutation_by(member)
+
+
+def mutation_by(member: Callable[..., object]) -> AlgebraError:
+    return AlgebraError(
+        f"{_name(member)} changes its argument, which other values share. Return a new one: "
+        "a + b or a | b, in place of +=, |=, append or extend"
+    )
+
+
+def _name(member: Callable[..., object]) -> str:
+    owner, name = getattr(member, "__self__", None), getattr(member, "__name__", "a member")
+    return name if owner is None else f"{type(owner).__name__}.{name}"
