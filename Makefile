@@ -9,7 +9,7 @@ demo: .venv/.installed
 test: .venv/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/mypy
+	$(BIN)/mypy --num-workers auto
 	$(BIN)/pytest -q -n auto --dist worksteal
 
 bench: .venv/.installed-bench
@@ -20,8 +20,11 @@ docs: .venv/.installed-dev
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --no-compile --upgrade pip
 
-# Compiling every module of every dependency would double the time that this takes.
+# Compiling every module of every dependency would double the time that this takes. Those in use are
+# compiled on their first import instead, and kept for the many processes that the tests start.
+unexport PYTHONDONTWRITEBYTECODE
 INSTALL = $(BIN)/python -m pip install --quiet --no-compile --editable
 
 .venv/.installed: pyproject.toml | $(BIN)/python

@@ -3,9 +3,11 @@
 import re
 import runpy
 import shlex
+import shutil
 import subprocess
 import sys
 from html import unescape
+from importlib import import_module
 
 import pytest
 from hypothesis import given
@@ -47,11 +49,13 @@ def test_a_pages_snippets(page, capsys):
 
 
 @pytest.mark.parametrize("lesson", range(1, 7))
-def test_a_lesson_runs_and_its_solution_holds(lesson, monkeypatch, capsys):
+def test_a_lesson_prints_what_the_course_says_and_its_solution_holds(lesson, monkeypatch, capsys):
     monkeypatch.syspath_prepend(ROOT / "examples")
-    (source,) = (ROOT / "examples").glob(f"lesson_{lesson}_*.py")
-    __import__(source.stem)
-    assert capsys.readouterr().out
+    name = LESSONS[lesson - 1].stem
+    monkeypatch.delitem(sys.modules, name, raising=False)
+    import_module(name)
+    printed = [code for kind, code in blocks(ROOT / "docs/course.md") if kind == "text"]
+    assert capsys.readouterr().out == printed[lesson - 1]
     runpy.run_path(f"{ROOT}/examples/solutions/solution_{lesson}.py")
 
 
@@ -88,12 +92,40 @@ def test_the_site_builds_in_strict_mode_with_the_lessons_in_it(tmp_path):
     assert [path.read_text("utf-8").strip() in course for path in LESSONS] == [True] * 6
 
 
-def test_the_papers_map_and_the_api_page_are_current():
-    named = re.findall(r"`([\w/]+\.py)`", (ROOT / "docs/paper.md").read_text(encoding="utf-8"))
-    assert not [
-        n for n in named if not (ROOT / n).exists() and not (ROOT / "proofs_tests" / n).exists()
-    ]
-    page = (ROOT / "docs/api.md").read_text(encoding="utf-8")
-    assert not [
-        name for name in stlgo.__all__ if f"`{name}`" not in page or not hasattr(stlgo, name)
-    ]
+def test_the_files_that_the_docs_name_exist():
+    text = "".join(page.read_text("utf-8") for page in PAGES)
+    named = re.findall(r"[`(]((?:\w+/)+\w+\.(?:py|csv)|test_\w+\.py)[`)]", text)
+    assert len(named) > 50
+    assert [
+        n for n in named if not any((ROOT / at / n).exists() for at in ("", "proofs_tests"))
+    ] == []
+
+
+def documented_names():
+    section = (ROOT / "docs/api.md").read_text("utf-8").split("\n## ")[1]
+    names = {}
+    for module, listed in re.findall(r"^\| (?:`([\w.]+)` )?\| (`.*?) \|", section, re.M):
+        if module:
+            current = names[module] = set()
+        current.update(re.findall(r"`(\w+)`", listed))
+    names["stlgo.instances"].update(stlgo.instances.NAMED)
+    return names
+
+
+@pytest.mark.parametrize(("module", "names"), documented_names().items())
+def test_the_public_names_are_the_documented_ones(module, names):
+    loaded = pytest.importorskip(module) if "interop" in module else import_module(module)
+    assert names <= set(loaded.__all__) <= names | set(stlgo.__all__)
+    assert all(hasattr(loaded, name) for name in loaded.__all__)
+    assert module != "stlgo" or names == set(stlgo.__all__)
+
+
+def test_the_readmes_semantics_runs_from_the_shell(tmp_path):
+    readme = blocks(ROOT / "README.md")
+    (code,) = (code for _, code in readme if "class Rated" in code)
+    (tmp_path / "mine.py").write_text("import stlgo\n" + code.partition("\nprint(")[0])
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    (script,) = (code for _, code in readme if "mine.py:Rated" in code)
+    laws, check = (shlex.split(line)[1:] for line in script.replace("\\\n", "").splitlines())
+    assert command(*laws, "--only", "de_morgan").exit_code == 0
+    assert "-1 (Rated)" in command(*check).stdout

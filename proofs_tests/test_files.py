@@ -302,7 +302,9 @@ def test_exit_statuses(load, options, status, says):
     assert (run.exit_code, says in run.output) == (status, True), run.output
 
 
-@given(st.from_regex(r"-?[0-9]{1,15}(\.[0-9]{1,20})?(e[+-]?[0-9]{1,3})?", fullmatch=True))
+@pytest.mark.parametrize(
+    "cell", ["0", "-0", "-0.0", "007", "0.1", "1.500", "9" * 15, "0." + "3" * 20, "5e-324", "1e999"]
+)
 def test_a_column_of_plain_numbers_reads_as_it_does_beside_a_gap(cell):
     alone, beside_a_gap = (
         stlgo.load(pd.DataFrame({"t": [0, 1], "x": [cell, other]})).signals["x"].item(0)

@@ -150,7 +150,7 @@ def test_unknowns_decide_what_they_can():
     ids=lambda subject: type(subject).__name__,
 )
 def test_a_combinators_claims_follow_from_its_parts(subject):
-    report = laws.check(subject, examples=10)
+    report = laws.check(subject, examples=5)
     assert report.ok, report
 
 

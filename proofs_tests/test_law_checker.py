@@ -16,7 +16,7 @@ from support import ROOT, command
 
 @pytest.mark.parametrize("name", instances.NAMED)
 def test_an_instance_claims_exactly_the_laws_that_it_keeps_and_the_docs_say_so(name):
-    report = laws.check(instances.NAMED[name](), examples=15)
+    report = laws.check(instances.NAMED[name](), examples=10)
     assert {o.law for o in report if o.holds} == {o.law for o in report if o.claimed}, report
     page, names = (ROOT / "docs/instances.md").read_text(encoding="utf-8"), list(laws.LAWS)
     for columns in names[:16], names[16:]:

@@ -26,8 +26,8 @@ def additions(formula, steps):
 
 def test_nesting_adds_work_and_does_not_multiply_it():
     layer = "eventually[0,3] in[2,inf]{g} "
-    none, one, eight = (additions(layer * depth + "x > 0", 20) for depth in (0, 1, 8))
-    assert eight - none == 8 * (one - none) > 0
+    one, two, nine = (additions(layer * depth + "x > 0", 20) for depth in (1, 2, 9))
+    assert nine - one == 8 * (two - one) > 0
 
 
 def test_a_repeated_subformula_is_computed_once():

@@ -9,6 +9,8 @@ from ..logic import Formula, FormulaError, Local, parse
 from ..logic import building as b
 from ..logic.formulas import And, Or
 
+__all__ = ["convert"]
+
 
 def convert(
     tree: object,

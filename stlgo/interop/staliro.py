@@ -12,6 +12,8 @@ from ..logic import AnyFormula, Graph, Trace
 from ..logic.parsing import formula_from
 from ..semantics import Result, Semantics, evaluate
 
+__all__ = ["Specification"]
+
 State = Mapping[str, ArrayLike]
 """One step of a model: each signal, with one value an agent."""
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence, Set
 from inspect import signature
 from typing import Literal, Never, TypeAlias, TypeVar, cast
 
-from attrs import evolve, frozen
+from attrs import evolve, field, frozen
 from hypothesis import strategies as st
 
 from ..algebra import (
@@ -58,6 +58,7 @@ class Subject:
     layer: Layer = "neighbours"
     count: Count | None = None
     """The only interval that the aggregator is meant for."""
+    _made: dict[Count, Aggregator[object]] = field(factory=dict, init=False)
 
     def need_algebra(self) -> Semiring[object]:
         if self.algebra is None:
@@ -79,7 +80,9 @@ class Subject:
         return evolve(self, layer=layer)
 
     def aggregator(self, count: Count) -> Aggregator[object]:
-        return as_aggregator(getattr(self.need_semantics(), self.layer)(count))
+        if count not in self._made:
+            self._made[count] = as_aggregator(getattr(self.need_semantics(), self.layer)(count))
+        return self._made[count]
 
     def takes_upper_bounds(self) -> bool:
         self.need_semantics()
