@@ -60,8 +60,8 @@ def bulk_accumulator(accumulator: Accumulator[K, M]) -> BulkAccumulator[K, M] | 
             field = field.astype(np.result_type(field, np.asarray(empty)), copy=False)
             return field if field.shape == matrix.shape else np.broadcast_to(field, matrix.shape)
 
-        states = each(spread, lift(storage.load(matrix)), monoid.empty)
-        return monoid.reduce(without_overflow(states), len(matrix))
+        states = each(spread, without_overflow(lift(storage.load(matrix))), monoid.empty)
+        return monoid.reduce(states, len(matrix))
 
     return BulkAccumulator(fold)
 

@@ -20,6 +20,7 @@ from .records import each, field_names, leaves, parts, rebuild
 
 K = TypeVar("K")
 
+_INTEGERS = np.dtype(np.int64)
 _SAFE_FACTOR = 2**31  # no sum or product of two smaller integers overflows int64
 
 
@@ -55,14 +56,17 @@ def _has_nan(array: np.ndarray) -> bool:
 
 def without_overflow(plain: K) -> K:
     """Large integers become Python's own, as they are for scalar members: NumPy's would wrap."""
+    if not any(map(_may_overflow, leaves(plain))):
+        return plain
+    return each(lambda array: array.astype(object) if _may_overflow(array) else array, plain)
 
-    def widened(array: object) -> object:
-        if not (isinstance(array, np.ndarray) and array.dtype == np.int64 and array.size):
-            return array
-        is_safe = array.min() > -_SAFE_FACTOR and array.max() < _SAFE_FACTOR
-        return array if is_safe else array.astype(object)
 
-    return each(widened, plain)
+def _may_overflow(array: object) -> bool:
+    if not (isinstance(array, np.ndarray) and array.dtype == _INTEGERS):
+        return False
+    if 0 <= np.bitwise_or.reduce(array, None) < _SAFE_FACTOR:  # one pass settles most arrays
+        return False
+    return bool(array.min() <= -_SAFE_FACTOR or array.max() >= _SAFE_FACTOR)
 
 
 def structured(fields: dict[str, np.ndarray]) -> np.ndarray:
@@ -100,7 +104,7 @@ class Storage(Generic[K]):
     def pack(self, values: np.ndarray) -> np.ndarray:
         """Objects to stored."""
         plain = np.array(values.tolist(), None if values.size else self.dtype)
-        is_rounded = self.dtype == np.int64 and plain.dtype.kind in "uf" and _are_integers(values)
+        is_rounded = self.dtype == _INTEGERS and plain.dtype.kind in "uf" and _are_integers(values)
         return self.store(values if is_rounded else plain).reshape(values.shape)
 
     def unpack(self, stored: np.ndarray) -> np.ndarray:

@@ -5,6 +5,7 @@ each takes single floats or whole arrays, so members written with them are array
 """
 
 import math
+import struct
 from collections.abc import Iterable
 from typing import cast
 
@@ -13,7 +14,7 @@ import numpy as np
 from ..algebra import AlgebraError, Storage
 from ..algebra.storage import without_nan
 
-_MAGNITUDE_BITS = np.int64(2**63 - 1)
+_MAGNITUDE_BITS = 2**63 - 1
 
 
 def _flip_negatives(bits: np.ndarray) -> np.ndarray:
@@ -45,7 +46,11 @@ class OrderKeys(Storage[float]):
         return self.store(values).reshape(values.shape)
 
     def constant(self, value: float) -> np.ndarray:
-        return self.store(value)
+        """On one number, Python's integers are ten times faster than NumPy's."""
+        if type(value) is not float or math.isnan(value):
+            return self.store(value)
+        (bits,) = struct.unpack("q", struct.pack("d", value))
+        return np.array([bits ^ _MAGNITUDE_BITS if bits < 0 else bits], np.int64)
 
     def display(self, stored: np.ndarray) -> np.ndarray:
         return _flip_negatives(stored).view(float)
@@ -62,7 +67,8 @@ def _like_input(result: object) -> float:
 def satisfied(value: float) -> bool:
     """Whether the sign is +."""
     if isinstance(value, np.ndarray):
-        _refuse_truths(value.flat[:1])
+        if value.dtype.kind == "b":
+            _refuse_truths([True])
         return cast(bool, ~np.signbit(value))  # cast: an array stands for many
     if type(value) is not float:
         _refuse_truths([value])

@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 
 from stlgo import Count, StlgoError, Trace, aggregator, evaluate, instances, laws, layered, product
 from stlgo.algebra import AgentIndexed, dual, fold, map_input, map_output
-from stlgo.laws.strategies import formulas, traces
+from stlgo.instances.signed import KEYS
+from stlgo.laws.strategies import formulas, margins, traces
 from support import S1_TO_S6, at_hub, lone, star
 
 
@@ -192,3 +193,8 @@ def test_a_mean_keeps_the_side_of_a_lone_zero():
     averaging = instances.averaging()
     assert repr(averaging.neighbours(Count(1))([-0.0])) == "-0.0"
     assert repr(evaluate("in[1,inf]{g} x > 0", star([0]), averaging).at(0, 0)) == "-0.0"
+
+
+@given(margins())
+def test_one_margin_gets_the_key_that_it_has_in_an_array(margin):
+    assert KEYS.constant(margin).tolist() == KEYS.store(np.array([margin])).tolist()

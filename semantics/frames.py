@@ -50,7 +50,8 @@ def _one_step(values: ArrayLike) -> ArrayLike:
 
 def _width(what: str, values: ArrayLike) -> int:
     with suppress(ValueError):
-        if len(shape := np.shape(with_gaps(values))) == 1:
+        shape = values.shape if isinstance(values, np.ndarray) else np.shape(with_gaps(values))
+        if len(shape) == 1:
             return int(shape[0])
     raise TraceError(f"{what} needs a flat array with one value for each agent of this step")
 

@@ -1,7 +1,6 @@
 """Algorithm 1 of the paper: every subformula once, bottom-up, as a (steps, agents) signal."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from functools import reduce
 from typing import TypeVar, assert_never
 
@@ -21,7 +20,11 @@ from .temporal import Timeline
 
 K = TypeVar("K")
 
+with_infinities = np.errstate(all="ignore")
+"""Wherever an evaluation starts: infinities are values, and NaN is checked for."""
 
+
+@with_infinities
 def interpret(
     semantics: BulkSemantics[K], plan: Plan, trace: Trace, *, keep_all: bool = False
 ) -> dict[Subformula, np.ndarray]:
@@ -40,7 +43,7 @@ def meaning(
 ) -> np.ndarray:
     """ρ(formula), from the signals of its operands."""
     algebra, trace = semantics.algebra, scope.trace
-    with evaluating(formula):
+    try:
         match node := f.cases(formula):
             # Atoms: ⊤, ⊥ and ν
             case f.Constant(value):
@@ -87,13 +90,10 @@ def meaning(
 
             case _:
                 assert_never(node)
-
-
-@contextmanager
-def evaluating(formula: AnyFormula) -> Iterator[None]:
-    """Infinities are values, and raise no warning. An algebra's error is told where it arose."""
-    try:
-        with np.errstate(all="ignore"):
-            yield
     except AlgebraError as error:
-        raise EvaluationError(f"in `{brief(formula)}`: {error}") from None
+        raise located(error, formula) from None
+
+
+def located(error: AlgebraError, formula: AnyFormula) -> EvaluationError:
+    """The algebra's error, told where it arose."""
+    return EvaluationError(f"in `{brief(formula)}`: {error}")

@@ -9,13 +9,14 @@ import numpy as np
 from attrs import frozen
 from numpy.typing import ArrayLike
 
+from ..algebra import AlgebraError
 from ..logic import AgentId, AnyFormula, EvaluationError, Local, StlgoWarning
 from ..logic import formulas as f
 from ..logic.errors import unknown
 from ..logic.parsing import formula_from
 from .definition import Semantics
 from .frames import Edges, frame
-from .interpreter import evaluating, meaning
+from .interpreter import located, meaning, with_infinities
 from .kernels import BulkSemantics
 from .pipelines import Pipeline, Settled
 from .plans import Plan
@@ -82,6 +83,7 @@ class Monitor(Generic[K]):
         """How many steps pass before a step's value is settled."""
         return self._pipeline.root.delay
 
+    @with_infinities
     def push(
         self,
         signals: Mapping[str, ArrayLike] | None = None,
@@ -112,6 +114,7 @@ class Monitor(Generic[K]):
         self._unseen = {agent for agent in self._unseen if now.find(agent) is None}
         return readings
 
+    @with_infinities
     def finish(self) -> list[Reading[K]]:
         """End the stream, and return the remaining values, with their windows cut."""
         if self.finished:
@@ -133,16 +136,18 @@ class Monitor(Generic[K]):
                 meaning(self._bulk, formula, blanks, Scope(nobody, sort))
 
     def _report(self, settled: Settled) -> Reading[K]:
-        if self._running:
-            return self._reading(self._running.add(settled), through=settled.step)
-        return self._reading(settled)
+        try:
+            if self._running:
+                return self._reading(self._running.add(settled), through=settled.step)
+            return self._reading(settled)
+        except AlgebraError as error:
+            raise located(error, self.formula) from None
 
     def _reading(self, settled: Settled, through: int | None = None) -> Reading[K]:
         bulk, (step, at, signal) = self._bulk, settled
         if self.formula.sort is Local:
             agents, each = at.ids, signal[0]
-            with evaluating(self.formula):
-                overall = quantify(bulk, bulk.algebra.product, f.Forall.count, signal, at)[0]
+            overall = quantify(bulk, bulk.algebra.product, f.Forall.count, signal, at)[0]
         else:
             agents, each, overall = (), signal[0, :0], signal[0]
         judge = bulk.labelling

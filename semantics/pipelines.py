@@ -10,9 +10,10 @@ from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
+from ..algebra import AlgebraError
 from ..logic import Trace
 from ..logic import formulas as f
-from .interpreter import evaluating, meaning
+from .interpreter import located, meaning
 from .kernels import BulkSemantics
 from .online import OnlineOperator, online_operator
 from .plans import Plan, Subformula
@@ -90,7 +91,10 @@ class Pipeline(Generic[K]):
     def _tick(self, tick: int) -> list[Settled]:
         for subformula, stage in self.stages.items():
             if not stage.is_instant:
-                self._advance(subformula, stage, tick)
+                try:
+                    self._advance(subformula, stage, tick)
+                except AlgebraError as error:
+                    raise located(error, subformula.formula) from None
         step, settled = tick - self.root.delay, []
         if step in self.frames:
             settled.append(Settled(step, self.frames.pop(step), self.root.signals[step]))
@@ -107,9 +111,7 @@ class Pipeline(Generic[K]):
             if stage.operator is None:
                 stage.signals[taken] = meaning(self.semantics, formula, operands, scope)
             else:
-                with evaluating(formula):
-                    stage.operator.take(algebra, roster_of(scope), [row for (row,) in operands])
+                stage.operator.take(algebra, roster_of(scope), [row for (row,) in operands])
         if stage.operator and given in self.frames:
             roster = roster_of(Scope(self.frames[given], sort))
-            with evaluating(formula):
-                stage.signals[given] = stage.operator.give(algebra, given, roster)[None]
+            stage.signals[given] = stage.operator.give(algebra, given, roster)[None]

@@ -15,7 +15,7 @@ from ..logic.nodes import Sort
 from ..logic.parsing import formula_from
 from .cuts import cut_steps
 from .definition import Semantics
-from .interpreter import interpret, meaning
+from .interpreter import interpret, meaning, with_infinities
 from .kernels import BulkSemantics
 from .plans import Plan
 from .scopes import Scope
@@ -95,6 +95,7 @@ class Result(Generic[K]):
         return list(self._bulk.storage.unpack(self.overall._stored[:, 0]))
 
     @cached_property
+    @with_infinities
     def overall(self) -> Result[K]:
         """The system's result: `forall` of an agent's formula."""
         if self.sort is System:

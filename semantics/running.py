@@ -6,7 +6,7 @@ from typing import Generic, TypeVar
 
 from ..logic import Local, System
 from ..logic import formulas as f
-from .interpreter import evaluating, meaning
+from .interpreter import meaning
 from .kernels import BulkSemantics
 from .online import window_monoid
 from .pipelines import Settled
@@ -44,8 +44,7 @@ class Running(Generic[K]):
         total = self.so_far.signal if self.so_far else aligned(None, judged, monoid.empty)[None]
         if latest.step >= self.lo:
             piece = Slice(roster_of(Scope(latest.frame, self.body.sort)), latest.signal[0])
-            with evaluating(self.window):
-                total = monoid.combine(total, aligned(piece, judged, monoid.empty)[None])
+            total = monoid.combine(total, aligned(piece, judged, monoid.empty)[None])
         self.so_far = Settled(0, first, total)
         return self.whole(self.so_far)
 
