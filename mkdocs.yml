@@ -1,5 +1,9 @@
 site_name: stlgo
 theme: readthedocs
+hooks: [docs/hooks.py]
+exclude_docs: |
+  hooks.py
+  __pycache__/
 markdown_extensions:
   - pymdownx.snippets:
       check_paths: true

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from enum import Enum
-from functools import cache
+from functools import cache, cached_property
 from numbers import Real
 from typing import TYPE_CHECKING, Generic, TypeVar
 
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy
 
 K = TypeVar("K")
+M = TypeVar("M")
 
 ROUNDING = 1e-9
 """The relative difference between floats that is put down to rounding."""
@@ -77,7 +78,7 @@ def close(a: object, b: object, scale: float = 0.0) -> bool:
     if isinstance(a, list) and isinstance(b, list):
         a, b = tuple(a), tuple(b)
     if type(a) is type(b) and _lacks_equality(a):
-        a, b = vars(a), vars(b)
+        a, b = _state(a), _state(b)
     if isinstance(a, dict) and isinstance(b, dict) and a.keys() == b.keys():
         a, b = tuple(a.values()), tuple(map(b.get, a))
     left, right = parts(a), parts(b)
@@ -89,6 +90,13 @@ def close(a: object, b: object, scale: float = 0.0) -> bool:
 def _lacks_equality(value: object) -> bool:
     has_state = hasattr(value, "__dict__") and not isinstance(value, Enum)
     return has_state and type(value).__eq__ is object.__eq__
+
+
+def _state(value: object) -> dict[str, object]:
+    def is_cache(name: str) -> bool:
+        return isinstance(getattr(type(value), name, None), cached_property)
+
+    return {name: field for name, field in vars(value).items() if not is_cache(name)}
 
 
 def numerically_below(a: object, b: object) -> bool:
@@ -128,3 +136,8 @@ def carrier_order(algebra: Semiring[K]) -> Callable[[K, K], bool]:
         equal = carrier_equality(algebra)
         return lambda a, b: equal(algebra.add(a, b), b)
     return numerically_below
+
+
+def state_order(accumulator: Monoid[M]) -> Callable[[M, M], bool]:
+    """The order on an accumulator's states: its `below` method, or else `<=` field by field."""
+    return getattr(accumulator, "below", numerically_below)

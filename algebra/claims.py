@@ -2,6 +2,9 @@
 
 from collections.abc import Set
 
+from .negations import has_negation
+from .protocols import K, Semiring
+
 SEMIRING = frozenset(
     {
         "add_associative",
@@ -25,9 +28,9 @@ MONOTONE = frozenset({"monotone", "monotone_fold", "monotone_readout"})
 """Theorem 1 on [k,inf], with its premises."""
 
 
-def algebra_claims(algebra: object) -> Set[str]:
+def algebra_claims(algebra: Semiring[K]) -> Set[str]:
     """An algebra's `claims`. Without any: De Morgan if it has `neg`, else commutative semiring."""
-    default = DE_MORGAN if hasattr(algebra, "neg") else COMMUTATIVE_SEMIRING
+    default = DE_MORGAN if has_negation(algebra) else COMMUTATIVE_SEMIRING
     return frozenset(getattr(algebra, "claims", default))
 
 

@@ -14,7 +14,8 @@ from attrs import frozen
 from .aggregators import Aggregator, Count, aggregator
 from .carriers import carrier_order
 from .folds import BulkAccumulator, BulkReadout
-from .kernels import Bulk, bulk, negation
+from .kernels import Bulk, bulk
+from .negations import negation
 from .protocols import Accumulator, K_co, Readout, Semiring
 from .storage import Storage
 

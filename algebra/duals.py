@@ -9,7 +9,8 @@ from attrs import frozen
 
 from .carriers import Carrier, carrier_order, declared_carrier
 from .claims import LATTICE, NEGATION, algebra_claims
-from .kernels import Bulk, bulk, has_negation, negation
+from .kernels import Bulk, bulk
+from .negations import has_negation, negation
 from .protocols import DeMorganAlgebra, Semiring
 
 K = TypeVar("K")

@@ -16,3 +16,7 @@ class NoNegationError(AlgebraError):
             f"{self.args[0]} has no negation, which `not`, `->`, `<->` and an upper count bound "
             "need. Turn the comparison round, count with [k,inf], or choose an algebra with `neg`"
         )
+
+
+class IllMadeError(AlgebraError):
+    """A structure lacks a member, or has one of the wrong kind."""

@@ -9,28 +9,15 @@ from functools import cached_property
 from typing import Generic, TypeVar
 
 import numpy as np
-from typing_extensions import TypeIs
 
-from .errors import NoNegationError
-from .mistakes import on_arrays, refuse_mutation, require
+from .mistakes import on_arrays, require_algebra
+from .negations import negation
 from .promises import is_arraywise, kernel_of
-from .protocols import DeMorganAlgebra, Semiring
+from .protocols import Semiring
 from .scans import BulkMonoid, padded
 from .storage import Objects, Storage, elementwise, storage_like
 
 K = TypeVar("K")
-
-
-def has_negation(algebra: Semiring[K]) -> TypeIs[DeMorganAlgebra[K]]:
-    """Whether the algebra can give `not` a value."""
-    return hasattr(algebra, "neg")
-
-
-def negation(algebra: Semiring[K]) -> Callable[[K], K]:
-    """The algebra's `neg`, or an error that says what to do without it."""
-    if has_negation(algebra):
-        return algebra.neg
-    raise NoNegationError(type(algebra).__name__)
 
 
 class Bulk(Generic[K]):
@@ -101,10 +88,7 @@ def bulk(algebra: Semiring[K]) -> Bulk[K]:
     kernel: Bulk[K] | None = kernel_of(algebra, Bulk, "zero", "one", "add", "mul", "neg")
     if kernel:
         return kernel
-    require(algebra, "an algebra", ("zero", "one", "add", "mul"))
+    require_algebra(algebra)
     if is_arraywise(algebra, "add", "mul", "neg"):
         return ArraywiseBulk(algebra, storage_like(algebra.zero))
-    for operation in algebra.add, algebra.mul:
-        refuse_mutation(operation, algebra.zero, algebra.one)
-        refuse_mutation(operation, algebra.one, algebra.zero)
     return Bulk(algebra, Objects())

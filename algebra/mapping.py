@@ -6,19 +6,14 @@ from typing import Generic, TypeVar
 import numpy as np
 from attrs import frozen
 
-from .carriers import numerically_below
+from .carriers import state_order
 from .folds import BulkAccumulator, BulkReadout, bulk_accumulator, bulk_readout
-from .protocols import Accumulator, Monoid, Readout
+from .protocols import Accumulator, Readout
 from .storage import Storage, storage_like
 
 J = TypeVar("J")
 K = TypeVar("K")
 M = TypeVar("M")
-
-
-def state_order(accumulator: Monoid[M]) -> Callable[[M, M], bool]:
-    """The order on an accumulator's states: its `below` method, or else `<=` field by field."""
-    return getattr(accumulator, "below", numerically_below)
 
 
 @frozen

@@ -1,21 +1,36 @@
 """Slips in a user's own structures, caught where they can still be named."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
+from contextlib import suppress
 from copy import deepcopy
+from itertools import product
+from types import MethodType
 from typing import TypeVar
 
 from .carriers import close
-from .errors import AlgebraError
+from .errors import AlgebraError, IllMadeError
 
 R = TypeVar("R")
 
+_CONSTANTS = frozenset({"empty", "zero", "one"})
 
-def require(given: object, role: str, members: Iterable[str]) -> None:
+
+def require(given: object, role: str, members: Collection[str]) -> None:
     """Refuse what cannot play this role."""
     if isinstance(given, type):
-        raise AlgebraError(f"{role} must be an instance, not the class: write {given.__name__}(…)")
+        raise IllMadeError(f"{role} must be an instance, not the class: write {given.__name__}(…)")
     if lacking := [f"`{member}`" for member in members if not hasattr(given, member)]:
-        raise AlgebraError(f"{type(given).__name__} is not {role}: give it {', '.join(lacking)}")
+        raise IllMadeError(f"{type(given).__name__} is not {role}: give it {', '.join(lacking)}")
+    for constant in _CONSTANTS.intersection(members):
+        if isinstance(getattr(given, constant), MethodType):
+            raise IllMadeError(
+                f"{type(given).__name__}.{constant} must be a value, not a method: write "
+                f"`{constant} = …`, or make it a @property"
+            )
+
+
+def require_algebra(given: object) -> None:
+    require(given, "an algebra", ("zero", "one", "add", "mul"))
 
 
 def on_arrays(member: Callable[..., R]) -> Callable[..., R]:
@@ -46,16 +61,17 @@ def snapshot(value: object) -> Callable[[], bool]:
     return lambda: is_comparable and not close(value, before)
 
 
-def refuse_mutation(member: Callable[..., object], *arguments: object) -> None:
-    """Try the member on copies of these arguments."""
-    try:
-        copies = tuple(map(deepcopy, arguments))
-        has_changed = snapshot(copies)
-        member(*copies)
-    except Exception:  # any other fault is reported where it matters
-        return
-    if has_changed():
-        raise mutation_by(member)
+def refuse_mutation(operation: Callable[[R, R], R], values: Iterable[R]) -> None:
+    """Try the operation on copies of each two of these values, unless they cannot change."""
+    for pair in product(values, repeat=2):
+        has_changed = None
+        with suppress(Exception):  # any other fault is reported where it matters
+            a, b = map(deepcopy, pair)
+            if a is not pair[0] or b is not pair[1]:
+                has_changed = snapshot((a, b))
+                operation(a, b)
+        if has_changed and has_changed():
+            raise mutation_by(operation)
 
 
 def mutation_by(member: Callable[..., object]) -> AlgebraError:

@@ -7,12 +7,13 @@ import numpy as np
 from attrs import frozen
 
 from .aggregators import Aggregator, aggregator, as_aggregator
-from .carriers import Carrier, carrier_equality, carrier_order, declared_carrier
+from .carriers import Carrier, carrier_equality, carrier_order, declared_carrier, state_order
 from .claims import algebra_claims
 from .folds import BulkAccumulator, BulkReadout, bulk_accumulator, bulk_readout
 from .groups import Groups
-from .kernels import Bulk, bulk, has_negation, negation
-from .mapping import map_input, state_order
+from .kernels import Bulk, bulk
+from .mapping import map_input
+from .negations import has_negation, negation
 from .protocols import Accumulator, DeMorganAlgebra, Monoid, Readout, Semiring
 from .storage import Records, Storage, structured
 

@@ -6,11 +6,11 @@ The *stored* form is private to kernels. Each of its three audiences has a way i
     array-wise members see plain arrays        store, load      (a record has an array a field)
     users see one NumPy array                  display          (a record is a structured array)
 
-Every way in refuses NaN, so none is ever passed on or given a verdict.
+Every way in refuses a NaN, and a record or array with one among its fields.
 """
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Generic, TypeVar, cast
 
 import numpy as np
@@ -44,14 +44,23 @@ def without_nan(array: np.ndarray) -> np.ndarray:
     return array
 
 
-def _has_nan(array: np.ndarray) -> bool:
+def _has_nan(array: np.ndarray, depth: int = 2) -> bool:
+    """Records are opened only so deep: a value may be a tree of all those that it came from."""
     if array.dtype.kind != "O":
         return array.dtype.kind == "f" and array.size > 0 and math.isnan(array.min())
-    examples = dict(zip(map(type, array.flat), array.flat, strict=True)).values()
-    if any(parts(example) for example in examples):
-        return _has_nan(objects(leaves(tuple(array.flat))))
-    floats = {type(example) for example in examples if isinstance(example, (float, np.floating))}
-    return bool(floats) and any(type(value) in floats and value != value for value in array.flat)
+    examples = dict(zip(map(type, array.flat), array.flat, strict=True))
+    floats = {kind for kind in examples if issubclass(kind, (float, np.floating))}
+    if floats and any(type(value) in floats and value != value for value in array.flat):
+        return True
+    if not depth or not any(map(_contents, examples.values())):
+        return False
+    return _has_nan(objects(part for value in array.flat for part in _contents(value)), depth - 1)
+
+
+def _contents(value: object) -> Sequence[object]:
+    if isinstance(value, np.ndarray):
+        return list(value.flat)
+    return value if isinstance(value, list) else parts(value) or ()
 
 
 def without_overflow(plain: K) -> K:
@@ -159,6 +168,7 @@ class Records(Storage[K]):
     """Records, as a structured array in which each field has a storage of its own."""
 
     def __init__(self, like: K, fields: Iterable[object]) -> None:
+        super().__init__(np.void)
         self.like = like
         # cast: the fields' carriers differ from one another, and nothing here looks at them
         self.fields = dict(zip(field_names(like), cast(list[Storage[object]], fields), strict=True))

@@ -8,7 +8,7 @@ from ..algebra import EXACT, MONOTONE, Bulk, Carrier, DeMorganAlgebra, Storage
 from ..algebra.carriers import margins
 from ..algebra.chain import ChainBulk
 from ..semantics import Semantics
-from .reals import positive
+from .parameters import positive
 from .signed import choose, maximum, minimum, satisfied, sigmoid
 
 UNIT_INTERVAL = Carrier(lambda: margins().map(sigmoid))

@@ -6,7 +6,8 @@ from ..algebra import EXACT, MONOTONE, Aggregator, Count, Readout, aggregator, m
 from ..algebra.products import ProductAccumulator, ProductReadout
 from .deficit import Deficit
 from .order_statistic import CriticalNeighbour, Largest, Ranking
-from .reals import Robustness, positive
+from .parameters import positive
+from .reals import Robustness
 from .tallies import CountSatisfied, Tally
 
 

@@ -24,13 +24,17 @@ from ..algebra.claims import MONOTONE, NEGATION
 from ..algebra.counting import Polynomial
 from ..semantics import Semantics
 from .degrees import UNIT_INTERVAL, degree
-from .reals import positive
+from .parameters import positive
 from .signed import maximum
 
 
 @frozen
 class NoisyOr(DeMorganAlgebra[float]):
-    """([0,1], a + b − ab, ×, 1 − x, 0, 1). Closed on [0,1], unlike (+, ×), but not distributive."""
+    """([0,1], a + b − ab, ×, 1 − x, 0, 1). Closed on [0,1], unlike (+, ×).
+
+    It has the members of a De Morgan algebra and its negation, but is no lattice, and does not
+    distribute.
+    """
 
     zero = 0.0
     one = 1.0

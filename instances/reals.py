@@ -8,9 +8,9 @@ from attrs import frozen
 from ..algebra import Bulk, Carrier, DeMorganAlgebra
 from ..algebra.carriers import margins
 from ..algebra.chain import ChainBulk
-from ..logic import StlgoError
 from ..semantics import Semantics
-from .signed import KEYS, maximum, minimum, satisfied
+from .keys import KEYS
+from .signed import maximum, minimum, satisfied
 
 
 def identical(a: float, b: float) -> bool:
@@ -54,10 +54,3 @@ class Robustness(Semantics[float]):
 
     def verdict(self, value: float, /) -> bool:
         return satisfied(value)
-
-
-def positive(owner: object, parameter: object, value: float) -> None:
-    """An attrs validator for rates and temperatures."""
-    if not 0 < value < math.inf:
-        name = getattr(parameter, "name", "the parameter")
-        raise StlgoError(f"{name} must be a finite number above 0, but got {value}")

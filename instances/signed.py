@@ -5,74 +5,18 @@ each takes single floats or whole arrays, so members written with them are array
 """
 
 import math
-import struct
-from collections.abc import Iterable
 from typing import cast
 
 import numpy as np
 
-from ..algebra import AlgebraError, Storage
-from ..algebra.storage import without_nan
-
-_MAGNITUDE_BITS = 2**63 - 1
-
-
-def _flip_negatives(bits: np.ndarray) -> np.ndarray:
-    flipped = bits >> 63
-    flipped &= _MAGNITUDE_BITS
-    flipped ^= bits
-    return flipped
-
-
-def _refuse_truths(values: Iterable[object]) -> None:
-    """As a number, False would be +0.0: satisfied."""
-    for kind in set(map(type, values)) & {bool, np.bool_, type(None)}:
-        raise AlgebraError(
-            f"a margin is a number whose sign is the verdict, but a member gave {kind.__name__}. "
-            "Have `read` and `label` return one, such as +1.0 or -1.0"
-        )
-
-
-class OrderKeys(Storage[float]):
-    """Floats as integers in the same order, with -0.0 just below +0.0. Negation is `~`."""
-
-    def store(self, plain: object) -> np.ndarray:
-        array = np.array(plain, copy=None, ndmin=1)
-        if array.dtype.kind in "bO":
-            _refuse_truths(array.flat)
-        return _flip_negatives(without_nan(array.astype(float, copy=False)).view(np.int64))
-
-    def pack(self, values: np.ndarray) -> np.ndarray:
-        return self.store(values).reshape(values.shape)
-
-    def constant(self, value: float) -> np.ndarray:
-        """On one number, Python's integers are ten times faster than NumPy's."""
-        if type(value) is not float or math.isnan(value):
-            return self.store(value)
-        (bits,) = struct.unpack("q", struct.pack("d", value))
-        return np.array([bits ^ _MAGNITUDE_BITS if bits < 0 else bits], np.int64)
-
-    def display(self, stored: np.ndarray) -> np.ndarray:
-        return _flip_negatives(stored).view(float)
-
-
-KEYS = OrderKeys(float)
-
-
-def _like_input(result: object) -> float:
-    array = np.asarray(result)
-    return cast(float, array if array.ndim else array.item())  # cast: an array stands for many
+from ..algebra import AlgebraError
 
 
 def satisfied(value: float) -> bool:
     """Whether the sign is +."""
-    if isinstance(value, np.ndarray):
-        if value.dtype.kind == "b":
-            _refuse_truths([True])
-        return cast(bool, ~np.signbit(value))  # cast: an array stands for many
-    if type(value) is not float:
-        _refuse_truths([value])
-    return math.copysign(1, value) > 0
+    if type(value) is float:
+        return math.copysign(1, value) > 0
+    return cast(bool, _like_input(~np.signbit(as_margins(value))))  # cast: as in `_like_input`
 
 
 def choose(condition: bool, if_true: float, if_false: float) -> float:
@@ -104,9 +48,26 @@ def sigmoid(value: float) -> float:
         return _like_input(1 / (1 + np.exp(-np.asarray(value, float))))
 
 
+def as_margins(values: object, ndmin: int = 0) -> np.ndarray:
+    """An array of floats. A truth value is refused: as a number, False would be satisfied."""
+    array = np.array(values, copy=None, ndmin=ndmin)
+    kinds = set(map(type, array.flat)) if array.dtype == object else {array.dtype.type}
+    for kind in kinds & {bool, np.bool_, type(None)}:
+        raise AlgebraError(
+            f"a margin is a number whose sign is the verdict, but got {kind.__name__}. Have "
+            "`read` and `label` give one, such as +1.0 or -1.0, and use `satisfied` only on those"
+        )
+    return array.astype(float, copy=False)
+
+
+def _like_input(result: object) -> float:
+    array = np.asarray(result)
+    return cast(float, array if array.ndim else array.item())  # cast: an array stands for many
+
+
 def _bits(value: float) -> np.ndarray:
     return np.asarray(value, float).view(np.int64)
 
 
 def _with_sign(magnitude: np.ndarray, sign_bits: np.ndarray) -> float:
-    return _like_input(np.copysign(magnitude, sign_bits.view(float)))
+    return _like_input(np.copysign(np.asarray(magnitude, float), sign_bits.view(float)))

@@ -14,10 +14,11 @@ from ..algebra import (
     aggregator,
     map_output,
 )
-from ..semantics import product
+from ..algebra.products import ProductAccumulator, ProductReadout
 from .deficit import deficit
 from .order_statistic import CriticalNeighbour, Largest
-from .reals import Robustness, positive
+from .parameters import positive
+from .reals import Robustness
 from .signed import choose, satisfied, sigmoid
 
 
@@ -69,6 +70,6 @@ class SoftHybrid(Robustness):
     claims = EXACT | MONOTONE | {"continuous"}
 
     def neighbours(self, count: Count, /) -> Aggregator[float]:
-        both = product(Largest(count.depth), SoftCount(self.beta))
-        m_and_d = product(CriticalNeighbour(count), SoftDeficit(count))
+        both = ProductAccumulator(Largest(count.depth), SoftCount(self.beta))
+        m_and_d = ProductReadout(CriticalNeighbour(count), SoftDeficit(count))
         return aggregator(both, map_output(m_and_d, _scaled, arraywise=True))

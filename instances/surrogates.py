@@ -6,7 +6,8 @@ from typing import NamedTuple
 from attrs import field, frozen
 
 from ..algebra import MONOTONE, Accumulator, Aggregator, Count, Readout, aggregator
-from .reals import Robustness, positive
+from .parameters import positive
+from .reals import Robustness
 from .signed import choose, sigmoid
 
 _CLAIMS = MONOTONE | {"monotone_bounded", "continuous", "quantifiers"}

@@ -7,7 +7,8 @@ import numpy as np
 from attrs import frozen
 
 from ..algebra import Accumulator, BulkAccumulator, BulkReadout, Readout, Storage
-from .signed import KEYS, satisfied
+from .keys import KEYS
+from .signed import satisfied
 
 K = TypeVar("K")
 

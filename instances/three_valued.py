@@ -11,7 +11,7 @@ from ..algebra import EXACT, MONOTONE, Bulk, Carrier, DeMorganAlgebra, Storage
 from ..algebra.chain import ChainBulk
 from ..algebra.storage import objects
 from ..semantics import Semantics
-from ..semantics.labelling import Labelling
+from ..semantics.kernels import Labelling
 from .signed import satisfied
 
 

@@ -7,6 +7,7 @@ from ..algebra import (
     EXACT,
     MONOTONE,
     Aggregator,
+    AlgebraError,
     Bulk,
     BulkReadout,
     Carrier,
@@ -40,7 +41,7 @@ class Booleans(DeMorganAlgebra[bool]):
         return not a
 
     def kernel(self) -> Bulk[bool]:
-        return ChainBulk(self, Storage(bool), np.logical_not)
+        return ChainBulk(self, _OnlyTruths(bool), np.logical_not)
 
 
 @frozen
@@ -73,3 +74,13 @@ class Boolean(Semantics[bool]):
 
     def neighbours(self, count: Count, /) -> Aggregator[bool]:
         return aggregator(CountTrue(), InInterval(count))
+
+
+class _OnlyTruths(Storage[bool]):
+    def store(self, plain: object) -> np.ndarray:
+        if (array := np.asarray(plain)).dtype != bool:
+            raise AlgebraError(
+                f"a Boolean value is True or False, but got {array.dtype}, and -1 would be true. "
+                "Have `read` compare it, or count within minmax()"
+            )
+        return array

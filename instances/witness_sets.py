@@ -2,7 +2,7 @@
 
 from collections.abc import Set
 from itertools import combinations
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 from attrs import field, frozen
 
@@ -22,14 +22,25 @@ from ..logic import AgentId
 from ..semantics import Semantics, product
 from ..semantics.layers import Derived
 from .order_statistic import MinMaxRobustness
-from .reals import MinMax, positive
+from .parameters import positive
+from .reals import MinMax
 from .signed import satisfied
+
+if TYPE_CHECKING:
+    from hypothesis.strategies import SearchStrategy
 
 Witnessed: TypeAlias = frozenset[tuple[AgentId, int]] | None
 """None is ⊥, "not satisfied". The empty set is ⊤, "satisfied with no sample's help"."""
 
 _SAMPLES = [(0, 0), (0, 1), (1, 0)]
 _SUBSETS = [frozenset(chosen) for size in range(4) for chosen in combinations(_SAMPLES, size)]
+
+
+def _some_witnesses() -> "SearchStrategy[Witnessed]":
+    """A strategy, as a list would claim to be all the values that there are."""
+    from hypothesis.strategies import sampled_from
+
+    return sampled_from([None, *_SUBSETS])
 
 
 @frozen
@@ -39,7 +50,7 @@ class WitnessSets(Semiring[Witnessed]):
     zero = None
     one: Witnessed = field(default=frozenset(), init=False)
     claims = COMMUTATIVE_SEMIRING | {"add_idempotent", "mul_idempotent"}
-    carrier = Carrier[Witnessed](lambda: Carrier[Witnessed]([None, *_SUBSETS]).strategy())
+    carrier = Carrier(_some_witnesses)
 
     def add(self, a: Witnessed, b: Witnessed, /) -> Witnessed:
         return b if a is None else a if b is None else a | b

@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike
 from .errors import TraceError
 
 
-def with_gaps(given: ArrayLike) -> ArrayLike:
+def with_gaps(given: object) -> ArrayLike:
     """The same values, with NaN or None in place of the masked ones."""
     if not _has_masked(given):
-        return given
+        return cast(ArrayLike, given)  # cast: NumPy will tell
     if isinstance(given, (list, tuple)):
         return cast(ArrayLike, list(map(with_gaps, given)))  # cast: ArrayLike has no mixed nesting
     array: np.ma.MaskedArray = np.ma.asanyarray(given)

@@ -96,5 +96,5 @@ def _hint(before: str, found: str) -> str:
     if previous in KEYWORDS and found[:1] in ("<", ">", "=", "!", "*", "/"):
         return f". For a signal named {previous}, write `{previous}` in backquotes"
     if found[:1] in ("<", ">") and re.search(r"[<>]=?[^<>()]*$", before[-200:]):
-        return ". For a < x < b, write a < x and x < b"
+        return ". For a < x < b, write (a < x and x < b), with the parentheses"
     return ""

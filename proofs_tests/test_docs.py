@@ -90,6 +90,8 @@ def test_the_site_builds_in_strict_mode_with_the_lessons_in_it(tmp_path):
     assert done.returncode == 0, done.stderr
     course = unescape(re.sub("<.*?>", "", (tmp_path / "course/index.html").read_text("utf-8")))
     assert [path.read_text("utf-8").strip() in course for path in LESSONS] == [True] * 6
+    links = re.findall(r'href="\.\./(.*?)"', (ROOT / "docs/course.md").read_text("utf-8"))
+    assert [(tmp_path / link).is_file() for link in links] == [True] * 12
 
 
 def test_the_files_that_the_docs_name_exist():

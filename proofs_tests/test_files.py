@@ -64,8 +64,9 @@ def assert_clean(trace):
         CLEAN.replace("\n0,", "\n12/03/2020,").replace("\n10,", "\n13/03/2020,"),
         CLEAN.replace("\n0,", "\n31 Mar 2020,").replace("\n10,", "\n1 Apr 2020,"),
         "name,0,10\n007,1.5,4\nNA,2,5\n1_2,3,6\n",
+        "name,0E+00,1e1\n007,1.5,4\nNA,2,5\n1_2,3,6\n",
     ],
-    ids=range(18),
+    ids=range(19),
 )
 def test_every_spelling_gives_the_clean_trace(load, content):
     assert_clean(load(content, uses={"x"}, value="x"))
@@ -119,6 +120,8 @@ def test_the_grid_is_the_common_divisor_and_keeps_empty_steps(load):
         ("t,who,x\n0,a,1\n1,b,1\n", "--agent"),
         ("sec,id,x\n0,a,1\n1,b,1\n", "--time"),
         ("id,0,1\na,1,1\nTotal,1,1\n", "row of sums"),
+        ("id,about 0,1,2\na,1,1,1\n", "'about 0' is read as a constant"),
+        ("id,0,1,\na,1,1,1\n", "unnamed.* is read as a constant"),
         ("t,id,x\n0,ant,1\n1,ANT,1\n", "two agents"),
     ],
 )
@@ -286,6 +289,8 @@ def test_the_command_reports_exports_and_draws_with_ids_left_as_text(load, tmp_p
         (["-f", "G x > 0", "--missing", "absent", "--future", "unknown"], 3, "inconclusive"),
         (["-f", "G x > 0"], 2, "a.csv, line 3"),
         (["-f", "z > 0"], 2, "unknown column 'z'"),
+        (["-f", "G[2,9] x > 5", "--missing", "absent"], 0, "`always[2,9]` looks at no step"),
+        (["a.csv", "-f", "G[2,9] x > 5", "--missing", "absent"], 0, "looks at no step"),
         (["-f", "true", "--json"], 0, '"value": "inf"'),
         (["-f", "true", "--semantics", "averaging"], 0, "does not claim to be sound"),
         (["-f", "true", "--alpha", "2"], 2, "takes no --alpha"),

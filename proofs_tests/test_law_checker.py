@@ -11,6 +11,7 @@ import stlgo
 from stlgo import Count, instances, laws
 from stlgo.algebra import BulkAccumulator
 from stlgo.instances import maximum, minimum, satisfied
+from stlgo.instances.surrogates import Mean
 from support import ROOT, command
 
 
@@ -135,7 +136,7 @@ def test_a_planted_bug_is_caught_under_its_law(bug):
     assert not report.ok
     assert ("raised" in report[law].reason) == (bug == "raises"), report
     with pytest.raises((AssertionError, IndexError, TypeError)):
-        eval(report[law].replay, {"stlgo": stlgo, "subject": family})
+        eval(report[law].replay, {"stlgo": stlgo, "Planted": family})
 
 
 test_the_unplanted_order_statistic = laws.as_tests(Sorted)
@@ -179,7 +180,8 @@ def test_the_command_loads_a_file_and_leaves_none(tmp_path, monkeypatch):
         "import stlgo\nclass Mine(stlgo.instances.averaging):\n    claims = {'sound'}\n"
     )
     assert command("laws", "mine.py:Mine", "--only", "sound").exit_code == 1
-    assert command("laws", "averaging", "--only", "sound").exit_code == 0
+    assert command("laws", "averaging", "--only", "monotone", "--examples", 3).exit_code == 0
+    assert command("laws", "averaging", "--only", "sound").exit_code == 1
     assert command("laws", "mine.py:Yours").exit_code == 2
     assert {path.name for path in tmp_path.iterdir()} <= {"mine.py", "__pycache__"}
 
@@ -257,3 +259,8 @@ def test_a_slip_is_one_error_and_no_search(subject, message):
 def test_the_docs_state_every_law():
     page = (ROOT / "docs/laws.md").read_text(encoding="utf-8")
     assert not [name for name, says in laws.LAWS.items() if f"| `{name}` | {says} |" not in page]
+
+
+def test_an_aggregator_that_takes_no_count_answers_for_every_count():
+    assert laws.check(Mean, only=["monotone"], examples=3).ok
+    assert not laws.check(Mean(), only=["sound"], examples=3).ok

@@ -1,6 +1,8 @@
 """A user's own members get exact values, or an error. Never a silently wrong verdict."""
 
 import math
+import sys
+from functools import cached_property
 
 import numpy as np
 import pytest
@@ -186,8 +188,9 @@ def grow(self, a, b):
 @pytest.mark.parametrize(
     ("members", "message"),
     [
-        ({"read": lambda self, c: c > 5}, "a member gave bool"),
-        ({"read": lambda self, c: None}, "a member gave NoneType"),
+        ({"read": lambda self, c: c > 5}, "but got bool"),
+        ({"read": lambda self, c: None}, "but got NoneType"),
+        ({"empty": lambda self: 0}, r"Mine\.empty must be a value"),
         ({"arraywise": True}, r"Mine\.lift is declared `arraywise`"),
         (
             {"empty": [], "lift": lambda s, r: [r], "combine": grow, "read": lambda s, a: len(a)},
@@ -217,3 +220,140 @@ def test_a_slip_in_an_algebra_is_named(algebra, message):
 def test_a_misspelt_member_is_pointed_out():
     with pytest.warns(UserWarning, match="Mine.neighbors overrides nothing.*`neighbours`"):
         variant(instances.Robustness, neighbors=Spare)
+
+
+def test_an_accumulator_of_margins_is_not_silently_given_other_values():
+    with pytest.warns(UserWarning, match="values, not margins"):
+        layered(instances.fuzzy(), neighbours=Spare)
+
+
+@pytest.mark.parametrize(
+    ("layer", "message"),
+    [(Spare(stlgo.Count(1)), "Give its class"), (instances.hybrid, r"add \(\)")],
+)
+def test_a_layer_of_the_wrong_kind_is_named(layer, message):
+    with pytest.raises(StlgoError, match=message):
+        layered(instances.minmax(), neighbours=layer)
+
+
+@pytest.mark.parametrize("arraywise", [False, True])
+def test_a_verdict_is_true_or_false(arraywise):
+    semantics = variant(instances.minmax, verdict=lambda self, v: v, arraywise=arraywise)()
+    with pytest.raises(StlgoError, match=r"Mine\.verdict must give True or False"):
+        _ = evaluate("x > 1", star([]), semantics).verdict
+
+
+def needs_alpha(alpha):
+    return variant(instances.minmax, label=lambda self, margin: margin - alpha)()
+
+
+def test_a_factory_without_its_parameter_is_not_taken_for_an_accumulator(tmp_path):
+    (tmp_path / "a.csv").write_text("id,x\na,5\n")
+    given = "check", tmp_path / "a.csv", "-f", "x > 0", "--semantics", f"{__file__}:needs_alpha"
+    assert (command(*given).exit_code, command(*given, "--alpha", 2).exit_code) == (2, 0)
+
+
+def semantics_of(label, verdict, **algebra):
+    members = {k: staticmethod(v) if callable(v) else v for k, v in algebra.items()}
+    own = {"label": staticmethod(label), "verdict": staticmethod(verdict)}
+    return variant(stlgo.Semantics, algebra=variant(object, **members)(), **own)()
+
+
+def test_a_value_may_be_the_tree_of_all_that_it_came_from():
+    provenance = semantics_of(
+        lambda margin: (satisfied(margin),),
+        lambda why: why[0],
+        zero=(False,),
+        one=(True,),
+        add=lambda a, b: (a[0] or b[0], a, b),
+        mul=lambda a, b: (a[0] and b[0], a, b),
+    )
+    monitor = Monitor("always forall x > 0", provenance)
+    assert all(monitor.push({"x": [1]})[0].verdict for _ in range(sys.getrecursionlimit()))
+
+
+def test_nan_is_found_inside_an_array_value():
+    vectors = semantics_of(
+        lambda margin: np.array([margin - margin, margin]),
+        lambda value: bool(value[1] > 0),
+        zero=np.full(2, -math.inf),
+        one=np.full(2, math.inf),
+        add=np.maximum,
+        mul=np.minimum,
+    )
+    with pytest.raises(StlgoError, match="NaN"):
+        evaluate("x < inf", star([]), vectors)
+
+
+def test_mutation_is_found_where_only_labelled_values_show_it():
+    def unite(a, b):
+        if a is None or b is None:
+            return b if a is None else a
+        a |= b
+        return a
+
+    sets = semantics_of(lambda m: {m}, bool, zero=None, one=None, add=unite, mul=unite)
+    with pytest.raises(StlgoError, match="unite changes its argument"):
+        evaluate("x > 0", star([]), sets)
+    with pytest.raises(ValueError, match="unite changes its argument"):
+        stlgo.laws.check(sets)
+
+
+def test_filling_a_cache_is_no_mutation():
+    class Level:
+        def __init__(self, margin):
+            self.margin = margin
+
+        @cached_property
+        def key(self):
+            return self.margin
+
+    levels = semantics_of(
+        Level,
+        lambda level: satisfied(level.margin),
+        zero=Level(-math.inf),
+        one=Level(math.inf),
+        add=lambda a, b: a if a.key > b.key else b,
+        mul=lambda a, b: a if a.key < b.key else b,
+    )
+    assert evaluate("exists x > 0", star([3]), levels).value.margin == 3
+
+
+def test_our_helpers_take_large_integers():
+    large = semantics_of(
+        lambda margin: int(margin),
+        lambda value: value > 0,
+        zero=-(10**12),
+        one=10**12,
+        add=instances.maximum,
+        mul=instances.minimum,
+        arraywise=True,
+    )
+    assert evaluate("forall (x > -2 and true or false)", star([3]), large).value == 2
+
+
+def test_a_method_brings_its_semantics_values_claims_and_edges():
+    with pytest.raises(StlgoError, match="hybrid cannot count"):
+        layered(instances.fuzzy(), neighbours=instances.hybrid().neighbours)
+    minmax = instances.minmax()
+    assert "sound" not in layered(minmax, neighbours=instances.averaging().neighbours).claims
+    aware = layered(minmax, neighbours=instances.edge_aware(minmax))
+    assert evaluate("in[1,1]{g within [0,5]} x > 0", star([9], [5.5]), aware).at(0, 0) == -0.5
+
+
+def test_a_masked_answer_of_a_python_predicate_gets_no_verdict():
+    below = stlgo.logic.predicate(lambda x: np.ma.masked_greater(x, 100), stlgo.logic.signal("x"))
+    with pytest.raises(StlgoError, match="undefined"):
+        evaluate(below, star([999]), instances.minmax())
+
+
+def test_only_a_likely_slip_is_pointed_out(recwarn):
+    variant(instances.Robustness, labels=["low", "high"], agent="ant")
+    assert not recwarn.list
+
+
+def test_a_margin_is_no_truth_value():
+    with pytest.warns(UserWarning, match="not margins"):
+        mixed = layered(instances.boolean(), neighbours=variant(Spare, lift=lambda s, v: int(v)))
+    with pytest.raises(StlgoError, match="True or False, but got float"):
+        evaluate("not in[1,inf]{g} x > 0", star([-1]), mixed)

@@ -1,4 +1,4 @@
-"""Predicates on a trace, as margins or truth values. No algebra is involved yet."""
+"""Reading an atom off a trace, as margins or truth values. No algebra is involved yet."""
 
 import operator
 from collections.abc import Callable, Iterable
@@ -10,6 +10,7 @@ import numpy as np
 from ..logic import EvaluationError, Local
 from ..logic import formulas as f
 from ..logic import terms as t
+from ..logic.arrays import with_gaps
 from ..logic.errors import unknown
 from ..logic.nodes import Node, brief
 from ..logic.samples import Samples, samples
@@ -185,7 +186,7 @@ class _Reader:
         return Samples("number", values)
 
     def _returned(self, term: Node, returned: object) -> Samples:
-        values = np.asarray(returned)
+        values = np.asarray(with_gaps(returned))
         if values.shape != self.scope.shape or values.dtype.kind not in "biuf":
             raise EvaluationError(
                 f"`{brief(term)}` must give one number or truth value for each sample, of shape "

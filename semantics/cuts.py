@@ -4,8 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..algebra import BulkMonoid
-from ..logic import Trace
+from ..logic import AnyFormula, Trace
 from ..logic import formulas as f
+from ..logic.printing import operator_text
 from .plans import Plan, Subformula
 from .windows import window
 
@@ -30,3 +31,14 @@ def cut_steps(plan: Plan, trace: Trace) -> NDArray[np.bool_]:
             operands = [steps[forwards] for steps in (leaves_trace, *inherited)]
         cut[task.subformula] = np.any([np.zeros(trace.steps, bool), *operands], axis=0)
     return cut[plan.root]
+
+
+def empty_windows(formula: AnyFormula, trace: Trace) -> list[str]:
+    """A remark on each window that starts past the end of the trace, and so holds no step."""
+    return [
+        f"`{operator_text(node)}` looks at no step, as the trace has only {trace.steps}. Its "
+        "verdict says nothing of the data: shorten the window, or give a longer trace"
+        for node in formula.walk()
+        if isinstance(node, (f.Windowed, f.Spanning))
+        and node.window.in_steps(trace.step_length)[0] >= trace.steps
+    ]

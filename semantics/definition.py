@@ -1,13 +1,12 @@
 """What a semantics is."""
 
-import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Set
-from difflib import get_close_matches
 from typing import Generic, TypeVar
 
 from ..algebra import EXACT, Aggregator, Count, Semiring, default_aggregator
-from ..logic import AgentId, StlgoWarning
+from ..logic import AgentId
+from .spelling import warn_of_near_misses
 
 K = TypeVar("K")
 
@@ -17,15 +16,6 @@ class Semantics(ABC, Generic[K]):
 
     A subclass gives the first three. All the rest has a default.
     """
-
-    def __init_subclass__(cls, **keywords: object) -> None:
-        """A misspelt member would leave the default in force, and nothing else would tell."""
-        super().__init_subclass__(**keywords)
-        inherited = {name for name in vars(Semantics) if name[0] != "_"} - vars(cls).keys()
-        for name in (name for name in vars(cls) if name[0] != "_"):
-            for meant in get_close_matches(name, inherited, n=1, cutoff=0.85):
-                slip = f"{cls.__name__}.{name} overrides nothing. Did you mean `{meant}`?"
-                warnings.warn(slip, StlgoWarning, stacklevel=3)
 
     @property
     @abstractmethod
@@ -79,6 +69,10 @@ class Semantics(ABC, Generic[K]):
     def mark(self, value: K, agent: AgentId, step: int, /) -> K:
         """A predicate's value, told which sample it came from."""
         return value
+
+    def __init_subclass__(cls, **keywords: object) -> None:
+        super().__init_subclass__(**keywords)
+        warn_of_near_misses(cls, Semantics)
 
 
 def quantifies_by_counting(semantics: Semantics[K]) -> bool:

@@ -1,25 +1,21 @@
 """A semantics made from another, with some of its layers replaced."""
 
-from collections.abc import Callable, Set
-from typing import Never, TypeAlias, TypeVar
+from collections.abc import Set
+from typing import TypeAlias, TypeVar
 
 from attrs import frozen
 
-from ..algebra import Aggregator, Count, Readout, Semiring
+from ..algebra import Aggregator, Count, Semiring
 from ..algebra.aggregators import as_aggregator
-from ..algebra.carriers import close
 from ..algebra.claims import own_claims
-from ..algebra.records import leaves
-from ..logic import AgentId, StlgoError
+from ..logic import AgentId
 from .definition import Semantics
-from .labelling import Labelling, labelling
+from .fitting import Family, check_fit, owner_of
+from .kernels import Labelling, labelling
 
 K = TypeVar("K")
-Layer: TypeAlias = Semantics[K] | Callable[[Count], Aggregator[K] | Readout[Never, K]]
-"""A semantics to borrow the aggregators of; or a function or class that makes, from a count, an
-aggregator or one object that is both accumulator and readout."""
-
-_MARGINS = (0.0, 0.25, 1.0, 100.0)
+Layer: TypeAlias = Semantics[K] | Family[K]
+"""A semantics to borrow the aggregators of, or a function or class that makes them."""
 
 
 @frozen
@@ -52,6 +48,10 @@ class Derived(Semantics[K]):
         return self.base.claims
 
     @property
+    def name(self) -> str:
+        return self.base.name
+
+    @property
     def unknown(self) -> K | None:
         return self.base.unknown
 
@@ -76,13 +76,8 @@ class _Layered(Derived[K]):
     quantifier_layer: Layer[K] | None
 
     def __attrs_post_init__(self) -> None:
-        for name, layer in self._replaced.items():
-            if isinstance(layer, Semantics) and not _values_mean_the_same(self.base, layer):
-                raise StlgoError(
-                    f"{layer.name} cannot count {name} for {self.base.name}: their values differ "
-                    "in kind, in ⊥ and ⊤, or in which are satisfied. Choose two with the same "
-                    "values, or run both side by side with stlgo.product"
-                )
+        for place, layer in self._replaced.items():
+            check_fit(self.base, layer, place)
 
     def neighbours(self, count: Count, /) -> Aggregator[K]:
         layer = self.graph_layer or self.base
@@ -104,24 +99,18 @@ class _Layered(Derived[K]):
     @property
     def claims(self) -> Set[str]:
         """What the base and every new layer claim."""
-        return frozenset.intersection(*map(own_claims, (self.base, *self._replaced.values())))
+        layers = map(owner_of, self._replaced.values())
+        return own_claims(self.base).intersection(*map(own_claims, layers))
+
+    @property
+    def weighs_edges(self) -> bool:
+        layer = owner_of(self.graph_layer)
+        return self.base.weighs_edges or (isinstance(layer, Semantics) and layer.weighs_edges)
 
     @property
     def name(self) -> str:
         changes = (f"{name}={_name_of(layer)}" for name, layer in self._replaced.items())
         return f"layered({', '.join([self.base.name, *changes])})"
-
-
-def _values_mean_the_same(a: Semantics[K], b: Semantics[K]) -> bool:
-    """Types cannot tell: a margin, a cost and a chance are all floats."""
-    ends, other_ends = ((each.algebra.zero, each.algebra.one) for each in (a, b))
-    if not close(ends, other_ends):
-        return False
-    pairs = zip(leaves(ends), leaves(other_ends), strict=False)
-    if any(isinstance(x, bool) != isinstance(y, bool) for x, y in pairs):  # as False == 0
-        return False
-    values = [each.label(sign * size) for each in (a, b) for sign in (1, -1) for size in _MARGINS]
-    return all(a.verdict(value) == b.verdict(value) for value in values)
 
 
 def _name_of(layer: Layer[K]) -> str:

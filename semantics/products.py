@@ -12,7 +12,7 @@ from ..algebra.kernels import bulk
 from ..algebra.storage import structured
 from ..logic import AgentId, StlgoError
 from .definition import Semantics, quantifies_by_counting
-from .labelling import Labelling, labelling
+from .kernels import Labelling, labelling
 
 A = TypeVar("A")
 B = TypeVar("B")

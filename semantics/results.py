@@ -26,6 +26,16 @@ Status: TypeAlias = Literal["satisfied", "violated", "inconclusive"]
 plan_for = lru_cache(64)(Plan)
 
 
+def evaluate(
+    formula: AnyFormula | str, trace: Trace, semantics: Semantics[K], *, open_end: bool = False
+) -> Result[K]:
+    """ρ(formula) at every step.
+
+    With `open_end`, the future past the last step is unknown, instead of windows being cut there.
+    """
+    return _evaluated(plan_for(formula_from(formula)), trace, BulkSemantics(semantics, open_end))
+
+
 def status_of(verdict: bool, inconclusive: bool) -> Status:
     return "satisfied" if verdict else "inconclusive" if inconclusive else "violated"
 
@@ -163,16 +173,6 @@ class Result(Generic[K]):
             f"<tr><th>{escape(key)}</th><td>{escape(text)}</td></tr>" for key, text in rows.items()
         )
         return f"{self.formula._repr_html_()}<table>{''.join(cells)}</table>"
-
-
-def evaluate(
-    formula: AnyFormula | str, trace: Trace, semantics: Semantics[K], *, open_end: bool = False
-) -> Result[K]:
-    """ρ(formula) at every step.
-
-    With `open_end`, the future past the last step is unknown, instead of windows being cut there.
-    """
-    return _evaluated(plan_for(formula_from(formula)), trace, BulkSemantics(semantics, open_end))
 
 
 def check_trace(plan: Plan, trace: Trace) -> None:

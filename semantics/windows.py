@@ -1,4 +1,4 @@
-"""Windows and until over the future of whole signals, in time linear in their length."""
+"""Windows and until over the future of whole signals."""
 
 from typing import NamedTuple, TypeVar
 
@@ -53,7 +53,7 @@ def stretches_compose(algebra: Bulk[K]) -> bool:
 
 
 def until(algebra: Bulk[K], p: np.ndarray, q: np.ndarray, span: Span) -> np.ndarray:
-    """p up to the window, ⊗ the stretch across it."""
+    """p up to the window, ⊗ the stretch across it: linear work, if stretches compose."""
     steps, lo = len(p), span.lo
     if lo >= steps or not stretches_compose(algebra):
         return until_by_definition(algebra, p, q, span, starts=steps)

@@ -10,6 +10,7 @@ from types import ModuleType
 from typing import cast
 
 from .algebra import Aggregator, Count
+from .algebra.aggregators import as_aggregator
 from .faults import describe
 from .instances import NAMED, minmax
 from .logic import StlgoError
@@ -38,16 +39,16 @@ def find_semantics(reference: str, **parameters: float | None) -> Semantics[obje
     found = find(reference, **parameters)
     if isinstance(found, Semantics):
         return found
-    if isinstance(found, type) and issubclass(found, Semantics):
-        raise StlgoError(f"{reference} needs arguments: name an instance of it, or give defaults")
-    if not (inspect.isclass(found) or inspect.isfunction(found)):
-        raise StlgoError(
-            f"{reference} is no semantics. Name a stlgo.Semantics, or a class or function that "
-            "takes a Count and gives an accumulator with a readout"
-        )
-    # cast: what it makes is checked when it is called, and the command line only prints values
+    # cast: it is tried just below, and the command line only prints values
     counting = cast(Callable[[Count], Aggregator[float]], found)
-    return cast(Semantics[object], layered(minmax(), neighbours=counting))
+    try:
+        as_aggregator(counting(Count(1)))
+    except Exception as error:
+        raise StlgoError(
+            f"{reference} is no Semantics, nor makes one with the options given, nor makes an "
+            f"accumulator with a readout from a Count ({describe(error)})"
+        ) from None
+    return cast(Semantics[object], layered(minmax(), neighbours=counting))  # cast: as above
 
 
 def _is_required(parameter: inspect.Parameter) -> bool:

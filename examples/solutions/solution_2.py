@@ -1,6 +1,9 @@
 from stlgo import Count
 from stlgo.instances import hybrid, hybrid_as_published
 
-# Any margins above alpha will do: r(1) then outweighs the one neighbour too many.
-assert hybrid_as_published().neighbours(Count(1, 2))([2, 2, 2]) == 1
-assert hybrid().neighbours(Count(1, 2))([2, 2, 2]) == -3
+# Three satisfied neighbours are one too many, which costs 1. Any margin above 1 outweighs that.
+published, mended = (
+    s.neighbours(Count(1, 2))([2, 2, 2]) for s in (hybrid_as_published(), hybrid())
+)
+print("Solution: three at +2 give", published, "as published, and", mended, "as mended")
+assert (published, mended) == (1, -3)

@@ -12,4 +12,5 @@ class Squeezed(Mended):
 
 # Yes: tanh keeps the sign, even that of zero.
 report = stlgo.laws.check(Squeezed, only=["sound", "complete"], examples=20)
-assert report.ok, report
+print("Solution:", report)
+assert report.ok

@@ -18,6 +18,7 @@ from ..files import load
 from ..logic import AnyFormula, StlgoError, StlgoWarning, Trace
 from ..logic.parsing import formula_from
 from ..semantics import Semantics, evaluate
+from ..semantics.cuts import empty_windows
 from .summaries import Outcome, Summary
 
 K = TypeVar("K")
@@ -48,6 +49,7 @@ class Job(Generic[K]):
     ) -> Outcome[K]:
         try:
             result = evaluate(formula, trace, self.semantics, open_end=self.open_end)
+            remarks += () if self.open_end else tuple(empty_windows(formula, trace))
             return Outcome(name, result.status, result.value, None, remarks)
         except Exception as error:
             return self.failed(name, error)[0]
@@ -108,7 +110,7 @@ def summaries(
     rows = list(
         track(running, "traces", total, console=bar, transient=True) if progress else running
     )
-    for remark in dict.fromkeys(remark for row in rows for remark in row[0].warnings):
+    for remark in dict.fromkeys(remark for row in rows for each in row for remark in each.warnings):
         warnings.warn(remark, StlgoWarning, stacklevel=3)
     return [Summary(tuple(row[at] for row in rows)) for at in range(len(job.formulas))]
 

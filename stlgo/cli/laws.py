@@ -11,7 +11,9 @@ from .terminal import say
 @click.argument("name")
 @options.alpha
 @options.beta
-@click.option("--only", multiple=True, metavar="LAW", help="Try just this law. May be repeated.")
+@click.option(
+    "--only", multiple=True, metavar="LAW", help="Claim and try just this law. Repeatable."
+)
 @click.option("--seed", default=0, show_default=True, help="Another seed tries other examples.")
 @click.option(
     "--examples",
@@ -38,5 +40,5 @@ def laws(
 
     subject = find(name, alpha=alpha, beta=beta)
     report = check(subject, only=only or None, seed=seed, examples=examples)
-    say(report.text(every_counterexample=verbose or bool(only)))
+    say(report.text(every_counterexample=verbose))
     raise click.exceptions.Exit(0 if report.ok else 1)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from attrs import frozen
 
-from ..instances.signed import KEYS
+from ..instances.keys import KEYS
 from ..logic import AgentId, AnyFormula, Local
 from ..logic import formulas as f
 from ..logic.intervals import Quota

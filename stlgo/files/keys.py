@@ -17,7 +17,8 @@ _DATE_NAMES = ("date", "datetime", "day")
 TIME_NAMES = ("time", "t", "timestamp", "timestep", "step", "tick", "frame", *_DATE_NAMES)
 AGENT_NAMES = ("agent", "id", "agentid", "name", "node", "robot", "drone", "vehicle", "track")
 _MONTH = "(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
-_LOOKS_LIKE_A_TIME = rf"(?:{_MONTH} )?-?[0-9](?:[0-9.,:/ TZ+-]|{_MONTH})*"
+_LOOKS_LIKE_A_TIME = rf"(?:{_MONTH} )?-?[0-9](?:[0-9.,:/ TZ+-]|[eE][+-]?[0-9]|{_MONTH})*"
+_LIKE_A_SPOILT_TIME = r"(?i).*\d.*|\W.*|nan|n/?a|inf(?:inity)?"
 
 
 class Keyed(NamedTuple):
@@ -40,6 +41,7 @@ def keyed(table: Table, options: Options) -> Keyed:
     agent = _key(table, options.agent, AGENT_NAMES, "--agent", ending="_id")
     if time is None and any(map(_is_a_time, table.names)):
         agent = agent or table.names[0]
+        _warn_of_spoilt_times(table, agent, options.uses or ())
         table, time = _lengthened(table, agent, options.value or "value"), "time"
     if time is None and agent is None:
         raise FileError(
@@ -110,6 +112,15 @@ def _warn_of_overlooked_keys(found: Keyed, signals: Collection[str]) -> None:
         cells = table.text(name) if agent is None else None
         if cells is not None and matches(cells, r"[A-Za-z].*").all() and cells.nunique() > 1:
             warn(f"{table.source} is read as one agent. If {name} is the agent, give --agent")
+
+
+def _warn_of_spoilt_times(wide: Table, agent: str, signals: Collection[str]) -> None:
+    """A first or last step whose header is mistyped would pass for a constant, and be lost."""
+    for name in wide.names:
+        is_accounted_for = _is_a_time(name) or plain(name) in map(plain, (agent, *signals))
+        is_doubtful = re.fullmatch(_LIKE_A_SPOILT_TIME, name) and (wide.text(name) != "").any()
+        if is_doubtful and not is_accounted_for:
+            warn(f"{wide.source}: column {name!r} is read as a constant. If it is a time, mend it")
 
 
 def _warn_of_doubtful_ids(ids: Sequence[str], source: str) -> None:

@@ -49,8 +49,9 @@ class Options:
 
     def __attrs_post_init__(self) -> None:
         for name, choices in _CHOICES.items():
-            if getattr(self, name) not in choices:
-                raise FileError(f"{name} must be one of {choices}, but got {getattr(self, name)!r}")
+            if (given := getattr(self, name)) not in choices:
+                flag, known = name.replace("_", "-"), " ".join(filter(None, choices))
+                raise FileError(f"--{flag} must be one of {known}, but got {given!r}")
         if self.hold is not None and self.step is None:
             raise FileError("--hold says how long a sample lasts when resampling: give --step too")
 

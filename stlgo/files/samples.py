@@ -25,6 +25,7 @@ class SampleRows:
         self.options = options
         table, time, agent = keyed(table, options)
         self.table, self.keys = table, {"time": time, "agent": agent}
+        self.text_columns = {*map(table.named, options.text), agent}
         self.times = time_cells(table, time, options.decimal, options.date_order) if time else None
         if agent is None:
             self.ids, self.agent = ["0"], np.zeros(len(table), np.intp)
@@ -73,9 +74,8 @@ class SampleRows:
         """A fault in a column is an error only if the column is needed."""
         table, options = self.table, self.options
         column = table.named(name) if is_needed or name in options.world else name
-        as_text = column in (*map(table.named, options.text), self.keys["agent"])
         try:
-            values = signal_cells(table, column, options.decimal, as_text)
+            values = signal_cells(table, column, options.decimal, column in self.text_columns)
         except FileError as error:
             if is_needed:
                 raise

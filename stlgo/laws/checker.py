@@ -6,6 +6,8 @@ from functools import cache, partial
 from inspect import signature
 from typing import TypeVar
 
+from attrs import evolve
+
 from ..algebra import Count
 from ..logic import StlgoError
 from ..logic.errors import unknown
@@ -41,10 +43,14 @@ def check(
         it is for; or a function or class that takes a `Count` and gives the aggregator.
     values, equal: the carrier, where the subject has none.
     over: the semantics whose values an aggregator takes. By default, real margins.
-    only: the laws to try. examples: about how many for each.
+    only: the laws to try, which then count as claimed.
+    examples: about how many for each law.
     """
     names = list(LAWS if only is None else [only] if isinstance(only, str) else only)
-    report = _report(subject_of(subject, values, equal, count, over), names, seed, examples)
+    prepared = subject_of(subject, values, equal, count, over)
+    if only is not None:
+        prepared = evolve(prepared, claims={*prepared.claims, *names})
+    report = _report(prepared, _spelt(subject), names, seed, examples)
     if all(outcome.holds is None for outcome in report):
         why = "; ".join(f"{outcome.law} is {outcome.summary}" for outcome in report)
         raise StlgoError(f"nothing was checked of {report.subject}: {why or 'name a law'}")
@@ -92,7 +98,7 @@ def as_tests(
     _refuse_unknown(prepared.claims)
 
     def test_law(law: str) -> None:
-        outcome = _report(prepared, [law], 0, _EXAMPLES)[law]
+        outcome = _report(prepared, _spelt(subject), [law], 0, _EXAMPLES)[law]
         if outcome.holds is None:
             pytest.skip(outcome.reason)
         if not outcome.holds:
@@ -101,19 +107,21 @@ def as_tests(
     return pytest.mark.parametrize("law", [n for n in LAWS if n in prepared.claims])(test_law)
 
 
-def _report(subject: Subject, names: Sequence[str], seed: int, examples: int) -> Report:
+def _report(subject: Subject, spelt: str, names: Sequence[str], seed: int, examples: int) -> Report:
     _refuse_unknown([*names, *subject.claims])
     refuse_slips(subject)
     finding = cache(lambda searcher: run(searcher(subject), seed, examples))
     with leaving_no_files():
-        outcomes = {name: _outcome(name, name in subject.claims, finding) for name in names}
+        outcomes = {name: _outcome(name, subject, spelt, finding) for name in names}
     return Report(subject.name, outcomes)
 
 
-def _outcome(name: str, claimed: bool, finding: Callable[[Searcher], Finding]) -> Outcome:
+def _outcome(
+    name: str, subject: Subject, spelt: str, finding: Callable[[Searcher], Finding]
+) -> Outcome:
     """A law applies if its first search does, and holds if no search finds a fault."""
     first, *others = _CATALOGUE[name].searchers
-    outcome = partial(Outcome, name, LAWS[name], claimed)
+    outcome = partial(Outcome, name, LAWS[name], name in subject.claims, subject=spelt)
     try:
         found = finding(first)
     except NotApplicableError as reason:
@@ -125,6 +133,12 @@ def _outcome(name: str, claimed: bool, finding: Callable[[Searcher], Finding]) -
                 found = finding(searcher)
                 tried += found.tried
     return outcome(not found.fault, tried, found.exhaustive, found.example, found.fault or "")
+
+
+def _spelt(subject: object) -> str:
+    """How a test would refer to it: a class or function by its name."""
+    name = getattr(subject, "__name__", "")
+    return name if name.isidentifier() else "subject"
 
 
 def _refuse_unknown(names: Iterable[str]) -> None:

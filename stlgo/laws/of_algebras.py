@@ -8,7 +8,8 @@ import numpy as np
 from hypothesis import strategies as st
 
 from ..algebra import Semiring, laws
-from ..algebra.kernels import bulk, has_negation
+from ..algebra.kernels import bulk
+from ..algebra.negations import has_negation
 from ..algebra.storage import objects
 from .searches import Law, Search, Searcher, every_example
 from .sides import Sides, unequal

@@ -7,8 +7,7 @@ from typing import TypeAlias, cast
 from hypothesis import strategies as st
 
 from ..algebra import Aggregator, Count, laws
-from ..algebra.carriers import carrier_order, margins
-from ..algebra.mapping import state_order
+from ..algebra.carriers import carrier_order, margins, state_order
 from ..instances import maximum
 from .counts import corners, drawn, in_every_layer, labelled
 from .searches import Example, Law, Search, Searcher

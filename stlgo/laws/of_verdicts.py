@@ -9,12 +9,12 @@ import numpy as np
 from hypothesis import strategies as st
 
 from ..algebra import Count, fold, laws
-from ..algebra.kernels import has_negation
+from ..algebra.negations import has_negation
 from ..algebra.records import leaves
 from ..instances import boolean, satisfied
 from ..logic import Local, Trace
 from ..semantics import Semantics, evaluate
-from ..semantics.labelling import labelling
+from ..semantics.kernels import labelling
 from .counts import corners, crowds, drawn, in_every_layer, labelled
 from .searches import Law, Search, Searcher
 from .sides import mismatch
@@ -23,7 +23,10 @@ from .subjects import NotApplicableError, Subject
 
 Direction: TypeAlias = Callable[[bool, bool], laws.Below[bool]]
 """`laws.sound` or `laws.complete`."""
-_ABOUT_ZERO = ". Note that -0.0 is violated: stlgo.instances.satisfied and minimum tell it from 0.0"
+_ABOUT_ZERO = (
+    "\n0.0 is satisfied and -0.0 is violated, but >=, min, max and sorted take them as equal. "
+    "Use satisfied, minimum and maximum from stlgo.instances"
+)
 
 
 def _keeps(law: Direction, verdict: object, truth: object) -> bool:
@@ -47,11 +50,10 @@ def _of_counting(law: Direction) -> tuple[Searcher, ...]:
             if _keeps(law, verdict, truth):
                 return None
             state, said = fold(f.accumulator, values), "satisfied" if verdict else "violated"
-            has_negative_zero = any(margin == 0 and not satisfied(margin) for margin in margins)
             return (
                 f"the state {state!r} reads as {value!r}, which means {said}; "
                 f"but the count is {sum(truths)}, which is {'in' if truth else 'not in'} {count}"
-                f"{_ABOUT_ZERO if has_negative_zero else ''}"
+                f"{_ABOUT_ZERO if 0 in margins else ''}"
             )
 
         return Search(fault, drawn(subject), chain(corners(subject), crowds(subject)), effort=4)

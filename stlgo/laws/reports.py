@@ -27,6 +27,8 @@ class Outcome:
     counterexample: Example | None = None
     reason: str = ""
     """What is wrong with the counterexample, or why the law does not apply."""
+    subject: str = "subject"
+    """How `replay` refers to what was checked."""
 
     @property
     def ok(self) -> bool:
@@ -45,7 +47,7 @@ class Outcome:
     def replay(self) -> str:
         """A line for a test, which fails until the fault is mended."""
         given = (f", {name}={source(value)}" for name, value in (self.counterexample or {}).items())
-        return f'stlgo.laws.verify(subject, "{self.law}"{"".join(given)})'
+        return f'stlgo.laws.verify({self.subject}, "{self.law}"{"".join(given)})'
 
     @property
     def evidence(self) -> str:
@@ -109,7 +111,8 @@ class Report:
         told = [o for o in refuted if o.claimed or o.law == "sound" or every_counterexample]
         if len(told) < len(refuted):
             rows.append(
-                "  For the counterexample to an unclaimed law, print report[law] or use -v."
+                "  Only a claimed law has to hold. For the others' counterexamples, use -v or "
+                "report[law]."
             )
         by_reason: dict[str, str] = {}  # laws that share a search share its counterexample
         for o in told:

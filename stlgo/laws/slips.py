@@ -2,35 +2,37 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from itertools import product
 
-from ..algebra import Accumulator, AlgebraError, Count
-from ..algebra.kernels import bulk
-from ..algebra.mistakes import refuse_mutation
+from ..algebra import Accumulator, Count
+from ..algebra.errors import IllMadeError
+from ..algebra.mistakes import refuse_mutation, require_algebra
+from ..semantics.kernels import some_values
 from .subjects import Subject
 
 
 def refuse_slips(subject: Subject) -> None:
     """One error for a member that is missing or mutates, in place of many refutations."""
-    if subject.algebra is not None:
-        bulk(subject.algebra)
-    if isinstance(subject.monoid, Accumulator):
-        _refuse_mutation(subject.monoid, subject.carrier.members or [1.0, -1.0])
-    if subject.semantics is not None:
-        try:
-            accumulator = subject.aggregator(subject.count or Count(2)).accumulator
-            values = list(map(subject.semantics.label, [1.0, -1.0]))
-        except AlgebraError:
-            raise
-        except Exception:  # any other fault is reported by the law that meets it
-            return
-        _refuse_mutation(accumulator, values)
+    values = some_values(subject.semantics) if subject.semantics else _few(subject)
+    if (algebra := subject.algebra) is not None:
+        require_algebra(algebra)
+        for operation in algebra.add, algebra.mul:
+            refuse_mutation(operation, [algebra.zero, algebra.one, *values])
+    if isinstance(accumulator := subject.monoid or _accumulator(subject), Accumulator):
+        states = [accumulator.empty]
+        for value in values:
+            with suppress(Exception):  # it may be no value that this accumulator takes
+                states.append(accumulator.lift(value))
+        refuse_mutation(accumulator.combine, states)
 
 
-def _refuse_mutation(accumulator: Accumulator[object, object], values: Sequence[object]) -> None:
-    states = [accumulator.empty]
-    for value in values[:3]:
-        with suppress(Exception):  # it may be no value that this accumulator takes
-            states.append(accumulator.lift(value))
-    for a, b in product(states, repeat=2):
-        refuse_mutation(accumulator.combine, a, b)
+def _few(subject: Subject) -> Sequence[object]:
+    return (subject.carrier.members or [1.0, -1.0])[:4]
+
+
+def _accumulator(subject: Subject) -> Accumulator[object, object] | None:
+    try:
+        return subject.aggregator(subject.count or Count(2)).accumulator
+    except IllMadeError:
+        raise
+    except Exception:  # any other fault is reported by the law that meets it
+        return None

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence, Set
 from inspect import signature
-from typing import Literal, Never, TypeAlias, TypeVar, cast
+from typing import Literal, TypeAlias, TypeVar, cast
 
 from attrs import evolve, field, frozen
 from hypothesis import strategies as st
@@ -20,15 +20,16 @@ from ..algebra.aggregators import as_aggregator
 from ..algebra.carriers import declared_carrier, margins
 from ..algebra.claims import EXACT, algebra_claims, own_claims
 from ..algebra.errors import NoNegationError
-from ..algebra.mistakes import require
+from ..algebra.mistakes import require_algebra
+from ..algebra.negations import has_negation
 from ..instances import Robustness
 from ..logic import StlgoError
 from ..semantics import Semantics, layered
 from ..semantics.definition import quantifies_by_counting
+from ..semantics.fitting import Family
 
 K = TypeVar("K")
 Values: TypeAlias = Sequence[K] | st.SearchStrategy[K]
-Family: TypeAlias = Callable[[Count], Aggregator[object] | Readout[Never, object]]
 Layer: TypeAlias = Literal["neighbours", "agents", "quantifier"]
 """The members of a semantics that give aggregators."""
 
@@ -121,7 +122,7 @@ def subject_of(
 
     match given:
         case Semantics(name=name, algebra=algebra):
-            require(algebra, "an algebra", ("zero", "one", "add", "mul"))
+            require_algebra(algebra)
             claims = _OF_EVERY_SEMANTICS | own_claims(given) | algebra_claims(algebra)
             claims |= _FOLLOW_FROM_EXACT if claims >= EXACT else set()
             known = carrier(_values_of(given))
@@ -138,6 +139,7 @@ def subject_of(
 
     family, count = _family(given, name, count)
     claims, semantics = _OF_EVERY_AGGREGATOR | own_claims(given), layered(base, neighbours=family)
+    claims |= {"end_to_end"} if claims >= EXACT and count is None else set()
     return Subject(name, claims, carrier(_values_of(base)), semantics=semantics, count=count)
 
 
@@ -150,10 +152,12 @@ def _takes_arguments(kind: type) -> bool:
     return is_counting and any(each.default is each.empty for each in parameters)
 
 
-def _family(given: object, name: str, count: Count | None) -> tuple[Family, Count | None]:
+def _family(given: object, name: str, count: Count | None) -> tuple[Family[object], Count | None]:
     """An aggregator for each count, and the only count that it is for if there is just one."""
     if isinstance(given, (Aggregator, Readout)) and not isinstance(given, type):
         own = getattr(getattr(given, "readout", given), "count", None)
+        if count is None and not signature(type(given)).parameters:  # it can be made for no other
+            return lambda _: given, None
         if count is None and not isinstance(own, Count):
             raise StlgoError(
                 f"{name} is one aggregator, and can be sound only for the count that it was made "
@@ -174,6 +178,6 @@ def _values_of(semantics: Semantics[object]) -> Carrier[object]:
     if declared := declared_carrier(algebra):
         return declared
     atoms = margins().map(semantics.label) | st.sampled_from([algebra.zero, algebra.one])
-    negated = [atoms.map(algebra.neg)] if hasattr(algebra, "neg") else []
+    negated = [atoms.map(algebra.neg)] if has_negation(algebra) else []
     joined = (st.builds(operation, atoms, atoms) for operation in (algebra.add, algebra.mul))
     return Carrier(st.one_of(atoms, *joined, *negated))
