@@ -1,9 +1,11 @@
 import gc
+import os
 
 from hypothesis import HealthCheck, settings
 
 settings.register_profile(
     "seeded",
+    max_examples=50 * int(os.environ.get("STLGO_EFFORT", "1")),
     derandomize=True,
     database=None,
     deadline=None,
@@ -11,5 +13,5 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
-# With so many libraries loaded, the default collections would take a fifth of the run.
+# With so many libraries loaded, frequent collections are slow.
 gc.set_threshold(50_000, 20, 100)

@@ -1,9 +1,11 @@
 """Helpers that many tests share."""
 
+import os
 from pathlib import Path
 
 import numpy as np
 from click.testing import CliRunner
+from hypothesis import settings
 
 import stlgo
 from stlgo import instances
@@ -20,6 +22,11 @@ S1_TO_S6 = [
     [10, 10, 10, -10, -10, -10],
     [10, 10, -10, -10, -10, -10],
 ]
+
+
+def examples(number):
+    """So many for a property; STLGO_EFFORT=10 asks for ten times as many."""
+    return settings(max_examples=number * int(os.environ.get("STLGO_EFFORT", "1")))
 
 
 def star(margins, weights=None):

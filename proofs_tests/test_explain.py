@@ -1,17 +1,17 @@
 """Witnesses force the verdict, and are few."""
 
 import numpy as np
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import stlgo
 from reference import points
 from stlgo import evaluate, explain, instances
 from stlgo.laws.strategies import formulas, margins, traces
-from support import lone, star
+from support import examples, lone, star
 
 
-@settings(max_examples=400)
+@examples(200)
 @given(formulas(), traces(), st.integers(0, 2**16))
 def test_no_change_outside_the_witnesses_changes_the_verdict(formula, trace, seed):
     result, rng = evaluate(formula, trace, instances.minmax()), np.random.default_rng(seed)

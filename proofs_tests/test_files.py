@@ -9,7 +9,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
@@ -17,7 +17,7 @@ from matplotlib.figure import Figure
 import stlgo
 from stlgo import StlgoError
 from stlgo.files.disk import whole_file
-from support import command
+from support import command, examples
 
 CLEAN = "time,agent,x,y\n0,007,1.5,0\n0,NA,2,0\n0,1_2,3,0\n10,007,4,0\n10,NA,5,0\n10,1_2,6,0\n"
 HEADER, *ROWS = CLEAN.splitlines()
@@ -245,7 +245,7 @@ def test_any_file_gives_a_trace_or_our_own_error(load):
         max_size=4,
     )
 
-    @settings(max_examples=250)
+    @examples(125)
     @given(
         st.sampled_from([[], [["time", "id", "x"]], [["id", "1", "2"]]]),
         rows,

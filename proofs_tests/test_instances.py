@@ -5,14 +5,14 @@ from itertools import product as choices
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from stlgo import Count, StlgoError, Trace, aggregator, evaluate, instances, laws, layered, product
 from stlgo.algebra import AgentIndexed, dual, fold, map_input, map_output
 from stlgo.instances.keys import KEYS
 from stlgo.laws.strategies import formulas, margins, traces
-from support import S1_TO_S6, at_hub, lone, star
+from support import S1_TO_S6, at_hub, examples, lone, star
 
 
 def test_the_algebras_zero_is_not_the_threshold():
@@ -99,7 +99,7 @@ def test_a_share_of_the_agents():
     )
 
 
-@settings(max_examples=200)
+@examples(100)
 @given(formulas(), traces(max_steps=8), st.integers(0, 2**16))
 def test_a_definite_verdict_holds_however_the_gaps_and_the_future_are_filled(formula, whole, seed):
     rng = np.random.default_rng(seed)

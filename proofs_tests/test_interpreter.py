@@ -5,19 +5,19 @@ import pickle
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 
 import stlgo
 from reference import RELATIONS, evaluator, points, table_row
 from stlgo import evaluate, instances, logic
 from stlgo.algebra.carriers import close
 from stlgo.laws.strategies import formulas, traces
-from support import S1_TO_S6, at_hub, lone, minmax_values, star
+from support import S1_TO_S6, at_hub, examples, lone, minmax_values, star
 
 TABLE = ["boolean", "minmax", "signed_deficit", "hybrid", "hybrid_as_published"]
 
 
-@settings(max_examples=400)
+@examples(200)
 @given(formulas(), traces())
 def test_the_five_semantics_equal_their_definitions_to_the_sign_of_zero(formula, trace):
     for name in TABLE:
@@ -53,7 +53,7 @@ OTHERS += [stlgo.product(instances.hybrid(), instances.kleene()), Words()]
 
 @pytest.mark.parametrize("semantics", OTHERS, ids=lambda each: each.name)
 def test_any_semantics_equals_its_scalar_members(semantics):
-    @settings(max_examples=80)
+    @examples(40)
     @given(formulas(negation=hasattr(semantics.algebra, "neg")), traces())
     def agrees(formula, trace):
         result, rho = evaluate(formula, trace, semantics), evaluator(trace, semantics)

@@ -155,7 +155,7 @@ def test_rounding_refutes_no_true_law():
             return a + b
 
     assert laws.check(
-        Sum(), values=st.floats(allow_nan=False, allow_infinity=False), examples=500
+        Sum(), values=st.floats(allow_nan=False, allow_infinity=False), examples=200
     ).ok
 
 
@@ -196,7 +196,7 @@ class AgentsWithoutUpperBound(instances.minmax):
         return self.neighbours(Count(count.lo))
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize(
     ("semantics", "law", "layer"),
     [

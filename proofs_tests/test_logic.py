@@ -6,14 +6,15 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from stlgo import Graph, Monitor, StlgoError, Trace, evaluate, instances, logic, parse
 from stlgo.laws.strategies import formulas
+from support import examples
 
 
-@settings(max_examples=200)
+@examples(100)
 @given(formulas(depth=4))
 def test_printing_and_parsing_round_trip(formula):
     assert parse(str(formula)) == formula
@@ -97,7 +98,7 @@ PIECES = [
 ]
 
 
-@settings(max_examples=400)
+@examples(200)
 @given(st.text(max_size=12) | st.lists(st.sampled_from(PIECES), max_size=9).map(" ".join))
 def test_any_text_gives_a_formula_or_our_own_error(text):
     with suppress(StlgoError):

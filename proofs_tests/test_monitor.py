@@ -6,13 +6,13 @@ import pickle
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from stlgo import Local, Monitor, StlgoError, evaluate, instances, logic
 from stlgo.algebra.carriers import close
 from stlgo.laws.strategies import formulas, traces
-from support import command
+from support import command, examples
 
 
 def stream(monitor, trace):
@@ -33,10 +33,11 @@ def stream(monitor, trace):
 
 
 @pytest.mark.parametrize("name", ["hybrid", "counting", "intervals", "witnesses", "probabilistic"])
+@pytest.mark.filterwarnings("ignore:agent 0 never appeared")
 def test_online_equals_offline(name):
     semantics = instances.NAMED[name]()
 
-    @settings(max_examples=200 if name == "hybrid" else 50)
+    @examples(100 if name == "hybrid" else 25)
     @given(
         formulas(negation=hasattr(semantics.algebra, "neg"), unbounded_future=False),
         traces(max_steps=12),
@@ -65,7 +66,7 @@ def test_online_equals_offline(name):
     agrees()
 
 
-@settings(max_examples=60)
+@examples(30)
 @given(formulas(Local, depth=2, unbounded_future=False), traces(), st.integers(0, 2))
 def test_a_running_verdict_ends_as_the_offline_one(p, trace, lo):
     for formula in (

@@ -121,7 +121,7 @@ class Monitor(Generic[K]):
             return []
         self.finished = True
         for agent in self._unseen:
-            warnings.warn(f"agent {agent} never appeared: check its id", StlgoWarning, stacklevel=2)
+            warnings.warn(f"agent {agent} never appeared: check its id", StlgoWarning, stacklevel=3)
         readings = [self._report(settled) for settled in self._pipeline.drain()]
         if self._running and self._running.so_far:
             return [self._reading(self._running.whole(self._running.so_far))]

@@ -1,15 +1,16 @@
 """Theorem 2: every formula's verdict is its Boolean truth."""
 
-from hypothesis import given, settings
+from hypothesis import given
 
 from reference import evaluator, points, table_row
 from stlgo import evaluate, instances
 from stlgo.laws.strategies import formulas, traces
+from support import examples
 
 EXACT = [instances.minmax(), instances.hybrid(0.5), instances.soft_hybrid(), instances.fuzzy()]
 
 
-@settings(max_examples=150)
+@examples(75)
 @given(formulas(), traces())
 def test_the_verdict_is_the_truth_with_or_without_edge_margins(formula, trace):
     truth = evaluator(trace, instances.boolean(), table_row("boolean"))

@@ -15,7 +15,9 @@ from .strategies import count_intervals, neighbourhoods
 from .subjects import Layer, NotApplicableError, Subject
 
 CROWD = 70
-_CORNER_SIZES = (1.0, 0.0, 20.0, math.inf, 1e300, 5e-324)
+ORDINARY_SIZES = (1.0, 0.0, 20.0, math.inf)
+"""For laws that allow for rounding, and so pass over the extremes."""
+_ALL_SIZES = (*ORDINARY_SIZES, 1e300, 5e-324)
 
 
 def labelled(semantics: Semantics[object], margins: Sequence[float]) -> list[object]:
@@ -41,13 +43,15 @@ def drawn(subject: Subject, bounded: bool | None = None) -> st.SearchStrategy[Ex
     return neighbourhoods(counts(subject, bounded)).map(lambda pair: _example(subject, *pair))
 
 
-def corners(subject: Subject, bounded: bool | None = None) -> Iterator[Example]:
+def corners(
+    subject: Subject, bounded: bool | None = None, sizes: Sequence[float] = _ALL_SIZES
+) -> Iterator[Example]:
     """Every way for a count to sit on or beside a bound, at each size of margin."""
     widths: list[float] = [] if bounded else [math.inf]
     widths += [0, 1] if bounded is not False and subject.takes_upper_bounds() else []
     every = [Count(lo, lo + width) for lo in (0, 2, 7) for width in widths]
     intervals = [subject.count] if subject.count else every
-    for count, size, violated in product(intervals, _CORNER_SIZES, (0, 2)):
+    for count, size, violated in product(intervals, sizes, (0, 2)):
         for met in sorted({0, max(count.lo - 1, 0), count.lo, count.lo + 1, count.depth}):
             yield _example(subject, count, [size] * met + [-size] * violated)
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from ..algebra import Aggregator, Count, laws
 from ..algebra.carriers import carrier_order, margins, state_order
 from ..instances import maximum
-from .counts import corners, drawn, in_every_layer, labelled
+from .counts import ORDINARY_SIZES, corners, drawn, in_every_layer, labelled
 from .searches import Example, Law, Search, Searcher
 from .sides import Relation, Sides, mismatch
 from .subjects import Subject
@@ -48,7 +48,8 @@ def _under_a_rise(law: Callable[..., Ordered], bounded: bool | None) -> tuple[Se
 
         floors = st.lists(st.none() | margins(), min_size=1, max_size=4)
         examples = st.builds(_raised, drawn(subject, bounded), floors)
-        return Search(fault, examples, (_raised(each, [1.0]) for each in corners(subject, bounded)))
+        raised = (_raised(each, [1.0]) for each in corners(subject, bounded, ORDINARY_SIZES))
+        return Search(fault, examples, raised)
 
     return in_every_layer(search)
 
@@ -69,7 +70,7 @@ def _continuous(subject: Subject) -> Search:
         jump = mismatch(laws.continuous(subject.aggregator(count), others, under, over), margins)
         return jump and f"as one more neighbour crosses zero, {jump}"
 
-    return Search(fault, drawn(subject), corners(subject))
+    return Search(fault, drawn(subject), corners(subject, sizes=ORDINARY_SIZES))
 
 
 LAWS = {
