@@ -27,6 +27,8 @@ def parts(value: object) -> tuple[object, ...] | None:
     """The fields of a record; None for anything else."""
     if isinstance(value, tuple):
         return value
+    if isinstance(value, np.ndarray):
+        return None
     names = _declared_fields(cast(type, type(value)))  # cast: mypy doubts that types are hashable
     return None if names is None else tuple(getattr(value, name) for name in names)
 
@@ -61,7 +63,7 @@ def leaves(value: object) -> Iterator[object]:
 
 def each(function: Callable[..., object], first: R, /, *others: object) -> R:
     """Apply a function leaf by leaf across records of one shape."""
-    fields = None if type(first) is np.ndarray else parts(first)
+    fields = parts(first)
     if fields is None:
         return cast(R, function(first, *others))  # cast: a leaf maps to a leaf
     columns = zip(fields, *(parts(other) or () for other in others), strict=True)
@@ -70,4 +72,6 @@ def each(function: Callable[..., object], first: R, /, *others: object) -> R:
 
 def rows(arrays: R, index: int | slice | np.ndarray) -> R:
     """`array[index]`, for an array or a record of arrays."""
-    return each(lambda array: array[index], arrays)
+    if isinstance(arrays, np.ndarray):
+        return cast(R, arrays[index])  # cast: narrowing lost R
+    return rebuild(arrays, [rows(field, index) for field in parts(arrays) or ()])

@@ -16,7 +16,7 @@ from typing import Generic, TypeVar, cast
 import numpy as np
 
 from .errors import AlgebraError
-from .records import each, field_names, leaves, parts, rebuild
+from .records import each, field_names, parts, rebuild
 
 K = TypeVar("K")
 
@@ -65,13 +65,17 @@ def _contents(value: object) -> Sequence[object]:
 
 def without_overflow(plain: K) -> K:
     """Large integers become Python's own, as they are for scalar members: NumPy's would wrap."""
-    if not any(map(_may_overflow, leaves(plain))):
-        return plain
-    return each(lambda array: array.astype(object) if _may_overflow(array) else array, plain)
+    return each(_widened, plain) if _may_overflow(plain) else plain
+
+
+def _widened(array: object) -> object:
+    return np.asarray(array, object) if _may_overflow(array) else array
 
 
 def _may_overflow(array: object) -> bool:
-    if not (isinstance(array, np.ndarray) and array.dtype == _INTEGERS):
+    if not isinstance(array, np.ndarray):
+        return any(map(_may_overflow, parts(array) or ()))
+    if array.dtype != _INTEGERS:
         return False
     if 0 <= np.bitwise_or.reduce(array, None) < _SAFE_FACTOR:  # one pass settles most arrays
         return False
