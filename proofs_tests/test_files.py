@@ -331,3 +331,15 @@ def test_a_heat_map_shows_a_violation_of_one_step_among_many():
     column, row = ax.transData.transform((12_345, 1)).astype(int)
     red, _, blue, _ = np.asarray(canvas.buffer_rgba())[-row, column - 3 : column + 4].T
     assert (red > blue).any()
+
+
+def test_damaged_binary_files_get_our_own_error(load, tmp_path):
+    stlgo.save(load(CLEAN), "a.npz")
+    archive = bytearray((tmp_path / "a.npz").read_bytes())
+    archive[archive.index(b"PK\x01\x02") + 10] = 99  # the first member's compression method
+    (tmp_path / "a.npz").write_bytes(archive)
+    table = pd.DataFrame({"t": [0], "x": [1.0]}).to_parquet()
+    (tmp_path / "a.parquet").write_bytes(table[: len(table) // 2])
+    for name in "a.npz", "a.parquet":
+        with pytest.raises(StlgoError, match=f"{name} cannot be read"):
+            stlgo.load(name)

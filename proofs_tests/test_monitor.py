@@ -135,3 +135,10 @@ def test_watch_prints_verdicts_and_skips_a_bad_line():
     assert [json.loads(line)["value"] for line in run.stdout.splitlines()] == [1, -2]
     assert "line 2 is skipped" in run.stderr
     assert run.exit_code == 2
+
+
+def test_watch_takes_an_accent_spelt_either_way():
+    one, two = "b\u00e9a", "be\u0301a"
+    line = {"agents": {one: {"role": two}}, "graphs": {"g": [[two, one]]}}
+    run = command("watch", "-f", f'in[1,1]{{g}} role == "{one}"', stdin=json.dumps(line))
+    assert run.stdout == "step 0: satisfied +inf\n"

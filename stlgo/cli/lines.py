@@ -3,6 +3,7 @@
 import json
 from collections.abc import Mapping
 from typing import TypeVar
+from unicodedata import normalize
 
 import numpy as np
 
@@ -53,9 +54,17 @@ def _parsed(line: bytes) -> Mapping[str, object]:
 
 
 def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
-    if len(merged := dict(pairs)) < len(pairs):
+    merged = {normalize("NFC", key): _composed(value) for key, value in pairs}
+    if len(merged) < len(pairs):
         raise ValueError("an object has the same key twice")
     return merged
+
+
+def _composed(value: object) -> object:
+    """As in files, a letter with an accent is one text however it is spelt."""
+    if isinstance(value, list):
+        return list(map(_composed, value))
+    return normalize("NFC", value) if isinstance(value, str) else value
 
 
 def _expect(value: object, kind: type[T], what: str) -> T:

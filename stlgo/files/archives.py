@@ -18,7 +18,8 @@ from .disk import FileError, PathLike, whole_file
 
 VERSION = 1
 _MOST_BYTES = 3 * 8 * MAX_CELLS
-_UNREADABLE = OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile, zlib.error
+_BAD_ZIP = zipfile.BadZipFile, zlib.error, EOFError, RuntimeError
+_UNREADABLE = OSError, ValueError, KeyError, TypeError, *_BAD_ZIP
 
 
 def save(trace: Trace, path: PathLike) -> None:

@@ -110,6 +110,6 @@ def from_frame(frame: object, source: str = "the data frame") -> Table:
 def from_parquet(path: PathLike) -> Table:
     try:
         frame = pd.read_parquet(Path(path).resolve())
-    except (OSError, ValueError) as error:
+    except (OSError, ValueError, KeyError, TypeError) as error:
         raise FileError(f"{path} cannot be read as Parquet: {error}. Export it again") from None
     return from_frame(frame, str(path))
