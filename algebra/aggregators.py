@@ -65,7 +65,6 @@ class Aggregator(Generic[K]):
         self.accumulator = accumulator
         self.readout = readout
         self._kernels = bulk_accumulator(accumulator), bulk_readout(readout)
-        self._is_plain = type(self).__call__ is Aggregator.__call__
         self._alone: dict[Storage[K], np.ndarray] = {}
         """F of no values at all, in each storage that it has been asked for."""
 
@@ -101,7 +100,7 @@ class Aggregator(Generic[K]):
     ) -> np.ndarray | None:
         """None unless both halves have a fast form, and F is still just those two."""
         accumulator, readout = self._kernels
-        if accumulator is None or readout is None or not self._is_plain:
+        if accumulator is None or readout is None or type(self).__call__ is not Aggregator.__call__:
             return None
         pieces = [
             _spread(readout.read(accumulator.fold(gather(values, members), storage)), len(owners))

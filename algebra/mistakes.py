@@ -9,6 +9,7 @@ from typing import TypeVar
 
 from .carriers import close
 from .errors import AlgebraError, IllMadeError
+from .protocols import Semiring
 
 R = TypeVar("R")
 
@@ -72,6 +73,13 @@ def refuse_mutation(operation: Callable[[R, R], R], values: Iterable[R]) -> None
                 operation(a, b)
         if has_changed and has_changed():
             raise mutation_by(operation)
+
+
+def refuse_mutating_algebra(algebra: Semiring[R], values: Iterable[R]) -> None:
+    """Try ⊕ and ⊗ on ⊥, ⊤ and these values."""
+    tried = [algebra.zero, algebra.one, *values]
+    for operation in algebra.add, algebra.mul:
+        refuse_mutation(operation, tried)
 
 
 def mutation_by(member: Callable[..., object]) -> AlgebraError:

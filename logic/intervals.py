@@ -5,6 +5,7 @@ from datetime import timedelta
 from fractions import Fraction
 from typing import SupportsFloat, TypeAlias
 
+import numpy as np
 from attrs import field, frozen
 
 from .errors import EvaluationError, FormulaError
@@ -169,6 +170,10 @@ class Weights:
     @property
     def is_everything(self) -> bool:
         return self.lo == -math.inf and self.hi == math.inf
+
+    def admit(self, weights: np.ndarray) -> np.ndarray:
+        """Which of these lie in the interval."""
+        return (self.lo <= weights) & (weights <= self.hi)
 
     def __str__(self) -> str:
         return f"[{show_number(self.lo)},{show_number(self.hi)}]"

@@ -1,11 +1,12 @@
 import gc
-import os
 
 from hypothesis import HealthCheck, settings
 
+from support import EFFORT
+
 settings.register_profile(
     "seeded",
-    max_examples=50 * int(os.environ.get("STLGO_EFFORT", "1")),
+    max_examples=50 * EFFORT,
     derandomize=True,
     database=None,
     deadline=None,

@@ -12,6 +12,7 @@ from stlgo import instances
 from stlgo.cli import main
 
 ROOT = Path(__file__).resolve().parents[1]
+EFFORT = int(os.environ.get("STLGO_EFFORT", "1"))
 
 # The paper's six neighbourhoods, for "at least 5".
 S1_TO_S6 = [
@@ -25,8 +26,8 @@ S1_TO_S6 = [
 
 
 def examples(number):
-    """So many for a property; STLGO_EFFORT=10 asks for ten times as many."""
-    return settings(max_examples=number * int(os.environ.get("STLGO_EFFORT", "1")))
+    """So many for a property, times the effort."""
+    return settings(max_examples=number * EFFORT)
 
 
 def star(margins, weights=None):

@@ -10,7 +10,7 @@ import numpy as np
 from ..logic import EvaluationError, Local
 from ..logic import formulas as f
 from ..logic import terms as t
-from ..logic.arrays import with_gaps
+from ..logic.arrays import first_true, with_gaps
 from ..logic.errors import unknown
 from ..logic.nodes import Node, brief
 from ..logic.samples import Samples, samples
@@ -177,8 +177,8 @@ class _Reader:
         return given
 
     def _defined(self, term: Node, values: np.ndarray) -> Samples:
-        has_nan = values.size and np.isnan(values.min())
-        if has_nan and (place := self._first(np.isnan(values), self.unusable)):
+        undefined = samples(values).missing
+        if undefined is not None and (place := self._first(undefined, self.unusable)):
             raise EvaluationError(
                 f"`{brief(term)}` is undefined (NaN) {place}. Look for 0 / 0, inf - inf or the "
                 "root of a negative number, and guard it with abs or max"
@@ -214,9 +214,9 @@ class _Reader:
     def _first(self, mask: np.ndarray, excused: np.ndarray | None) -> str | None:
         """The first place where the mask is set without excuse, in words."""
         mask = np.broadcast_to(mask if excused is None else mask & ~excused, self.scope.shape)
-        if not mask.any():
+        if (site := first_true(mask)) is None:
             return None
-        step, column = divmod(int(mask.argmax()), mask.shape[1])
+        step, column = divmod(site, mask.shape[1])
         who = f"for agent {self.scope.trace.ids[column]} " if self.scope.sort is Local else ""
         return f"{who}at {self.scope.step_text(step)}"
 

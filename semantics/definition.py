@@ -78,3 +78,9 @@ class Semantics(ABC, Generic[K]):
 def quantifies_by_counting(semantics: Semantics[K]) -> bool:
     """Whether `exists` and `forall` have aggregators of their own, in place of ⊕ and ⊗."""
     return semantics.quantifier(Count(1)) is not None
+
+
+def overrides(semantics: Semantics[K], method: str) -> bool:
+    """Whether it has a method of its own in place of the default."""
+    own = getattr(getattr(semantics, method), "__func__", None)
+    return own is not getattr(Semantics, method)

@@ -9,12 +9,12 @@ import numpy as np
 from ..algebra import Aggregator, AlgebraError, Count, Storage
 from ..algebra.aggregators import as_aggregator
 from ..algebra.kernels import bulk
-from ..algebra.mistakes import on_arrays, refuse_mutation
+from ..algebra.mistakes import on_arrays, refuse_mutating_algebra
 from ..algebra.promises import is_arraywise, kernel_of
 from ..algebra.storage import elementwise
 from ..logic import EvaluationError
 from ..logic.intervals import Quota
-from .definition import Semantics
+from .definition import Semantics, overrides
 
 K = TypeVar("K")
 
@@ -39,8 +39,7 @@ class BulkSemantics(Generic[K]):
         try:
             self.algebra = bulk(scalar.algebra)
             if self.algebra.zero.dtype.hasobject:
-                for operation in scalar.algebra.add, scalar.algebra.mul:
-                    refuse_mutation(operation, some_values(scalar))
+                refuse_mutating_algebra(scalar.algebra, some_labels(scalar))
         except AlgebraError as error:
             raise EvaluationError(f"in {scalar.name}: {error}") from None
         self.storage = self.algebra.storage
@@ -59,9 +58,9 @@ class BulkSemantics(Generic[K]):
         return BulkSemantics, (self.scalar, self.open_end)  # kernels need not be picklable
 
 
-def some_values(semantics: Semantics[K]) -> list[K]:
-    """A few to try an operation on."""
-    values = [semantics.algebra.zero, semantics.algebra.one]
+def some_labels(semantics: Semantics[K]) -> list[K]:
+    """A few values to try an operation on."""
+    values: list[K] = []
     with suppress(Exception):  # a fault in `label` is reported where it matters
         values += map(semantics.label, (1.0, 2.0, -1.0))
     return values
@@ -84,18 +83,14 @@ class Labelling(Generic[K]):
         return self._judged("verdict", values)
 
     def inconclusive(self, values: np.ndarray) -> np.ndarray:
-        if not self._overrides("inconclusive"):
+        if not overrides(self.semantics, "inconclusive"):
             return np.zeros(values.shape, bool)
         return self._judged("inconclusive", values)
 
     @property
     def marks(self) -> bool:
         """Whether `mark` does anything, and so is worth calling for every sample."""
-        return self._overrides("mark")
-
-    def _overrides(self, member: str) -> bool:
-        own = getattr(getattr(self.semantics, member), "__func__", None)
-        return own is not getattr(Semantics, member)
+        return overrides(self.semantics, "mark")
 
     def _judged(self, member: str, values: np.ndarray) -> np.ndarray:
         judge = getattr(self.semantics, member)

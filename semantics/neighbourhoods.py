@@ -57,7 +57,7 @@ def _arrange(graph: Graph, incoming: bool, weights: Weights | None) -> Groups:
     if weights is None:
         member = np.arange(len(owner))
     elif not weights.is_everything:
-        inside = np.flatnonzero((weights.lo <= graph.weights) & (graph.weights <= weights.hi))
+        inside = np.flatnonzero(weights.admit(graph.weights))
         owner, member = owner[inside], member[inside]
     if incoming:
         # Sorting both as one integer is several times faster than an argsort.

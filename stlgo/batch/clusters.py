@@ -24,14 +24,12 @@ def dask_executor(address: str) -> Iterator[Executor]:
         raise StlgoError('--scheduler needs Dask: pip install "dask[distributed]"') from None
     for module in imported_files().values():
         cloudpickle.register_pickle_by_value(module)
-    connect: Callable[..., Client] = Client
     try:
-        client = connect(address, timeout=10)
+        client = Client(address, timeout=10)
     except (OSError, ValueError) as error:
         raise StlgoError(f"no Dask scheduler answers at {address}: {error}") from None
     with client:
-        as_executor: Callable[..., Executor] = client.get_executor
-        yield _Prepickled(as_executor(pure=False), cloudpickle.dumps)
+        yield _Prepickled(client.get_executor(pure=False), cloudpickle.dumps)
 
 
 class _Prepickled(Executor):

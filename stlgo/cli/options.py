@@ -10,7 +10,7 @@ from attrs import evolve, frozen
 
 from .. import instances
 from ..files.disk import read_text
-from ..files.options import Options
+from ..files.options import CHOICES, Options
 from ..loader import find_semantics
 from ..logic import AnyFormula, StlgoError, StlgoWarning, Trace, parse, parse_spec
 from ..logic.formulas import signals_read
@@ -145,6 +145,12 @@ def one_of(flag: str, choices: list[str], help: str) -> Decorator:
     return click.option(flag, type=click.Choice(choices), default=default, help=help)
 
 
+def _choice(flag: str, help: str) -> Decorator:
+    """One of the values that `load` takes for the keyword of this name."""
+    choices = CHOICES[flag.removeprefix("--").replace("-", "_")]
+    return one_of(flag, list(filter(None, choices)), help)
+
+
 def _names(flag: str, metavar: str, help: str, default: tuple[()] | None = None) -> Decorator:
     def split(_: click.Context, __: click.Parameter, text: str | None) -> Iterable[str] | None:
         return default if text is None else [name.strip() for name in text.split(",")]
@@ -166,10 +172,10 @@ reader = _group(
     click.option("--step", metavar="LENGTH", help="Resample onto steps of this length: 30s."),
     click.option("--hold", metavar="LENGTH", help="With --step, how long a sample lasts: 2min."),
     click.option("--time-unit", metavar="UNIT", help="What numeric times count: s, ms, min."),
-    one_of("--date-order", ["dmy", "mdy"], "Whether 01/02 is day or month first."),
-    one_of("--decimal", [".", ","], "The decimal mark."),
+    _choice("--date-order", "Whether 01/02 is day or month first."),
+    _choice("--decimal", "The decimal mark."),
     click.option("--encoding", metavar="NAME", help="The text encoding: cp1252."),
-    one_of("--duplicates", ["error", "first", "last"], "Two rows for one agent and time."),
-    one_of("--missing", ["error", "unknown", "absent"], "An empty cell that a formula reads."),
-    one_of("--unknown-agents", ["error", "drop"], "An edge to an agent not in the table."),
+    _choice("--duplicates", "Two rows for one agent and time."),
+    _choice("--missing", "An empty cell that a formula reads."),
+    _choice("--unknown-agents", "An edge to an agent not in the table."),
 )

@@ -36,8 +36,7 @@ def neighbours_of(evidence: Evidence, node: f.Neighbours, name: str, site: int) 
     step = site // graph.agents
     edges = slice(*graph.tails.searchsorted([step * graph.agents, (step + 1) * graph.agents]))
     near, far = (graph.heads, graph.tails) if isinstance(node, f.In) else (graph.tails, graph.heads)
-    weights = graph.weights[edges]
-    counted = (near[edges] == site) & (node.weights.lo <= weights) & (weights <= node.weights.hi)
+    counted = (near[edges] == site) & node.weights.admit(graph.weights[edges])
     return np.asarray(far[edges][counted])
 
 

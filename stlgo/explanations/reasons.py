@@ -37,6 +37,7 @@ class Evidence:
         self.trace = trace
         self.semantics = BulkSemantics(minmax())
         self.signals = interpret(self.semantics, plan, trace, keep_all=True)
+        self._by_graph: dict[tuple[Subformula, str], np.ndarray] = {}
 
     def keys(self, subformula: Subformula) -> np.ndarray:
         return self.signals[subformula].ravel()
@@ -45,8 +46,11 @@ class Evidence:
         """A graph operator's keys in one of its graphs."""
         if len(node.graphs) == 1:
             return self.keys(subformula)
-        operand = self.signals[subformula.operands[0]]
-        return count_neighbours(self.semantics, node, name, operand, self.trace).ravel()
+        if (subformula, name) not in self._by_graph:
+            operand = self.signals[subformula.operands[0]]
+            counted = count_neighbours(self.semantics, node, name, operand, self.trace)
+            self._by_graph[subformula, name] = counted.ravel()
+        return self._by_graph[subformula, name]
 
     def reasons(self, subformula: Subformula, sites: np.ndarray) -> Iterator[Reason]:
         """Verdicts of the operands that together force the verdict at these sites."""

@@ -117,9 +117,9 @@ def _warn_of_overlooked_keys(found: Keyed, signals: Collection[str]) -> None:
 def _warn_of_spoilt_times(wide: Table, agent: str, signals: Collection[str]) -> None:
     """A first or last step whose header is mistyped would pass for a constant, and be lost."""
     for name in wide.names:
-        is_accounted_for = _is_a_time(name) or plain(name) in map(plain, (agent, *signals))
-        is_doubtful = re.fullmatch(_LIKE_A_SPOILT_TIME, name) and (wide.text(name) != "").any()
-        if is_doubtful and not is_accounted_for:
+        if _is_a_time(name) or plain(name) in map(plain, (agent, *signals)):
+            continue
+        if re.fullmatch(_LIKE_A_SPOILT_TIME, name) and (wide.text(name) != "").any():
             warn(f"{wide.source}: column {name!r} is read as a constant. If it is a time, mend it")
 
 

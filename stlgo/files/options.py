@@ -14,7 +14,7 @@ from .disk import FileError
 Length: TypeAlias = str | float | timedelta
 """A length of time: "30s", a duration, or a number in the units of the file's times."""
 
-_CHOICES = {
+CHOICES = {
     "date_order": (None, "dmy", "mdy"),
     "time_unit": (None, *UNITS),
     "decimal": (None, ".", ","),
@@ -48,7 +48,7 @@ class Options:
     uses: Collection[str] | None = None
 
     def __attrs_post_init__(self) -> None:
-        for name, choices in _CHOICES.items():
+        for name, choices in CHOICES.items():
             if (given := getattr(self, name)) not in choices:
                 flag, known = name.replace("_", "-"), " ".join(filter(None, choices))
                 raise FileError(f"--{flag} must be one of {known}, but got {given!r}")

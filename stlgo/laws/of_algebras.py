@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import reduce
-from inspect import signature
 
 import numpy as np
 from hypothesis import strategies as st
@@ -11,25 +10,19 @@ from ..algebra import Semiring, laws
 from ..algebra.kernels import bulk
 from ..algebra.negations import has_negation
 from ..algebra.storage import objects
-from .searches import Law, Search, Searcher, every_example
+from .searches import Law, Search, Searcher, equation_search
 from .sides import Sides, unequal
 from .subjects import NotApplicableError, Subject
 
 
 def _equation(law: Callable[..., Sides[object]], *, negated: bool = False) -> Searcher:
     """`law` takes the algebra, and then values."""
-    names = list(signature(law).parameters)[1:]
 
     def search(subject: Subject) -> Search:
-        algebra, carrier = subject.need_algebra(), subject.carrier
+        algebra = subject.need_algebra()
         if negated and not has_negation(algebra):
             raise NotApplicableError("it has no negation")
-
-        def fault(**values: object) -> str | None:
-            return unequal(law(algebra, **values), values.values(), carrier)
-
-        examples = st.fixed_dictionaries(dict.fromkeys(names, carrier.strategy()))
-        return Search(fault, examples, everything=every_example(carrier.members, names))
+        return equation_search(law, algebra, subject.carrier)
 
     return search
 

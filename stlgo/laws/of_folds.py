@@ -6,13 +6,13 @@ from inspect import signature
 import numpy as np
 from hypothesis import strategies as st
 
-from ..algebra import EXACT, Accumulator, Count, Monoid, fold, laws
+from ..algebra import EXACT, Accumulator, Count, fold, laws
 from ..algebra.groups import Groups
 from ..algebra.kernels import bulk
 from ..algebra.storage import objects
 from .counts import corners, counts, drawn, in_every_layer, labelled
-from .searches import Law, Search, Searcher, every_example
-from .sides import Sides, mismatch, unequal
+from .searches import Law, Search, Searcher, equation_search
+from .sides import Sides, mismatch
 from .strategies import MOST_NEIGHBOURS
 from .subjects import Subject
 
@@ -21,18 +21,11 @@ def _of_states(law: Callable[..., Sides[object]]) -> tuple[Searcher, ...]:
     """`law` takes the monoid, and then states."""
     names = list(signature(law).parameters)[1:]
 
-    def given_states(subject: Subject, monoid: Monoid[object]) -> Search:
-        def fault(**states: object) -> str | None:
-            return unequal(law(monoid, **states), states.values(), subject.carrier)
-
-        examples = st.fixed_dictionaries(dict.fromkeys(names, subject.carrier.strategy()))
-        return Search(fault, examples, everything=every_example(subject.carrier.members, names))
-
     def search(subject: Subject) -> Search:
         """An accumulator's states are folds of values, so that all of them are reachable."""
         alone = subject.monoid
         if alone is not None and not isinstance(alone, Accumulator):
-            return given_states(subject, alone)
+            return equation_search(law, alone, subject.carrier)
 
         def fault(count: Count, **folded: list[object]) -> str | None:
             accumulator = subject.aggregator(count).accumulator if alone is None else alone

@@ -3,6 +3,7 @@
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from inspect import signature
 from itertools import product
 from random import Random
 from typing import NamedTuple, TypeAlias
@@ -13,8 +14,10 @@ from hypothesis import HealthCheck, Phase, Verbosity, configuration, find, setti
 from hypothesis import strategies as st
 from hypothesis.errors import NoSuchExample
 
+from ..algebra import Carrier
 from ..algebra.carriers import UnorderedError
 from ..faults import describe
+from .sides import Sides, unequal
 from .subjects import NotApplicableError, Subject
 
 Example: TypeAlias = Mapping[str, object]
@@ -56,7 +59,20 @@ class Finding(NamedTuple):
     fault: str | None = None
 
 
-def every_example(members: Sequence[object] | None, names: Sequence[str]) -> list[Example] | None:
+def equation_search(
+    law: Callable[..., Sides[object]], structure: object, carrier: Carrier[object]
+) -> Search:
+    """`law` takes the structure, and then values of its carrier."""
+    names = list(signature(law).parameters)[1:]
+
+    def fault(**values: object) -> str | None:
+        return unequal(law(structure, **values), values.values(), carrier)
+
+    examples = st.fixed_dictionaries(dict.fromkeys(names, carrier.strategy()))
+    return Search(fault, examples, everything=_every_example(carrier.members, names))
+
+
+def _every_example(members: Sequence[object] | None, names: Sequence[str]) -> list[Example] | None:
     """All assignments of a finite carrier's members to the names, if there are not too many."""
     if members is None or len(members) ** len(names) > _MOST_EXHAUSTIVE:
         return None

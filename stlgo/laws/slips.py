@@ -5,21 +5,22 @@ from contextlib import suppress
 
 from ..algebra import Accumulator, Count
 from ..algebra.errors import IllMadeError
-from ..algebra.mistakes import refuse_mutation, require_algebra
-from ..semantics.kernels import some_values
+from ..algebra.mistakes import refuse_mutating_algebra, refuse_mutation, require_algebra
+from ..semantics.kernels import some_labels
 from .subjects import Subject
 
 
 def refuse_slips(subject: Subject) -> None:
     """One error for a member that is missing or mutates, in place of many refutations."""
-    values = some_values(subject.semantics) if subject.semantics else _few(subject)
+    semantics = subject.semantics
+    values = some_labels(semantics) if semantics else _few(subject)
     if (algebra := subject.algebra) is not None:
         require_algebra(algebra)
-        for operation in algebra.add, algebra.mul:
-            refuse_mutation(operation, [algebra.zero, algebra.one, *values])
+        refuse_mutating_algebra(algebra, values)
     if isinstance(accumulator := subject.monoid or _accumulator(subject), Accumulator):
         states = [accumulator.empty]
-        for value in values:
+        ends = [semantics.algebra.zero, semantics.algebra.one] if semantics else []
+        for value in *ends, *values:
             with suppress(Exception):  # it may be no value that this accumulator takes
                 states.append(accumulator.lift(value))
         refuse_mutation(accumulator.combine, states)

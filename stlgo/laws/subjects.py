@@ -25,7 +25,7 @@ from ..algebra.negations import has_negation
 from ..instances import Robustness
 from ..logic import StlgoError
 from ..semantics import Semantics, layered
-from ..semantics.definition import quantifies_by_counting
+from ..semantics.definition import overrides, quantifies_by_counting
 from ..semantics.fitting import Family
 
 K = TypeVar("K")
@@ -74,7 +74,7 @@ class Subject:
     def at(self, layer: Layer) -> "Subject":
         """The same semantics, to be checked on another of its aggregators."""
         semantics, _ = self.need_semantics(), self.need_algebra()
-        if layer == "agents" and getattr(semantics.agents, "__func__", None) is Semantics.agents:
+        if layer == "agents" and not overrides(semantics, "agents"):
             raise NotApplicableError("it counts agents as it counts neighbours")
         if layer == "quantifier" and not quantifies_by_counting(semantics):
             raise NotApplicableError("it quantifies with ⊕ and ⊗")
