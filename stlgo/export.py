@@ -126,9 +126,13 @@ def write_results(results: Result[K] | Mapping[str, Result[K]], path: str | Path
     """
     import pandas as pd
 
-    from .files.disk import whole_file
+    from .files import LoadedTrace
+    from .files.disk import refuse_replacing, whole_file
 
     named = {str(results.formula): results} if isinstance(results, Result) else results
+    for result in named.values():
+        if isinstance(result.trace, LoadedTrace):
+            refuse_replacing(path, result.trace.paths)
     suffix = Path(path).suffix.lower()
     if suffix == ".csv":
         frames = [to_frame(result).assign(formula=name) for name, result in named.items()]

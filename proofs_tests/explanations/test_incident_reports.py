@@ -87,7 +87,8 @@ def test_junit_has_a_case_for_each_formula_and_file(trace):
         "run.npz", "lost.npz", "-f", CHARGED, "-f", "battery > 0"
     )
     assert (run.exit_code, failure.tag, error.tag, passed) == (2, "failure", "error", [])
-    assert failure.text.startswith("agent <b> \\x01&, steps 5 to 7, worst -1\nagent d11")
+    lines = "\nagent <b> \\x01&, steps 5 to 7, worst -1\nagent d11"
+    assert failure.text.startswith(failure.get("message") + lines)
     assert "steps 5 to 7, worst -1; and 1 more" in run.stdout
     assert cases("lost.npz", "-f", CHARGED)[1][0][0].tag == "error"
     unsure = cases("run.npz", "-f", "always battery > 0", "--future", "unknown")

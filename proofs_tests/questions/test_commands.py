@@ -39,7 +39,7 @@ def test_a_plan_from_a_file(tmp_path):
     assert command("check", *asked, f"{out}.csv").exit_code == 0
     assert "x[b]: 0 1 2" in done.stdout
     assert command("check", *asked, out).exit_code == 0
-    assert "overwrite" in command("find", *asked, "--like", out, "--free", "x", out).stderr
+    assert "would replace" in command("find", *asked, "--like", out, "--free", "x", out).stderr
 
 
 def findings(text, **keywords):

@@ -11,11 +11,12 @@ from ..logic import AnyFormula
 from ..logic.text import formula_from
 from ..results import evaluated, plan_for, remarks_on
 from . import options
+from .outputs import Writing
 from .report import print_report, print_trace
 from .terminal import exit_status
 
 
-@click.command()
+@click.command(cls=Writing)
 @click.argument("files", nargs=-1, required=True)
 @options.formulas
 @options.semantics
@@ -74,20 +75,13 @@ def check(
         )
         raise click.exceptions.Exit(status)
 
-    try:
-        trace = read(files if files[1:] else files[0])
-        results = {
-            name: evaluated(
-                plan_for(formula_from(formula, trace)), trace, semantics, open_end, choice.engine
-            )
-            for name, formula in formulas.items()
-        }
-    except Exception as error:
-        if junit:
-            from .junit import write_error
-
-            write_error(formulas, first_of(files), error, junit)
-        raise
+    trace = read(files if files[1:] else files[0])
+    results = {
+        name: evaluated(
+            plan_for(formula_from(formula, trace)), trace, semantics, open_end, choice.engine
+        )
+        for name, formula in formulas.items()
+    }
     if junit:
         from .junit import write_verdicts
 

@@ -13,11 +13,12 @@ from ..files.accounts import first_of
 from ..loader import find_semantics, parameters_of
 from ..logic import AnyFormula
 from . import options
+from .outputs import Writing
 from .report import print_trace
 from .terminal import complain, exit_status, say
 
 
-@click.command()
+@click.command(cls=Writing)
 @click.argument("files", nargs=-1, required=True)
 @options.formulas
 @click.option(

@@ -8,12 +8,13 @@ from .. import explanations
 from ..files.accounts import first_of
 from ..logic import AnyFormula
 from . import options
+from .outputs import Writing
 from .positions import positions_for
 from .report import print_trace
 from .terminal import SATISFIED, VIOLATED, say
 
 
-@click.command()
+@click.command(cls=Writing)
 @click.argument("files", nargs=-1, required=True)
 @options.formulas
 @click.option("--at", "at_step", default=0, metavar="STEP", help="The step to explain, from 0.")

@@ -22,13 +22,14 @@ from ..logic.text import formula_from
 from ..questions.asking import verdict_of
 from ..questions.unknowns import names_in
 from . import options
+from .outputs import Writing
 from .terminal import INCONCLUSIVE, SATISFIED, VIOLATED, say
 
 _EXIT = {"found": SATISFIED, "none": VIOLATED, "unknown": INCONCLUSIVE}
 _MOST_PRINTED = 200  # samples
 
 
-@click.command()
+@click.command(cls=Writing)
 @click.argument("out", required=False)
 @options.formulas
 @click.option("--agents", type=int, help="How many there are.")
@@ -61,7 +62,7 @@ def find(
     formula = reduce(and_, (verdict_of(formula_from(each, given)) for each in formulas.values()))
     names = [name.strip() for name in free.split(",") if name.strip()]
     if out:
-        _check_name(out, like, formula, has_times=bool(like) or not step_length)
+        _check_name(out, formula, has_times=bool(like) or not step_length)
     for name in sorted(graphs_read(formula) & reader.graphs.keys() - set(names)):
         if names and reader.graphs[name].startswith(("radius", "distance")):
             warnings.warn(
@@ -88,14 +89,12 @@ def find(
     raise click.exceptions.Exit(_EXIT[answer.status])
 
 
-def _check_name(out: str, like: str | None, formula: AnyFormula, *, has_times: bool) -> None:
+def _check_name(out: str, formula: AnyFormula, *, has_times: bool) -> None:
     """Before the search, whose result would otherwise be lost."""
     path = Path(out)
     is_a_table = has_times and {name.part for name in names_in(formula)} == {"signal"}
     if path.suffix.lower() not in ((".npz", ".csv") if is_a_table else (".npz",)):
         problem = f"write {path.stem}.npz. A .csv holds no graph, world signal or --step-length"
-    elif like and path.resolve() == Path(like).resolve():
-        problem = "that would overwrite the trace to be like: choose another name"
     elif not path.parent.is_dir():
         problem = f"there is no folder {path.parent}"
     else:

@@ -1,7 +1,7 @@
 """Verdicts as JUnit XML, which servers for continuous integration display."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import TypeVar
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
@@ -9,7 +9,6 @@ from ..batch.findings import Finding
 from ..batch.summaries import Outcome
 from ..files.disk import whole_file
 from ..results import Result
-from ..tracebacks import describe
 from ..wording import counted, value_text
 
 K = TypeVar("K")
@@ -35,24 +34,33 @@ def write_verdicts(results: Mapping[str, Result[K]], source: str, path: str) -> 
     write_junit({name: [Finding.of(source, result)] for name, result in results.items()}, path)
 
 
-def write_error(names: Iterable[str], source: str, error: Exception, path: str) -> None:
-    write_junit({name: [Outcome[object](source, error=describe(error))] for name in names}, path)
+def write_error(source: str, error: str, path: str) -> None:
+    """A report of one test case, which is the error that stopped the command."""
+    write_junit({"stlgo check": [Outcome[object](source, error=error)]}, path)
 
 
 def _case(name: str, outcome: Outcome[K]) -> Element:
-    case = Element("testcase", name=name, classname=outcome.source)
+    # Jenkins takes all before a class name's last dot for its package, and would show "csv".
+    dotless = outcome.source.replace(".", "_")
+    case = Element("testcase", name=name, classname=dotless, file=outcome.source)
     if not isinstance(outcome, Finding):
-        SubElement(case, "error", message=str(outcome.error)).text = outcome.error
+        _add(case, "error", str(outcome.error))
     elif outcome.status == "violated":
         number = counted(outcome.incident_count, "incident")
         message = f"violated, with the value {value_text(outcome.value)} and {number}"
-        failure = SubElement(case, "failure", type="violated", message=message)
-        failure.text = "\n".join(outcome.incident_lines)
+        _add(case, "failure", message, *outcome.incident_lines).set("type", "violated")
     elif outcome.status == "inconclusive":
-        SubElement(case, "skipped").text = "inconclusive"
+        _add(case, "skipped", "inconclusive")
     elif outcome.vacuity:
         SubElement(case, "system-out").text = f"vacuous: {outcome.vacuity}"
     return case
+
+
+def _add(case: Element, tag: str, message: str, *details: str) -> Element:
+    """GitLab shows an element's text and not its message, so the text starts with the message."""
+    element = SubElement(case, tag, message=message)
+    element.text = "\n".join([message, *details])
+    return element
 
 
 def _count(parent: Element, **tags: str) -> None:

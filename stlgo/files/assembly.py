@@ -14,7 +14,7 @@ from .advice import NotTriedError
 from .archives import read_archive
 from .declared import World, own_edges
 from .disk import FileError
-from .graphs.edges import EdgeList, EdgeReader, path_in, steps_in
+from .graphs.edges import EdgeList, EdgeReader, steps_in
 from .graphs.links import graph_from
 from .graphs.positions import Positions
 from .graphs.roles import Known
@@ -24,7 +24,7 @@ from .layouts.agent_columns import Asked
 from .layouts.agents import in_natural_order
 from .layouts.axes import position_columns
 from .names import listed
-from .options import EDGE_FILES, Options, radius_of
+from .options import EDGE_FILES, Options, path_in, radius_of
 from .sources import long_table
 from .steps.grids import Grid, Timeline
 from .steps.samples import SampleRows

@@ -1,5 +1,6 @@
 """The choices that `load` passes down."""
 
+import os
 import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
@@ -143,6 +144,11 @@ def with_arguments(
         else:
             changes[name] = value.split(",") if name in _LISTS else value
     return graphs_now, Options(**changes)
+
+
+def path_in(how: str) -> str:
+    """The path in a graph such as `file:PATH`."""
+    return os.path.expanduser(how.partition(":")[2])
 
 
 def radius_of(how: str) -> float:

@@ -10,9 +10,8 @@ from .accounts import Account
 from .advice import NotTriedError, tried
 from .assembly import assembled
 from .disk import FileError
-from .graphs.edges import path_in
 from .inputs import GraphSource, Source
-from .options import Options, with_arguments
+from .options import Options, path_in, with_arguments
 from .traces import LoadedTrace
 
 _CELLS_TO_READ_AGAIN = 1_000_000
@@ -38,6 +37,7 @@ class _Reading:
         self.obstacle = ""
         """Why no advice can be tried, if that is so."""
         paths = [*sources, *(path_in(how) for how in graphs.values() if isinstance(how, str))]
+        self.paths = [os.path.abspath(n) for n in paths if isinstance(n, (str, os.PathLike))]
         if any(map(_is_a_pipe, paths)):
             self.obstacle = "a pipe can be read only once"
 
@@ -51,6 +51,7 @@ class _Reading:
         if trace.steps * trace.agents > _CELLS_TO_READ_AGAIN:
             self.obstacle = "the file is large"
         trace.account = self._told(untried, refusal="")
+        trace.paths = self.paths
         return trace
 
     def _told(self, untried: Account, refusal: str) -> Account:

@@ -30,6 +30,9 @@ class LoadedTrace(Trace):
     keys: Mapping[str, str] = MappingProxyType({})
     """The columns that gave the "agent" and the "step", where the file has such."""
 
+    paths: Sequence[str] = ()
+    """The files, folders and globs that it was read from."""
+
     def __init__(self, parts: Parts, account: Account) -> None:
         super().__init__(
             parts.signals,

@@ -1,6 +1,5 @@
 """Edge lists: from files, one file a step, data frames, matrices and networkx graphs."""
 
-import os
 import re
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -17,7 +16,7 @@ from ..formats.documents import Document, documents, is_many
 from ..formats.frames import as_pandas, from_frame
 from ..formats.headers import Expected
 from ..names import EDGE_ROLES, distinct
-from ..options import Options
+from ..options import Options, path_in
 from ..tables import Table
 from .matrices import edges_of, ids_in_order, matrix_edges
 from .roles import Known, Roles
@@ -32,11 +31,6 @@ class EdgeList(NamedTuple):
     times: np.ndarray | None = None
     """A time for each edge, or a single one for them all."""
     step: int | None = None
-
-
-def path_in(how: str) -> str:
-    """Of `file:PATH` and its like."""
-    return os.path.expanduser(how.partition(":")[2])
 
 
 def steps_in(how: object) -> Sequence[object] | None:
