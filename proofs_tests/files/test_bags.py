@@ -160,3 +160,85 @@ def test_a_damaged_bag_and_a_missing_extra_are_explained(write, monkeypatch):
     monkeypatch.setitem(sys.modules, "rosbags.highlevel", None)
     with pytest.raises(StlgoError, match=r"stlgo\[ros\]"):
         stlgo.load("a.bag")
+
+
+def test_a_folder_of_ros_2_may_be_named_like_a_file_of_ros_1(sure):
+    record("run", odometry(), "MCAP")
+    Path("run").rename("run.bag")
+    trace = stlgo.load("run.bag", topic="/{agent}/odom", uses=["position_x"])
+    assert trace.signals["position_x"][:, 1].tolist() == [3, 4, 5, 6]
+
+
+@pytest.mark.parametrize("storage", ["ROS 1", "SQLITE3", "MCAP"])
+@pytest.mark.parametrize("definition", ["float64[ ?? x", "odd_msgs/Lost part", "float64 x"])
+def test_a_faulty_type_matters_only_on_a_topic_that_is_read(sure, storage, definition):
+    if storage == "ROS 1":
+        path, store, digest = "a.bag", get_typestore(Stores.ROS1_NOETIC), {"md5sum": "0" * 32}
+        writer, serialize = rosbag1.Writer(path), store.serialize_ros1
+    else:
+        path, store, digest = "a", get_typestore(Stores.ROS2_HUMBLE), {"rihs01": "RIHS01_00"}
+        writer = rosbag2.Writer(path, version=9, storage_plugin=rosbag2.StoragePlugin[storage])
+        serialize = store.serialize_cdr
+    with writer:
+        good = writer.add_connection("/good", FLOAT, typestore=store)
+        odd = writer.add_connection("/odd", "odd_msgs/msg/Odd", msgdef=definition, **digest)
+        for connection in good, odd:
+            writer.write(connection, START, serialize(message(store, FLOAT, {"data": 7}), FLOAT))
+    assert stlgo.load(path, topic="/good").signals["data"].tolist() == [[7]]
+    with pytest.raises(StlgoError, match="faulty definition of odd_msgs/msg/Odd, the type of /odd"):
+        stlgo.load(path, topic="/odd")
+
+
+@pytest.mark.parametrize("which", [0, 3, 7])
+def test_one_stamp_of_zero_puts_all_messages_on_the_recorders_clock(which):
+    messages = odometry()
+    messages[which][3].update(stamped(0))
+    record("a.bag", messages)
+    with pytest.warns(StlgoWarning, match="odom has stamps of zero.*--time received"):
+        trace = stlgo.load("a.bag", topic="/{agent}/odom")
+    assert trace.times.tolist() == [START + n * TENTH for n in range(1, 5)]
+
+
+def joint_states(topic, *positions):
+    return [
+        (
+            topic,
+            "sensor_msgs/msg/JointState",
+            START + step * TENTH,
+            stamped(START + step * TENTH)
+            | {"name": list(own), "position": np.array(list(own.values()), float)}
+            | {"velocity": np.zeros(0), "effort": np.ones(1)},
+        )
+        for step, own in enumerate(positions)
+    ]
+
+
+@pytest.mark.parametrize("more", [0, 1, 20])
+@pytest.mark.parametrize("path", ["a.bag", "a"])
+def test_joints_go_by_their_names(sure, path, more):
+    others = {f"finger{n}": 9 for n in range(more)}
+    states = {"elbow": 1, "wrist": 2, **others}, {**others, "wrist": 4, "elbow": 3}
+    record(path, joint_states("/arm/joints", *states))
+    signals = stlgo.load(path, topic="/{agent}/joints").signals
+    assert signals["position.elbow"].tolist() == signals["position.0"].tolist() == [[1], [3]]
+    assert signals["name.1"].tolist() == [["wrist"], ["wrist"]]
+    assert not {"x", "position.x", "effort.elbow"} & set(signals)
+    lone = stlgo.load(path, topic="/arm/joints", uses=["position.wrist"])
+    assert lone.signals["position.wrist"].tolist() == [[2], [4]]
+    each = stlgo.load(path, topic="/arm/joints", uses=["position"])
+    assert each.signals["position"][:, each.ids.index("wrist")].tolist() == [2, 4]
+
+
+def test_the_joints_of_the_world(sure):
+    gate = joint_states("/gate", *[{"left": 1, "right": 2}] * 4)
+    record("a.bag", odometry() + gate)
+    trace = stlgo.load("a.bag", topic=["/{agent}/odom", "/gate"], uses=["position.left"])
+    assert trace.world["position.left"].tolist() == [1] * 4
+
+
+@pytest.mark.parametrize("topic", ["/{agent}/joints", "/arm/joints"])
+def test_joints_with_no_names_are_numbered(sure, topic):
+    states = joint_states("/arm/joints", {"a": 1, "b": 2})
+    states[0][3]["name"] = []
+    record("a.bag", states)
+    assert stlgo.load("a.bag", topic=topic).signals["position.1"].tolist() == [[2]]

@@ -7,7 +7,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from attrs import evolve
@@ -17,11 +17,10 @@ from ..disk import FileError
 from ..names import AGENT_KEY, TIME_KEY, listed, option
 from ..options import Options
 from ..tables import Declared, Table
+from .bag_types import Bag, bag_reader, decoder
 from .documents import is_many
+from .joints import JOINT_STATE, are_joints_agents, as_joint_rows, by_joint
 from .nesting import Cells, cells_of, rows_of, table_of
-
-if TYPE_CHECKING:
-    from rosbags.highlevel import AnyReader
 
 _AGENT = "{agent}"
 _RECEIVED = "received"
@@ -58,16 +57,15 @@ def bags_at(path: str) -> list[str]:
 
 def from_bag(path: str, options: Options, has_distances: bool, account: Account) -> Table:
     try:
-        from rosbags.highlevel import AnyReader
-        from rosbags.typesys import Stores, get_typestore
+        import rosbags.highlevel  # noqa: F401
     except ImportError:
         raise FileError(f"{path} is a ROS bag. To read it: pip install 'stlgo[ros]'") from None
     too_long: set[str] = set()
     try:
-        # Bags of ROS 2 up to Humble do not hold the definitions of their messages.
-        with AnyReader([Path(path)], default_typestore=get_typestore(Stores.ROS2_HUMBLE)) as bag:
+        with bag_reader(path) as bag:
             topics = {name: (each.msgtype, each.msgcount) for name, each in bag.topics.items()}
-            messages = list(_messages(bag, _chosen(topics, options.topic, path), too_long, path))
+            chosen = _chosen(topics, options.topic, path)
+            messages = list(_messages(bag, chosen, too_long, path, are_joints_agents(options)))
     except FileError:
         raise
     except Exception as error:  # a damaged bag raises the errors of whatever decodes it
@@ -80,7 +78,6 @@ def from_bag(path: str, options: Options, has_distances: bool, account: Account)
     passed = f"; passing over the long arrays {listed(sorted(too_long))}" if too_long else ""
     account.note(path, "format", f"a ROS bag, with {len(messages):,} messages{passed}")
     table = _table(messages, path, options, account)
-    chosen = _chosen(topics, options.topic, path)
     if silent := [name for name in chosen if not topics[name][1]]:
         told = f"there are no messages in {listed(silent)}"
         table.lose("agent", told, f"finds no messages in {listed(silent)}")
@@ -130,12 +127,24 @@ def _listing(topics: Mapping[str, tuple[str | None, int]]) -> str:
 
 
 def _messages(
-    bag: "AnyReader", chosen: Mapping[str, tuple[str, str | None]], too_long: set[str], path: str
+    bag: Bag,
+    chosen: Mapping[str, tuple[str, str | None]],
+    too_long: set[str],
+    path: str,
+    joints_are_agents: bool,
 ) -> Iterator[_Message]:
+    joints: dict[tuple[str, str], dict[str, str]] = defaultdict(dict)
+
     def plain(value: object, name: str) -> object:
         if dataclasses.is_dataclass(value):
-            definition = bag.typestore.fielddefs[getattr(value, "__msgtype__")]  # noqa: B009
-            return {key: plain(getattr(value, key), key) for key, _ in definition[1]}
+            kind = getattr(value, "__msgtype__")  # noqa: B009
+            definition = decoders[connection.id].types.fielddefs[kind]
+            if kind != JOINT_STATE:
+                return {key: plain(getattr(value, key), key) for key, _ in definition[1]}
+            header = {"header": plain(getattr(value, "header"), "header")}  # noqa: B009
+            if joints_are_agents and not name:
+                return header | as_joint_rows(value)
+            return header | by_joint(value, joints[connection.topic, name])
         if isinstance(value, np.ndarray) and len(value) > _LONGEST_ARRAY:
             too_long.add(name)
             return []
@@ -144,14 +153,15 @@ def _messages(
         return [plain(each, name) for each in value] if isinstance(value, list) else value
 
     connections = [each for each in bag.connections if each.topic in chosen]
+    decoders = {each.id: decoder(bag, each, path) for each in connections}
     for each in connections:
-        if each.msgtype not in bag.typestore.fielddefs:
+        if each.msgtype not in decoders[each.id].types.fielddefs:
             raise FileError(
                 f"{path} does not define {each.msgtype}, the type of {each.topic}. Record it as "
                 "MCAP, which holds the definitions, or convert it with `ros2 bag convert`"
             )
     for number, (connection, received, raw) in enumerate(bag.messages(connections), 1):
-        fields = plain(bag.deserialize(raw, connection.msgtype), "")
+        fields = plain(decoders[connection.id].decode(raw, connection.msgtype), "")
         assert isinstance(fields, dict)
         pattern, agent = chosen[connection.topic]
         for cells in rows_of(fields) if agent is None else [cells_of(fields)]:
@@ -182,13 +192,14 @@ def _has_stamps(
     messages: Sequence[_Message], path: str, options: Options, account: Account
 ) -> bool:
     """Whether the header's stamps are the times. All messages are put on one clock."""
-    latest: dict[tuple[str, str | None], int] = {(n.pattern, n.agent): n.stamp for n in messages}
-    unstamped = list(dict.fromkeys(pattern for (pattern, _), stamp in latest.items() if not stamp))
+    stamped = {each.pattern for each in messages if each.stamp}
+    unstamped = list(dict.fromkeys(each.pattern for each in messages if not each.stamp))
     if options.time or unstamped:
         told = "the times are those at which the messages were received"
-        if not options.time and any(latest.values()):
+        if not options.time and stamped:
+            lack = "no stamps" if stamped.isdisjoint(unstamped) else "stamps of zero"
             advice = f"To confirm it, give {option('--time', _RECEIVED)}"
-            account.guess(path, "time", f"{told}, as {listed(unstamped)} has no stamps. {advice}")
+            account.guess(path, "time", f"{told}, as {listed(unstamped)} has {lack}. {advice}")
         elif options.time_text in ("", _RECEIVED):
             account.note(path, "time", told)
         return False
