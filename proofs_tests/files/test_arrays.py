@@ -1,10 +1,12 @@
 """Arrays of NumPy and MATLAB."""
 
+import struct
 from datetime import timedelta
 
 import numpy as np
 import pytest
 from scipy.io import savemat
+from scipy.sparse import csc_array
 
 import stlgo
 from stlgo.logic import StlgoError, StlgoWarning
@@ -109,3 +111,52 @@ def test_refusals(write, source, options, says):
     np.save("objects.npy", np.array([{}]))
     with pytest.raises(StlgoError, match=says):
         stlgo.load(source, **options)
+
+
+def in_a_cell(*values):
+    cell = np.empty(len(values), object)
+    for at, value in enumerate(values):
+        cell[at] = value
+    return cell
+
+
+@pytest.mark.parametrize(
+    ("x", "version"),
+    [
+        (X + 1j, "4"),
+        (X + 1j, "5"),
+        ((X + 1j).astype(np.complex64), "5"),
+        ({"inner": X + 1j}, "5"),
+        (in_a_cell(TIME, TIME + 1j), "5"),
+        (csc_array(X + 1j), "4"),
+        (csc_array(X + 1j), "5"),
+    ],
+)
+def test_matlabs_complex_numbers_are_refused(sure, x, version):
+    savemat("a.mat", {"t": TIME, "x": x}, format=version)
+    with pytest.raises(StlgoError, match=r"x(\.inner)? is complex"):
+        stlgo.load("a.mat")
+
+
+@pytest.mark.parametrize("wrap", [lambda x: x, lambda x: {"inner": x}, in_a_cell])
+def test_a_huge_sparse_matrix_is_refused_before_it_is_filled(wrap):
+    savemat("a.mat", {"t": TIME, "A": wrap(csc_array((2 * 10**9, 2000)))})
+    with pytest.raises(StlgoError, match=r"the sparse A takes 29,802\.3 GiB"):
+        stlgo.load("a.mat")
+
+
+def test_matlabs_version_4_in_both_byte_orders(sure, write):
+    savemat("little.mat", {"t": TIME, "x": X}, format="4")
+    big = [
+        struct.pack(">5I", 1000, *values.shape, 0, 2) + name + values.T.astype(">f8").tobytes()
+        for name, values in ((b"t\0", TIME[:, None]), (b"x\0", X))
+    ]
+    write({"big.mat": b"".join(big)})
+    for name in "little.mat", "big.mat":
+        assert stlgo.load(name).signals["x"].tolist() == X.tolist()
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be"])
+def test_text_is_not_taken_for_matlabs_version_4(write, encoding):
+    write({"a.mat": "\n\n\n\n\ntime,x\n0,1\n1,2\n".encode(encoding)})
+    assert stlgo.load("a.mat", encoding=encoding).signals["x"].tolist() == [[1], [2]]

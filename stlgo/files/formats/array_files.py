@@ -3,9 +3,11 @@
 import io
 import math
 import re
+import struct
+import warnings
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import IO
 
 import numpy as np
@@ -24,7 +26,22 @@ _MOST_BYTES = 3 * 8 * MAX_CELLS
 
 
 def has_arrays(data: bytes) -> bool:
-    return bool(re.match(rb"\x93NUMPY|MATLAB 5", data)) or is_npz(data)
+    return bool(re.match(rb"\x93NUMPY|MATLAB 5", data)) or _is_matlab_4(data) or is_npz(data)
+
+
+def _is_matlab_4(data: bytes) -> bool:
+    """Version 4 has no signature: it starts with five integers and the first matrix's name.
+
+    The fourth integer is 0 or 1, and no encoding of text has such bytes.
+    """
+    if not (name := re.match(rb"(?s).{20}([A-Za-z_]\w*\0+)", data)):
+        return False
+    for byte_order, machine in ("<", "0"), (">", "1"):
+        kind, _, _, is_complex, name_length = struct.unpack_from(f"{byte_order}5I", data)
+        is_a_kind = re.fullmatch(f"{machine}0[0-5][0-2]", f"{kind:04}")
+        if is_a_kind and is_complex <= 1 and 1 < name_length <= len(name[1]):
+            return True
+    return False
 
 
 def is_npz(data: bytes) -> bool:
@@ -36,7 +53,7 @@ def is_npz(data: bytes) -> bool:
 
 def arrays_in(data: bytes, source: str) -> dict[str, np.ndarray]:
     try:
-        if data.startswith(b"MATLAB"):
+        if data.startswith(b"MATLAB") or _is_matlab_4(data):
             return _of_matlab(data)
         if data.startswith(b"\x93NUMPY"):
             refuse_huge(io.BytesIO(data), "it")
@@ -65,18 +82,47 @@ def refuse_huge(file: IO[bytes], name: str) -> None:
 
 
 def _of_matlab(data: bytes) -> dict[str, np.ndarray]:
-    from scipy.io import loadmat  # it takes long to load
-    from scipy.io.matlab import MatReadError
+    from scipy.io.matlab import MatReadError  # it takes long to load
 
     try:
-        variables = loadmat(io.BytesIO(data), mat_dtype=True)  # type: ignore[arg-type]  # it takes files
+        variables = _variables(data)
     except MatReadError as error:
         raise ValueError(f"this MATLAB file is damaged ({error})") from None
     names = [name for name in variables if not name.startswith("__")]
+    sizes = {name: _dense_bytes(variables[name]) for name in names}
+    if sum(sizes.values()) > _MOST_BYTES:
+        largest = max(names, key=lambda name: sizes[name])
+        raise FileError(
+            f"the sparse {largest} takes {sizes[largest] / 2**30:,.1f} GiB in full, so the file is "
+            "past the limit: split the trace, or give a graph as a list of edges"
+        )
     arrays = dict(pair for name in names for pair in _unpacked(name, variables[name]))
     if len(names) == 1:  # the fields of a lone struct need no prefix
         return {name.removeprefix(f"{names[0]}."): array for name, array in arrays.items()}
     return arrays
+
+
+def _variables(data: bytes) -> Mapping[str, object]:
+    """With the types that they have in MATLAB. Complex numbers stay so, to be refused by name."""
+    from scipy.io import loadmat
+
+    try:
+        with warnings.catch_warnings(action="error", category=np.exceptions.ComplexWarning):
+            return loadmat(io.BytesIO(data), mat_dtype=True)  # type: ignore[arg-type]  # it takes files
+    except np.exceptions.ComplexWarning:  # mat_dtype would drop the imaginary parts
+        return loadmat(io.BytesIO(data))  # type: ignore[arg-type]
+
+
+def _dense_bytes(value: object) -> int:
+    """What the sparse matrices in a variable would take as full ones."""
+    if hasattr(value, "toarray") and hasattr(value, "shape"):
+        rows, columns = value.shape
+        return 8 * int(rows) * int(columns)
+    array = np.asarray(value)
+    if array.dtype.names:
+        return sum(_dense_bytes(array[field]) for field in array.dtype.names)
+    is_a_cell = isinstance(value, np.ndarray) and array.dtype.kind == "O"
+    return sum(map(_dense_bytes, array.flat)) if is_a_cell else 0
 
 
 def _unpacked(name: str, value: object) -> Iterator[tuple[str, np.ndarray]]:
