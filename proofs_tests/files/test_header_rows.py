@@ -170,3 +170,38 @@ def test_a_first_row_of_numbers_is_what_it_is_said_to_be(load, sure):
 def test_lines_that_are_no_header(load, header):
     with pytest.raises(StlgoError, match="--header"):
         load("t,x\n0,1\n", header=header)
+
+
+def motive(*things):
+    """Each thing has a type, a name, an ID and an x."""
+    rows = [",".join(str(thing[at]) for thing in things for _ in "XY") for at in range(4)]
+    return (
+        f"Format Version,1.21\n\n,,{rows[0]}\n,,{rows[1]}\n,,{rows[2]}\n"
+        f",{',Position' * 2 * len(things)}\nFrame,Time{',X,Y' * len(things)}\n"
+        f"0,0.0,{rows[3]}\n1,0.1,{rows[3]}\n"
+    )
+
+
+def test_a_marker_is_a_part_of_its_body_or_of_nobody(load, sure):
+    text = motive(
+        ("Rigid Body", "Kite 1", "A1", 1),
+        ("Rigid Body Marker", "Kite 1_1", "A1", 2),
+        ("Rigid Body", "Kite 1_b", "A2", 3),
+        ("Rigid Body Marker", "Kite 1_b_1", "A2", 4),
+        ("Rigid Body Marker", "tip", "A2", 5),
+        ("Marker", "Kite 1:tip", "F0", 6),
+        ("Marker", "Marker_77", "A1", 7),
+    )
+    trace = load(text, uses=["x", "Marker1_Position_X", "tip_Position_X"])
+    assert trace.ids == ("Kite 1", "Kite 1_b")
+    assert [signal[0].tolist() for _, signal in sorted(trace.signals.items())] == [
+        [2, 4],
+        [6, 5],
+        [1, 3],
+    ]
+    assert "no agent: passing over Marker_77" in str(trace.account)
+
+
+def test_markers_with_no_bodies_are_the_agents(load, sure):
+    trace = load(motive(("Marker", "m_1", "1", 1), ("Marker", "m_2", "2", 2)), uses=["x"])
+    assert (trace.ids, trace.signals["x"][0].tolist()) == (("m_1", "m_2"), [1, 2])

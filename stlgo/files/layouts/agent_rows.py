@@ -66,10 +66,13 @@ def columns_by_agent(table: Table, row: Level, options: Options) -> dict[str, di
     is_one_body = len({owner for owner, _ in owners.values()}) == 1
     if options.agent_row is not None and is_one_body and all(n for _, n in owners.values()):
         owners = {cell: (cell, "") for cell in owners}
+        markers = {}
+    else:
+        markers = _markers(table, row)
     found: dict[str, dict[str, str]] = {}
     for column, cell in row.cells.items():
-        if cell in owners:
-            agent, part = owners[cell]
+        if owner := markers.get(column, owners.get(cell)):
+            agent, part = owner
             parts = filter(None, [part, *(level.cells[column] for level in naming)])
             own = found.setdefault(agent, {})
             own[distinct([*own, "_".join(parts) or options.value or "value"])[-1]] = column
@@ -138,6 +141,37 @@ def _owner_and_part(table: Table, cell: str) -> tuple[str, str]:
         return cell, ""
     owner, part = cell.split(":")
     return (part, "") if part in (owner, *owner.split()[-1:]) else (owner, part)
+
+
+def _markers(table: Table, names: Level) -> dict[str, tuple[str, str] | None]:
+    """For each column of a marker in Motive's export, its body and its name there, or None.
+
+    It is empty unless the row of types has bodies: without any, the markers stand for themselves.
+    """
+    types = next((level.cells for level in table.levels if _has_types(level)), {})
+    of_bodies = [column for column, kind in types.items() if kind in ("Rigid Body", "Bone")]
+    if not of_bodies or names.cells is types:
+        return {}
+    under_names = (level.cells for level in table.levels[:-2] if level.line > names.line)
+    ids = next((n.cells for n in table.levels if _label(n) == "id"), next(under_names, {}))
+    bodies = {column: _owner_and_part(table, names.cells[column])[0] for column in of_bodies}
+    longest_first = sorted(set(bodies.values()), key=len, reverse=True)
+    found: dict[str, tuple[str, str] | None] = {}
+    for column in (column for column, kind in types.items() if kind.endswith("Marker")):
+        name = names.cells[column]
+        owners = [body for body in longest_first if re.match(rf"{re.escape(body)}[:_ -]", name)]
+        # A free marker is numbered apart from the bodies, so its ID may be a body's by chance.
+        if not owners and types[column] != "Marker" and ids.get(column):
+            owners = list({body for own, body in bodies.items() if ids[own] == ids[column]})
+            owners = [] if owners[1:] else owners
+        if owners:
+            part = re.sub(rf"^{re.escape(owners[0])}[:_ -]", "", name)
+            found[column] = owners[0], part if part[:1].isalpha() else f"Marker{part}"
+        else:
+            found[column] = None
+    if strays := list(dict.fromkeys(names.cells[n] for n, owner in found.items() if not owner)):
+        table.note("layout", f"a marker of no body is no agent: passing over {listed(strays)}")
+    return found
 
 
 def _with_axes(own: dict[str, str]) -> dict[str, str]:
