@@ -16,6 +16,7 @@ from .decoding import as_utf8
 from .delimited import from_text
 from .documents import Document
 from .frames import from_feather, from_parquet
+from .gpx import from_gpx, is_gpx
 from .headers import Expected
 from .records import from_json, is_json
 from .sumo import from_sumo
@@ -38,10 +39,12 @@ def read_table(document: Document, expected: Expected, options: Options, account
     declared = re.match(rb"""<\?xml[^>]*encoding=["']([\w-]+)""", data)
     encoding = options.encoding or (declared[1].decode() if declared else None)
     text = as_utf8(data, name, encoding, account)
+    if is_gpx(text):
+        return from_gpx(text, name, account)
     if re.match(rb"\s*<(?:\?xml|!--|!DOCTYPE|[\w:-]+(?:>\s*<|\s+[\w:]+=))", text):
         return from_sumo(text, name, account)
     if is_json(text, name):
-        return from_json(text, name, expected, account)
+        return from_json(text, name, expected, options, account)
     return from_text(text, name, expected, account)
 
 

@@ -10,10 +10,12 @@ from attrs import evolve
 from ..accounts import Account
 from ..disk import FileError
 from ..names import EDGE_ROLES, TIME_NAMES, distinct, listed, option, plain
+from ..options import Options
 from ..tables import TEXT, Table
 from .headers import Expected
 from .lines import without_repeats
 from .nesting import Cells, Record, are_records, cells_of, rows_of, table_of
+from .points import from_point_lists, from_point_records
 from .rows import is_value
 from .streams import from_stream, is_a_step
 
@@ -29,12 +31,18 @@ def is_json(text: bytes, name: str) -> bool:
     return bool(_LIKE_JSON.match(text) or re.search(r"(?i)\.(?:nd)?jsonl?(?:\.\w\w2?)?$", name))
 
 
-def from_json(text: bytes, source: str, expected: Expected, account: Account) -> Table:
+def from_json(
+    text: bytes, source: str, expected: Expected, options: Options, account: Account
+) -> Table:
     numbered, row_word = list(_values(text.decode(), source)), "line"
     account.note(source, "format", "JSON lines" if numbered[1:] else "JSON")
     if all(value in ([], [[]], [{}], {}) for _, value in numbered) and not expected.may_lack:
         raise FileError(f"{source} has no rows of data")
     if not numbered[1:] and not is_a_step(numbered[0][1]):
+        if not expected.may_lack and (
+            table := from_point_lists(numbered[0][1], source, options, account)
+        ):
+            return _renamed(table, expected)
         found = _records(numbered[0][1], source, expected, account)
         numbered, row_word = list(enumerate(found, 1)), "record"
     values = [value for _, value in numbered]
@@ -42,6 +50,10 @@ def from_json(text: bytes, source: str, expected: Expected, account: Account) ->
         return from_stream(numbered, source, account, row_word)
     if values and all(isinstance(value, list) for value in values):
         return _from_lists(numbered, source, expected, account, row_word)
+    if not expected.may_lack and (
+        table := from_point_records(numbered, source, options, account, row_word)
+    ):
+        return _renamed(table, expected)
     rows: list[tuple[int, Cells]] = []
     for at, record in numbered:
         if not isinstance(record, dict):

@@ -1,13 +1,13 @@
 """The floating-car data that the traffic simulator SUMO writes: agents inside time steps."""
 
 import re
-from xml.parsers import expat
 
 import pandas as pd
 
 from ..accounts import Account
 from ..disk import FileError
 from ..tables import TEXT, Table
+from .markup import parse_xml, xml_parser
 
 _KINDS = ("vehicle", "person", "container")
 
@@ -16,13 +16,12 @@ class _Export:
     """The rows so far. A row has an element's attributes, its time and its `kind`."""
 
     def __init__(self, source: str) -> None:
-        self.source, self.root, self.is_geographic = source, "", False
+        self.root, self.is_geographic = "", False
         self.steps: list[tuple[int, dict[str, str]]] = []
         self.rows: list[tuple[int, dict[str, str]]] = []
-        self.parser = expat.ParserCreate("utf-8")
+        self.parser = xml_parser(source, "SUMO")
         self.parser.StartElementHandler = self._element
         self.parser.CommentHandler = self._comment
-        self.parser.EntityDeclHandler = self._entity
 
     def _element(self, tag: str, attributes: dict[str, str]) -> None:
         self.root, line = self.root or tag, self.parser.CurrentLineNumber
@@ -35,23 +34,14 @@ class _Export:
         """SUMO copies its options into a comment. With this one, x and y are degrees."""
         self.is_geographic |= bool(re.search(r'fcd-output\.geo value="(?:true|1)"', text))
 
-    def _entity(self, *_: object) -> None:
-        raise FileError(f"{self.source} declares XML entities, which SUMO never does: remove them")
-
 
 def from_sumo(text: bytes, source: str, account: Account) -> Table:
     export = _Export(source)
-    try:
-        export.parser.Parse(text, True)
-    except expat.ExpatError as error:
-        raise FileError(
-            f"{source}, line {error.lineno}: this XML is damaged or cut short "
-            f"({expat.ErrorString(error.code)}). Mend it, or export it again"
-        ) from None
+    parse_xml(export.parser, text, source)
     if not export.rows:
         raise FileError(
             f"{source} is <{export.root}> XML with no vehicle, person or container in a timestep. "
-            "The only XML that stlgo reads is SUMO's floating-car data: export it as CSV"
+            "The only XML that stlgo reads is GPX and SUMO's floating-car data: export it as CSV"
         )
     frame = _frame(export.rows)
     kinds = ", ".join(f"{kind}s" for kind in frame["kind"].unique())
