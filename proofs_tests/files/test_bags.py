@@ -241,4 +241,5 @@ def test_joints_with_no_names_are_numbered(sure, topic):
     states = joint_states("/arm/joints", {"a": 1, "b": 2})
     states[0][3]["name"] = []
     record("a.bag", states)
-    assert stlgo.load("a.bag", topic=topic).signals["position.1"].tolist() == [[2]]
+    trace = stlgo.load("a.bag", topic=topic, uses=["position.1"])
+    assert trace.signals["position.1"].tolist() == [[2]]
