@@ -13,8 +13,9 @@ from .files import LoadedTrace
 from .files.lengths import likely_units
 from .logic import AnyFormula, Local, Steps, StlgoWarning, Trace
 from .logic import formulas as f
+from .logic.formulas import terms
 from .logic.formulas.intervals import UNITS, TimeBound, Window, extent, show_duration, show_number
-from .logic.formulas.nodes import brief
+from .logic.formulas.nodes import Node, brief
 from .logic.text import operator_text
 from .semantics.subformulas import Plan
 
@@ -112,7 +113,22 @@ def units_for(trace: Trace) -> str:
     clock = Clock.of(trace)
     if clock.spacing is None or not isinstance(trace, LoadedTrace):
         return "say what they count, with --time-unit or step_length= in Python"
-    return f"give {likely_units(clock.start, clock.spacing)}"
+    return f"give {_units_to_give(clock.start, clock.spacing)}"
+
+
+def on_a_made_up_step(part: Node, trace: Trace) -> str:
+    """The refusal of a part of a formula that counts steps, where the file has none of its own."""
+    between = "linear" if isinstance(part, terms.Rate) else "hold"
+    unit = "" if trace.step_length else " (the times have none yet: see --time-unit)"
+    return (
+        f"`{brief(part, 60)}` counts steps, but the file's stamps are irregular, so its step of "
+        f"{trace.made_up_step} is only the reader's choice. Write bounds with a unit{unit}. Or, to "
+        f"count steps of that length, give --step {trace.made_up_step} --between {between}"
+    )
+
+
+def _units_to_give(start: float, spacing: float) -> str:
+    return ", or ".join(f"{each} {each.when}" for each in likely_units(start, spacing))
 
 
 def bare_bounds(plan: Plan, clock: Clock) -> Iterator[str]:
@@ -188,7 +204,7 @@ def _as_time(spelt: Callable[[Window], str], window: Window, clock: Clock) -> st
         return f"For a length of time, give whole steps a unit{example}"
     return (
         f"For a length of time, write {spelt(counted)}; or {spelt(timed)}, and give "
-        f"{likely_units(clock.start, clock.spacing or 1)} (step_length= in Python)"
+        f"{_units_to_give(clock.start, clock.spacing or 1)} (step_length= in Python)"
     )
 
 

@@ -27,6 +27,7 @@ from .instances import kleene
 from .logic import AgentId, AnyFormula, EvaluationError, Local, System, Trace
 from .logic.formulas import Forall, unabbreviated
 from .logic.formulas.nodes import Sort, brief
+from .logic.formulas.reading import counting_steps
 from .logic.limits import FEWER_EDGES
 from .logic.text import formula_from
 from .semantics import Semantics
@@ -318,7 +319,7 @@ class Result(Generic[K]):
 
 
 def check_trace(plan: Plan, trace: Trace) -> None:
-    """Refuse what is no trace, or lacks an agent or a unit of time that the formula names."""
+    """Refuse what is no trace, or lacks an agent, a unit or steps that the formula needs."""
     if not isinstance(trace, Trace):
         raise EvaluationError(f"expected a Trace, but got {type(trace).__name__}: see stlgo.load")
     for agent in plan.agents_named:
@@ -331,3 +332,5 @@ def check_trace(plan: Plan, trace: Trace) -> None:
                 f"{node.window} has a unit, but the trace's times have none. Count in steps, or "
                 f"{cautions.units_for(trace)}"
             ) from None
+    if trace.made_up_step and (counting := list(counting_steps(plan.formula))):
+        raise EvaluationError(cautions.on_a_made_up_step(counting[0], trace))

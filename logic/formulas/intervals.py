@@ -138,16 +138,22 @@ class Window:
             _refuse_backwards(self, lo == math.inf or (not isinstance(hi, timedelta) and lo > hi))
 
     def in_steps(self, step_length: timedelta | None) -> tuple[int, float]:
-        """Both bounds as numbers of steps; the upper may be `math.inf`."""
+        """The first and the last step that lie within it. The last may be `math.inf`."""
         if isinstance(self.lo, int) and isinstance(self.hi, (int, float)):
             return self.lo, self.hi
-        lo, hi = (self._steps(extent(bound), step_length) for bound in (self.lo, self.hi))
-        lo, hi = lo + isinstance(self.lo, Excluded), hi - isinstance(self.hi, Excluded)
-        if lo > hi:
-            raise EvaluationError(f"{self} is empty: in steps it is [{lo},{hi}]")
-        return int(lo), hi
+        start, end = (self._steps(extent(bound), step_length) for bound in (self.lo, self.hi))
+        lo = math.floor(start) + 1 if isinstance(self.lo, Excluded) else math.ceil(start)
+        if end == math.inf:
+            return lo, math.inf
+        hi = math.ceil(end) - 1 if isinstance(self.hi, Excluded) else math.floor(end)
+        if lo > hi and step_length:
+            raise EvaluationError(
+                f"{self} is empty, as no step of {show_duration(step_length)} lies within it. "
+                "Change the bounds, or the step (--step)"
+            )
+        return lo, hi
 
-    def _steps(self, bound: float | timedelta, step_length: timedelta | None) -> float:
+    def _steps(self, bound: float | timedelta, step_length: timedelta | None) -> float | Fraction:
         if not isinstance(bound, timedelta):
             return bound
         if step_length is None:
@@ -155,15 +161,10 @@ class Window:
                 f"{self} has a unit, but the trace's times have none. Count in steps, or say what "
                 "the times count, with --time-unit or step_length= in Python"
             )
-        if bound % step_length:
-            rate = round(UNITS["s"] / step_length)  # no timedelta is a thirtieth of a second
-            if rate and UNITS["s"] / rate == step_length and not bound * rate % UNITS["s"]:
-                return bound * rate // UNITS["s"]
-            raise EvaluationError(
-                f"{show_duration(bound)} in {self} is no whole number of steps of "
-                f"{show_duration(step_length)}. Change the bound, or the step (--step)"
-            )
-        return bound // step_length
+        tick, rate = UNITS["us"], round(UNITS["s"] / step_length)
+        if bound % step_length and rate and UNITS["s"] / rate == step_length:
+            return Fraction(bound // tick * rate, 10**6)  # no timedelta is a thirtieth of a second
+        return Fraction(bound // tick, step_length // tick)
 
     def __str__(self) -> str:
         return _show(self.lo, self.hi)

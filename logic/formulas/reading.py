@@ -3,14 +3,17 @@
 Each question is answered here once, by a `match` that mypy holds to every operator or term.
 """
 
+import math
+from collections.abc import Iterator
 from datetime import timedelta
 from functools import cache, lru_cache
 from typing import assert_never
 
 from . import operators as f
 from . import terms as t
-from .abbreviations import unabbreviated
+from .abbreviations import Next, Prev, WeakSpanning, unabbreviated
 from .collections import Around, During
+from .intervals import Percent, Quota, extent
 from .nodes import AgentId, Node
 
 # Steps
@@ -73,6 +76,27 @@ def steps_back(formula: f.AnyFormula, step_length: timedelta | None) -> float:
 
     own = formula.condition if formula.operands else formula
     return 0 if own is None else back(own)
+
+
+def counting_steps(formula: f.AnyFormula) -> Iterator[Node]:
+    """The parts that would mean something else if every step were split in two."""
+    for node in formula.walk():
+        match node:
+            case Next() | Prev() | t.Lag() | t.Rate():
+                yield node
+            case t.Count(members=During()) | t.Fold(operator="sum", members=During()):
+                yield node
+            case f.StepCount(count=count) if not _is_some_none_or_a_share(count):
+                yield node
+            case f.Windowed() | f.Spanning() | WeakSpanning() | During():
+                ends = map(extent, (node.window.lo, node.window.hi))
+                if any(isinstance(end, int) and end > 0 for end in ends):
+                    yield node
+
+
+def _is_some_none_or_a_share(count: Quota) -> bool:
+    is_low_enough = isinstance(count.lo, Percent) or count.lo <= 1
+    return is_low_enough and (isinstance(count.hi, Percent) or count.hi in (0, math.inf))
 
 
 # Graphs

@@ -39,6 +39,9 @@ class Trace:
     step_length: what one step lasts, for bounds with units. Dates imply it.
     """
 
+    made_up_step: str | None = None
+    """The step, as `--step` takes it, if a reader chose it for want of regular stamps."""
+
     def __init__(
         self,
         signals: Mapping[str, ArrayLike] | None = None,

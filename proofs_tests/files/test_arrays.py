@@ -20,7 +20,7 @@ LINKS[2, 0, 1] = 5
 
 def test_the_axes_are_a_guess_that_an_option_settles(sure):
     np.save("a.npy", X)
-    with pytest.warns(StlgoWarning, match="--axes time,agent; or else --axes agent,time"):
+    with pytest.warns(StlgoWarning, match="--axes time,agent; .* --axes agent,time"):
         assert stlgo.load("a.npy").shape == (4, 3)
     trace = stlgo.load("a.npy", axes=["agent", "time"], value="x")
     assert trace.signals["x"].tolist() == X.T.tolist()
@@ -56,12 +56,12 @@ def test_gaps_constants_and_the_world(sure):
     assert trace.present.tolist() == (X != 4).tolist()
     assert trace.signals["mass"][3].tolist() == [1, 2, 3]
     assert trace.world["wind"].tolist() == [5, 6, 7, 8]
-    with pytest.raises(StlgoError, match=r"step 1: x is .*--missing"):
+    with pytest.raises(StlgoError, match=r"(?s)step 1: x is .*--missing"):
         stlgo.load(given, uses=["x"])
 
 
 def test_the_positions_of_one_agent_are_not_taken_for_several_in_silence():
-    with pytest.warns(StlgoWarning, match="--axes time,signal; or else --axes time,agent"):
+    with pytest.warns(StlgoWarning, match="--axes time,signal; .* --axes time,agent"):
         trace = stlgo.load({"t": TIME, "pos": POSITIONS[:, 1]})
     assert trace.signals["y"].tolist() == (-X[:, [1]]).tolist()
 
@@ -69,7 +69,7 @@ def test_the_positions_of_one_agent_are_not_taken_for_several_in_silence():
 def test_a_heading_with_gaps_is_no_height(sure):
     states = np.array([[[0, 0, 1], [3, 4, 6]], [[0, 0, 1], [np.nan] * 3]])
     np.savez("a.npz", trajectories=states, G_comm=np.ones((2, 2, 2)) - np.eye(2))
-    with pytest.raises(StlgoError, match=r"step 1: x is .*--missing absent"):
+    with pytest.raises(StlgoError, match=r"(?s)step 1: x is .*--missing absent"):
         stlgo.load("a.npz", graphs={"g": "distance"})
     trace = stlgo.load("a.npz", missing="absent", uses=[], graphs={"g": "distance"})
     assert trace.graphs["g"].weights.tolist() == [5, 5]

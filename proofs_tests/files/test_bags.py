@@ -1,7 +1,5 @@
 """ROS bags, which the tests record themselves."""
 
-import re
-import shlex
 import sqlite3
 import sys
 from contextlib import closing
@@ -80,7 +78,7 @@ def test_every_kind_of_bag_is_read_by_the_pattern_that_it_offers(sure, path):
     )
     with pytest.raises(StlgoError, match="/r2/odom  nav_msgs/msg/Odometry, 4 messages") as refusal:
         stlgo.load(path)
-    topic = shlex.split(re.search("--topic (.*)", str(refusal.value))[1])
+    topic = refusal.value.offers[0].changes["topic"]
     trace = stlgo.load(path, topic=topic, graphs={"g": "distance"})
     assert (trace.ids, trace.times[0]) == (("r1", "r2"), START)
     assert trace.step_length == timedelta(seconds=0.1)
@@ -243,3 +241,18 @@ def test_joints_with_no_names_are_numbered(sure, topic):
     record("a.bag", states)
     trace = stlgo.load("a.bag", topic=topic, uses=["position.1"])
     assert trace.signals["position.1"].tolist() == [[2]]
+
+
+def test_the_topics_are_those_that_have_the_names_in_use_and_times_count_from_the_start():
+    batteries = [
+        (f"/{id}/battery", FLOAT, START + TENTH + n * 17 * 10**7 + 300_000, {"data": 90 - n})
+        for id in ("r1", "r2")
+        for n in range(2)
+    ]
+    record("a.bag", [*odometry(), *batteries])
+    with pytest.warns(StlgoWarning, match="--topic '/{agent}/odom' --topic '/{agent}/battery'"):
+        trace = stlgo.load("a.bag", uses=["position_x", "data"])
+    assert trace.present.all()
+    assert trace.signals["data"][[0, -1]].tolist() == [[90, 90], [89, 89]]
+    assert sorted(set(trace.signals["position_x"][:, 1])) == [3, 4, 5, 6]
+    assert (trace.time_text(0), trace.time_text(trace.steps - 1)) == ("0s", "0.3s")

@@ -66,7 +66,10 @@ def test_a_code_page_frames_parquet_and_named_columns(load):
         (CLEAN.replace(",5,", ",5,5,5,"), "line 6: there are 6 cells"),
         (CLEAN.replace("1.5", '"1,500"'), "line 2: .*--decimal"),
         (CLEAN.replace("\n0,", "\n01/02/2020,").replace("\n10,", "\n02/02/2020,"), "--date-order"),
-        ("t,id,x\n0,a,1\n21,a,1\n43,a,1\n", "irregularly.*--step 20 --hold 80"),
+        (
+            "t,x\n0,1\n2100,1\n2100.0001,1\n2100.0002,1\n4300,1\n6500,1\n8700,1\n",
+            "irregularly.*far larger.*--step 2000 ",
+        ),
         ("t,id,x\n0,a,1\n1,a,1\n2,a,1\n1000000000000,b,1\n", "limit"),
         ("\n".join(ROWS), "--columns"),
         ("", "no rows"),
@@ -77,7 +80,7 @@ def test_a_code_page_frames_parquet_and_named_columns(load):
     ids=range(13),
 )
 def test_bad_files_name_line_and_remedy(load, content, message):
-    with pytest.raises(StlgoError, match=message):
+    with pytest.raises(StlgoError, match=f"(?s){message}"):
         load(content, uses={"x"})
 
 

@@ -30,7 +30,7 @@ def test_edges_from_everywhere(load, tmp_path):
     ):
         assert np.ravel(load(CLEAN, graphs={"g": how}).graphs["g"].edges()).tolist() == [1, 2, 1, 2]
     assert len(load(CLEAN, graphs={"g": nx.Graph([("NA", "007")])}).graphs["g"]) == 4
-    with pytest.raises(StlgoError, match=r"bad\.csv, line 1: target is 'zz'.*--unknown-agents"):
+    with pytest.raises(StlgoError, match=r"(?s)bad\.csv, line 1: target is 'zz'.*--unknown-agents"):
         load(CLEAN, graphs={"g": "undirected:bad.csv"})
 
 

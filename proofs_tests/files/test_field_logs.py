@@ -1,6 +1,5 @@
 """Logs as trackers and sensors write them: read rightly, or with advice that leads there."""
 
-import shlex
 from datetime import timedelta
 
 import pytest
@@ -89,7 +88,7 @@ def test_rounded_serial_dates_have_round_steps(load, digits, minutes):
 
 def test_a_hold_that_is_too_short_for_a_slow_column_is_named(load):
     content = log("t,fast,slow", [(t, t, "" if t % 10 else t) for t in range(21)])
-    with pytest.warns(StlgoWarning, match="slow is written about every 10.*--step 1 --hold 20$"):
+    with pytest.warns(StlgoWarning, match="slow is written about every 10.*give --hold 20$"):
         load(content, step=1, hold=4)
     slow = load(content, step=1, hold=20).signals["slow"]
     assert slow[:, 0].tolist() == [0] * 10 + [10] * 10 + [20]
@@ -97,18 +96,20 @@ def test_a_hold_that_is_too_short_for_a_slow_column_is_named(load):
 
 def test_filling_in_moves_no_sample(load):
     content = "t,x\n0,1\n3,2\n7,3\n11,4\n"
-    with pytest.warns(StlgoWarning, match="To fill in") as told:
+    with pytest.warns(StlgoWarning, match="To fill in, give --between hold$"):
         load(content)
-    _, step, _, hold = shlex.split(str(told[0].message).split("give ")[1])
-    trace = stlgo.load("a.csv", step=step, hold=hold)
+    trace = stlgo.load("a.csv", between="hold")
     assert trace.signals["x"][:, 0].tolist() == [1] * 3 + [2] * 4 + [3] * 4 + [4]
 
 
 def test_a_warning_does_not_repeat_the_refusal_that_follows_it(load):
-    with pytest.warns(StlgoWarning, match="--time sent_at$"), pytest.raises(StlgoError):
+    with (
+        pytest.warns(StlgoWarning, match="sent_at is read as the time$"),
+        pytest.raises(StlgoError),
+    ):
         load("sent_at,id,x\n0,a,1\n1,a,\n", uses=["x"])
 
 
 def test_an_example_of_a_format_is_not_offered_as_the_remedy(load):
-    with pytest.raises(StlgoError, match=r"codes like '%d.%m.%Y %H:%M'$"):
+    with pytest.raises(StlgoError, match=r"codes like '%d.%m.%Y %H:%M'\n"):
         load("time,x\nnoon,1\n")

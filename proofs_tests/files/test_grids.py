@@ -53,13 +53,15 @@ def test_a_lost_frame_stays_an_empty_step(load, sure):
     assert np.flatnonzero(~trace.present).tolist() == [7]
 
 
-@pytest.mark.parametrize("options", [{}, {"step": 0.1}])
-def test_jitter_is_snapped_with_a_warning(load, options):
+def test_jitter_is_snapped_with_a_warning(load, sure):
     late = np.random.default_rng(0).uniform(-0.004, 0.004, (30, 2))
     rows = [f"{n / 10 + late[n, a]:.4f},{a},{n}\n" for n in range(30) for a in range(2)]
-    with pytest.warns(UserWarning, match="moved by up to .* step of 0.1.*--hold"):
-        trace = load("t,id,x\n" + "".join(rows), **options)
-    assert trace.signals["x"].tolist() == [[n, n] for n in range(30)]
+    with pytest.warns(
+        UserWarning, match="moved by up to .* step of 0.1. To confirm it, give --step 0.1;"
+    ):
+        guessed = load("t,id,x\n" + "".join(rows))
+    for trace in guessed, stlgo.load("a.csv", step=0.1):
+        assert trace.signals["x"].tolist() == [[n, n] for n in range(30)]
 
 
 def test_resampling_counts_what_it_loses(load):
@@ -68,7 +70,7 @@ def test_resampling_counts_what_it_loses(load):
     assert [str(each.message).split(": ")[1][:68] for each in said] == [
         "1 of 2 agents start just after the first step, so `forall always …` ",
         "between their first and last samples, agents are absent at 1 of 6 st",
-        "resampling drops 1 of 6 samples, which no formula sees. To keep more",
+        "resampling drops 1 of 6 samples, which no formula sees. To keep them",
     ]
 
 

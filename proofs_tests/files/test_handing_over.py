@@ -52,7 +52,7 @@ def test_the_python_in_a_refusal_gives_the_trace(save):
     with pytest.raises(StlgoError, match="does not read") as refusal:
         stlgo.load("it's data")
     names = {}
-    exec(textwrap.dedent(str(refusal.value).partition("\n")[2]), names)
+    exec(textwrap.dedent(str(refusal.value).partition("does:\n")[2]), names)
     assert names["trace"].signals["x"].tolist() == X
 
 

@@ -90,8 +90,8 @@ def test_body_parts_name_signals(load, sure, source):
     read = load if isinstance(source, str) else stlgo.load
     trace = read(source, graphs={"g": "distance"}, position=["nose_x", "nose_y"])
     assert (trace.ids, distances(trace)) == (("m1", "m2"), [5, 5, 10, 10])
-    with pytest.raises(StlgoError, match=r"--position nose.[xX],nose.[yY]"):
-        read(source, graphs={"g": "distance"})
+    with pytest.raises((StlgoError, UserWarning), match=r"--position nose.[xX],nose.[yY]"):
+        read(source, graphs={"g": "distance"})  # a guess, if the nose is its only whole point
 
 
 @pytest.mark.parametrize(
@@ -119,13 +119,13 @@ def test_the_row_of_agents_can_be_named(load, sure, row):
 
 def test_a_choice_of_rows_is_a_guess_until_it_is_made(load, sure):
     table = ",red,red,blue,blue\n,lo,hi,lo,hi\nt,,,,\n" + BODY
-    with pytest.warns(UserWarning, match="give --agent-row 1; or else --agent-row 2"):
+    with pytest.warns(UserWarning, match=r"give --agent-row 1; .* give --agent-row 2"):
         assert load(table).ids == ("blue", "red")
     assert load(table, agent_row=1).signals["lo"].tolist() == [[4, 1], [8, 2]]
     assert load(table, agent_row=2).signals["red"].tolist() == [[0, 1], [0, 2]]
     assert load(table, agent_row="none").ids == ("0",)
     assert load("t,a,b\n0,1,2\n", agent_row=1, value="x").signals["x"].tolist() == [[1, 2]]
-    with pytest.raises(StlgoError, match="--agent-row 1 for red, blue; or --agent-row 2 for lo"):
+    with pytest.raises(StlgoError, match=r"(?s)red, blue.*--agent-row 1.*lo, hi.*--agent-row 2"):
         load(table, agent_row="who")
 
 

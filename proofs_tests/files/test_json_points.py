@@ -44,8 +44,8 @@ def test_a_list_of_times_gives_the_times(load, key):
 
 @pytest.mark.parametrize("way", ["with times", "lines"])
 def test_keys_that_may_be_signals_are_a_guess(load, sure, way):
-    with pytest.warns(StlgoWarning, match="--agent agent; if they are signals, --agent none"):
-        assert load(WAYS[way]).ids == ("ant", "bee")
+    with pytest.warns(StlgoWarning, match="To confirm it, give --agent none; if "):
+        assert load(WAYS[way]).ids == ("0",)
     assert load(WAYS[way], agent="agent").ids == ("ant", "bee")
     assert load(WAYS[way], agent="none").signals["bee.0"].tolist() == [[2], [4]]
     assert load(WAYS[way], uses=["bee_0"]).signals["bee_0"].tolist() == [[2], [4]]
@@ -91,7 +91,7 @@ def test_numbers_that_may_be_times_are_a_guess(load, sure):
         load(series)
     assert load(series, columns=["agent", "step", "time", "x"]).times.tolist() == [2, 4, 6]
     frames = json.dumps({"10": PATHS["ant"], "20": PATHS["bee"]})
-    with pytest.warns(StlgoWarning, match="if they are times, --columns time,agent,x,y"):
+    with pytest.warns(StlgoWarning, match="if they are times, give --columns time,agent,x,y"):
         load(frames)
     assert load(frames, columns=["time", "agent", "x", "y"]).times.tolist() == [10, 20]
 

@@ -73,4 +73,6 @@ def test_no_column_is_named_that_the_file_lacks(load, content):
     assert "time has" not in said
     with pytest.raises(StlgoError) as error:
         load(content, value="v", uses={"v", "zzz"})
-    assert not {"agent", "time"} & set(str(error.value).replace(",", " ").replace(".", " ").split())
+    assert not {"agent", "time"} & set(
+        error.value.problem.replace(",", " ").replace(".", " ").split()
+    )

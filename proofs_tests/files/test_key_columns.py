@@ -25,7 +25,7 @@ def test_the_agent_is_found_by_its_contents(load, content, column, ids, duplicat
 
 
 def test_labels_that_take_turns_are_named(load):
-    with pytest.warns(UserWarning, match="one agent. If k is the agent, give --agent k"):
+    with pytest.warns(UserWarning, match="one agent.* if k is the agent, give --agent k"):
         load("t,k\n0,5\n1,6\n2,5\n3,6\n4,5\n5,6\n")
 
 

@@ -88,7 +88,7 @@ def test_the_order_can_be_said(load, write, sure, how, order, ids):
 
 
 def test_an_order_that_is_open_or_wrong(load):
-    with pytest.warns(UserWarning, match="--matrix-order table or --matrix-order sorted"):
+    with pytest.warns(UserWarning, match="--matrix-order sorted; .* --matrix-order table"):
         load("agent,x\nc,1\na,1\nb,1\n", graphs={"g": MATRIX})
     for order, problem in ("a,b", "names 2"), ("a,b,b", "names 2"), ("a,b,z", "'z'"):
         with pytest.raises(StlgoError, match=problem):

@@ -120,7 +120,6 @@ def test_buses_bunch():
         "-f",
         "exists in[1,inf]{near} true",
     ]
-    assert "--hold" in command("check", *given).stderr
     rows = sorted(
         (
             datetime.fromisoformat(r["timestamp"]),
@@ -130,7 +129,7 @@ def test_buses_bunch():
         )
         for r in csv.DictReader(path.read_text().splitlines())
     )
-    warns = "1 of 8 agents start just after", "drops 442 of 1,533 samples"
+    warns = "1 of 8 agents start just after", "absent at", "drops 442 of 1,533 samples"
     found, expected = verdicts(*given, "--step", "30s", "--hold", "2min", warns=warns), []
     for step in range(len(found)):
         now = rows[0][0] + timedelta(seconds=30 * step)

@@ -69,13 +69,13 @@ def test_an_hour_belongs_to_the_time_only_where_the_date_is_not_enough(load, sur
 @pytest.mark.parametrize("names", ["date,k", "date,time"])
 def test_rows_of_one_date_are_not_just_called_duplicates(load, names):
     rows = "".join(f"a,2026-03-{day},{hour},{day}\n" for day in (14, 15) for hour in (7, 8))
-    with pytest.raises(StlgoError, match=f"part of the time, give --time {names}\\."):
-        load(f"id,{names},x\n{rows}")
+    with pytest.warns(UserWarning, match=f"To confirm it, give --time {names} --time-unit h"):
+        assert load(f"id,{names},x\n{rows}").steps == 26
 
 
 def test_an_hour_that_is_taken_for_the_agent_is_offered_as_time(load):
     rows = "".join(f"2026-03-{day},{hour},0.5\n" for day in (14, 15) for hour in (7, 8))
-    with pytest.warns(UserWarning, match="If k is part of the time, give --time date,k"):
+    with pytest.warns(UserWarning, match="if k is part of the time, give --time date,k"):
         load(f"date,k,x\n{rows}")
 
 

@@ -51,7 +51,7 @@ def check(
     """
     open_end = future == "unknown"
     semantics = choice.semantics(unknowns=open_end or reader.options.missing == "unknown")
-    read = reader.of_signals_in(formulas.values())
+    read = reader.of_signals_in(formulas)
     if reader.options.join and scheduler:
         raise click.UsageError("--join makes one trace, which needs no --scheduler: leave one out")
     if (len(files) > 1 and not reader.options.join) or scheduler:

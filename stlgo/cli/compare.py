@@ -70,7 +70,7 @@ def compare(
         find_semantics(name, **{key: given[key] for key in given.keys() & parameters_of(name)})
         for name in names
     ]
-    trace = reader.of_signals_in(formulas.values())(files if files[1:] else files[0])
+    trace = reader.of_signals_in(formulas)(files if files[1:] else files[0])
     found = {
         name: comparisons.compare(formula, trace, chosen, engine=engine)
         for name, formula in formulas.items()

@@ -45,7 +45,7 @@ def explain(
         )
     if files[1:] and not reader.options.join:
         raise click.UsageError("explain takes one trace: give one file, or --join")
-    trace = reader.of_signals_in(formulas.values())(files if files[1:] else files[0])
+    trace = reader.of_signals_in(formulas)(files if files[1:] else files[0])
     found = [explanations.explain(each, trace, at_step, for_agent) for each in formulas.values()]
     if plot:
         from ..plots.figures import save_witnesses

@@ -56,15 +56,15 @@ def find(
     """
     if like is None and (agents is None or steps is None):
         raise click.UsageError("give a size, as in --agents 4 --steps 8; or --like FILE")
-    if like is None and (free or reader.graphs):
+    if like is None and (free or reader.options.graphs):
         raise click.UsageError("--free and --graph are about a trace: give it with --like FILE")
     given = None if like is None else reader(like)
     formula = reduce(and_, (verdict_of(formula_from(each, given)) for each in formulas.values()))
     names = [name.strip() for name in free.split(",") if name.strip()]
     if out:
         _check_name(out, formula, has_times=bool(like) or not step_length)
-    for name in sorted(graphs_read(formula) & reader.graphs.keys() - set(names)):
-        if names and reader.graphs[name].startswith(("radius", "distance")):
+    for name in sorted(graphs_read(formula) & reader.options.radii.keys() - set(names)):
+        if names:
             warnings.warn(
                 f"the graph {name} stays as it is in {like}, wherever the agents move",
                 StlgoWarning,

@@ -2,26 +2,31 @@
 
 import atexit
 import gc
+import shlex
 import warnings
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from datetime import timedelta
 from functools import reduce, wraps
 from typing import TypeAlias
 
 import click
-from attrs import evolve, frozen
+from attrs import Factory, evolve, frozen
 
 from .. import instances
 from ..engine.compiler.backends.compiling import ENGINES, Engine, check_engine
 from ..files import LoadedTrace
+from ..files.disk import FileError
 from ..files.formats.decoding import read_text
-from ..files.options import CHOICES, Options
+from ..files.offers import Offer
+from ..files.options import CHOICES, EDGE_FILES, Options, path_in
+from ..files.refusals import RefusalError
 from ..loader import find_semantics
 from ..logic import AnyFormula, StlgoError, StlgoWarning, parse, parse_spec
 from ..logic.errors import unknown
 from ..logic.formulas import signals_read
 from ..logic.text.mentions import mentions
 from ..semantics import Semantics
+from .outputs import typed_words
 
 Command: TypeAlias = Callable[..., None]
 Decorator: TypeAlias = Callable[[Command], Command]
@@ -140,24 +145,40 @@ semantics = _group(
 class Reader:
     """`stlgo.load` with the command line's options. It can be pickled."""
 
-    graphs: Mapping[str, str]
     options: Options
+    command: Sequence[str] = ()
+    """The words that were typed, to which a refusal adds its offers."""
+    by_formula: Mapping[str, Set[str]] = Factory(dict)
+    """The signals that each formula uses."""
 
-    def of_signals_in(self, formulas: Iterable[AnyFormula]) -> "Reader":
-        uses = {name for formula in formulas for name in signals_read(formula) | mentions(formula)}
-        return Reader(self.graphs, evolve(self.options, uses=uses))
+    def of_signals_in(self, formulas: Mapping[str, AnyFormula]) -> "Reader":
+        """A reader of only the signals that these formulas use."""
+        by_formula = {name: signals_read(each) | mentions(each) for name, each in formulas.items()}
+        uses = set[str]().union(*by_formula.values())
+        return Reader(evolve(self.options, uses=uses), self.command, by_formula)
 
     def __call__(self, path: str | Sequence[str]) -> LoadedTrace:
         """Several paths are joined."""
         from ..files.reading import read  # pandas is loaded on first use
 
-        return read(path, self.graphs, self.options)
+        try:
+            return read(path, self.options, self.by_formula)
+        except RefusalError as refusal:
+            raise FileError(refusal.in_words(self._command_with)) from None
+
+    def _command_with(self, offer: Offer) -> str:
+        words = list(self.command)
+        end = words.index("--") if "--" in words else len(words)
+        return f"{shlex.join(words[:end])} {offer} {shlex.join(words[end:])}".strip()
 
 
-def _by_graph(given: Iterable[str], form: str) -> dict[str, str]:
+def _by_graph(
+    given: Iterable[str], form: str, may_follow: Callable[[str, str], bool]
+) -> dict[str, str]:
+    """A graph's name may come again only if `may_follow` the earlier value by the later."""
     named: dict[str, str] = {}
     for name, _equals, value in (text.partition("=") for text in given):
-        if not name or not value or name in named:
+        if not name or not value or (name in named and not may_follow(named[name], value)):
             raise click.BadParameter(f"give each graph once, as {form}")
         named[name] = value
     return named
@@ -170,15 +191,21 @@ def _split(text: str) -> list[str]:
 def _edge_columns(
     _: click.Context, __: click.Parameter, given: Iterable[str]
 ) -> dict[str, list[str]]:
-    named = _by_graph(given, "NAME=COLUMNS: g=source,target,weight")
+    named = _by_graph(given, "NAME=COLUMNS: g=source,target,weight", lambda _, __: True)
     return {name: _split(columns) for name, columns in named.items()}
+
+
+def _are_one_file(how: str, other: str) -> bool:
+    """An offer such as `--graph g=matrix:e.csv` is pasted after `--graph g=file:e.csv`."""
+    are_files = how.startswith(EDGE_FILES) and other.startswith(EDGE_FILES)
+    return are_files and path_in(how) == path_in(other)
 
 
 def graphs(metavar: str, help: str) -> Decorator:
     """`--graph NAME=HOW`, as a dictionary."""
 
     def by_name(_: click.Context, __: click.Parameter, given: Iterable[str]) -> dict[str, str]:
-        return _by_graph(given, "NAME=HOW: near=radius:1.5")
+        return _by_graph(given, "NAME=HOW: near=radius:1.5", _are_one_file)
 
     return click.option(
         "--graph", "graphs", multiple=True, metavar=metavar, callback=by_name, help=help
@@ -206,7 +233,7 @@ def _names(flag: str, metavar: str, help: str, default: tuple[()] | None = None)
 
 reader = _group(
     "reader",
-    lambda graphs, **options: Reader(graphs, Options(**options)),
+    lambda **options: Reader(Options(**options), typed_words()),
     graphs("NAME=HOW", "HOW is radius:R, distance, file:PATH, undirected:PATH or matrix:PATH."),
     click.option("--join", is_flag=True, help="Read all files, or a folder, as one trace."),
     _names("--columns", "A,B,C", "For a file with no header."),
@@ -217,6 +244,9 @@ reader = _group(
         "--agent-columns", metavar="PATTERN", help="Columns for each agent: '{signal}_{agent}'."
     ),
     click.option("--agent-row", metavar="LINE", help="The header row that holds the agents."),
+    _names(
+        "--each-agent", "A,B,C", "After --columns, a group of columns for each agent: agent,x,y."
+    ),
     click.option(
         "--topic", multiple=True, metavar="PATTERN", help="A bag's topics: '/{agent}/odom'."
     ),
@@ -235,8 +265,9 @@ reader = _group(
     _names("--text", "A,B", "Columns to read as text.", default=()),
     click.option("--value", metavar="NAME", help="What to call a wide table's signal."),
     click.option("--step", metavar="LENGTH", help="Resample onto steps of this length: 30s."),
-    click.option("--hold", metavar="LENGTH", help="With --step, how long a sample lasts: 2min."),
-    _names("--held", "A,B", "With --hold, the columns whose empty cells are held, or none."),
+    click.option("--hold", metavar="LENGTH", help="The longest that a sample lasts: 2min."),
+    _names("--held", "A,B", "The columns whose empty cells are held, or none."),
+    _choice("--between", "What an agent's numbers do between its samples."),
     click.option("--time-unit", metavar="UNIT", help="What numeric times count: s, 40ms, 30Hz."),
     click.option(
         "--time-format", metavar="FORMAT", help="How dates are written: '%d.%m.%Y %H:%M'."

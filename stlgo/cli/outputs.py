@@ -12,6 +12,8 @@ from ..files.options import EDGE_FILES, path_in
 from ..tracebacks import describe
 
 _OUTPUTS = ("output", "plot", "junit", "report", "out")
+_GIVEN, _TYPED = f"{__name__}.given", f"{__name__}.typed"
+"""Keys of the context's `meta`: the text of each parameter, and the words as they were typed."""
 
 
 class Writing(click.Command):
@@ -21,12 +23,12 @@ class Writing(click.Command):
         lenient = click.Context(self, resilient_parsing=True, ignore_unknown_options=True)
         lenient.help_option_names = ctx.help_option_names
         given, _, _ = self.make_parser(lenient).parse_args(list(args))
-        ctx.meta[__name__] = given
+        ctx.meta[_GIVEN], ctx.meta[_TYPED] = given, ["stlgo", self.name, *args]
         with _reporting_errors(given):
             return super().parse_args(ctx, args)
 
     def invoke(self, ctx: click.Context) -> object:
-        given = ctx.meta[__name__]
+        given = ctx.meta[_GIVEN]
         with _reporting_errors(given):
             outputs = list(_values(given, *_OUTPUTS))
             for output in outputs:
@@ -35,6 +37,11 @@ class Writing(click.Command):
                 raise click.UsageError("two outputs have one name: give each its own")
             _report(given, "the check did not finish")  # in case the process is killed
             return super().invoke(ctx)
+
+
+def typed_words() -> list[str]:
+    """The command that is running, as it was typed."""
+    return list(click.get_current_context().meta[_TYPED])
 
 
 def _values(given: Mapping[str, object], *parameters: str) -> Iterator[str]:

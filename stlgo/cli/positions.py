@@ -17,7 +17,7 @@ def positions_for(trace: Trace, files: Sequence[str], reader: Reader) -> np.ndar
     positions = positions_in(trace, reader.options.position)
     if positions is not None or not all(map(os.path.isfile, files)):
         return positions
-    lenient = Reader({}, evolve(reader.options, uses=None, missing="unknown"))
+    lenient = Reader(evolve(reader.options, graphs={}, uses=None, missing="unknown"))
     try:
         with warnings.catch_warnings(action="ignore"):
             whole = lenient(files if files[1:] else files[0])

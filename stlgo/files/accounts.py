@@ -7,6 +7,7 @@ from typing import Literal, TypeAlias, get_args
 from attrs import define, field, frozen
 
 from ..logic import StlgoWarning
+from .offers import Offer, advice
 
 Topic: TypeAlias = Literal[
     "format", "header", "layout", "time", "agent", "signals", "steps", "graph"
@@ -35,6 +36,31 @@ class Loss(Decision):
     """As it ends the sentence "This option ...": "drops 3 of 10 rows"."""
 
 
+@frozen
+class Doubt(Decision):
+    """A decision whose advice has yet to be tried. A trace's account has it in words."""
+
+    offers: tuple[Offer, ...] = ()
+    """The other ways to read the file."""
+    pin: Offer = field(factory=Offer)
+    """The options that say outright what was decided, if there are any."""
+    effect: str = ""
+    """What it loses, as for a `Loss`. Empty if it loses nothing."""
+    is_a_sign: bool = False
+    """Whether it shows that the file has probably been misread."""
+
+    def in_words(self, pin: Offer, offers: Sequence[Offer]) -> Decision:
+        """With advice to confirm it by `pin`, and to take the `offers` otherwise."""
+        confirming = [Offer(pin.changes, "to confirm it")] if pin else []
+        text = self.text + advice([*confirming, *offers])
+        if self.effect:
+            return Loss(self.source, self.topic, text, self.is_guess, self.effect)
+        return Decision(self.source, self.topic, text, self.is_guess)
+
+    def __str__(self) -> str:
+        return str(self.in_words(self.pin, self.offers))
+
+
 @define(repr=False)
 class Account:
     """The decisions in the order in which they were taken. Print it, or iterate over it."""
@@ -47,13 +73,15 @@ class Account:
         """Record what the file or an option leaves in no doubt."""
         self._decisions[Decision(source, topic, text)] = None
 
-    def guess(self, source: str, topic: Topic, text: str) -> None:
+    def guess(
+        self, source: str, topic: Topic, text: str, *offers: Offer, pin: Offer | None = None
+    ) -> None:
         """Record what could be wrong and change a verdict, and warn of it."""
-        self.record(Decision(source, topic, text, is_guess=True))
+        self.record(Doubt(source, topic, text, True, offers, pin or Offer()))
 
     def record(self, decision: Decision) -> None:
         if decision.is_guess and decision not in self._decisions and not self.is_quiet:
-            warnings.warn(str(decision), StlgoWarning, stacklevel=4)
+            warnings.warn(str(decision), StlgoWarning, stacklevel=5)
         self._decisions[decision] = None
 
     @property

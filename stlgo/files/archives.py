@@ -28,6 +28,8 @@ def save(trace: Trace, path: PathLike) -> None:
         "world": list(trace.world),
         "graphs": list(trace.graphs),
     }
+    if trace.made_up_step:
+        header["made_up_step"] = trace.made_up_step
     arrays = {"stlgo": np.array(json.dumps(header)), "times": trace.times, "present": trace.present}
     for group, signals in ("signals", trace.signals), ("world", trace.world):
         for at, signal in enumerate(signals.values()):
@@ -87,6 +89,7 @@ def _ours(archive: Mapping[str, np.ndarray]) -> Parts:
         world=signals("world", (steps,)),
         times=archive["times"],
         step_length=header["step_us"] and timedelta(microseconds=header["step_us"]),
+        made_up_step=header.get("made_up_step"),
     )
 
 

@@ -1,4 +1,4 @@
-"""Samples and graphs, put together on one grid."""
+"""The half of the reader that reads: samples and graphs, put together on one grid."""
 
 import os
 from collections.abc import Callable, Mapping, Sequence
@@ -7,10 +7,9 @@ from pathlib import Path
 import numpy as np
 from attrs import evolve
 
-from ..logic import Graph, TraceError
+from ..logic import Graph
 from ..logic.limits import check_cells
 from .accounts import Account
-from .advice import NotTriedError
 from .archives import read_archive
 from .declared import World, own_edges
 from .disk import FileError
@@ -20,48 +19,31 @@ from .graphs.positions import Positions
 from .graphs.roles import Known
 from .graphs.rosters import Roster
 from .inputs import GraphSource, Source
-from .layouts.agent_columns import Asked
 from .layouts.agents import in_natural_order
 from .layouts.axes import position_columns
+from .layouts.long import Long
 from .names import listed
-from .options import EDGE_FILES, Options, path_in, radius_of
-from .sources import long_table
+from .offers import Offer
+from .options import Options, path_in
 from .steps.grids import Grid, Timeline
 from .steps.samples import SampleRows
-from .traces import LoadedTrace, Parts
+from .traces import Parts
 
 _CELLS_TO_TRY = 5_000_000
 
 
-def assembled(
-    sources: Sequence[Source],
-    graphs: Mapping[str, GraphSource],
-    options: Options,
-    account: Account,
-    is_a_trial: bool = False,
-) -> LoadedTrace:
-    """One reading, whose decisions go into the account."""
-    return _Assembly(graphs, options, account, is_a_trial).trace(sources)
+class TooLargeToTryError(Exception):
+    """A trial of some options would make a trace far larger than its file."""
 
 
-class _Assembly:
+class Assembly:
     """First the agents, then the edge lists, which have a say in the grid, then all on the grid."""
 
-    def __init__(
-        self,
-        graphs: Mapping[str, GraphSource],
-        options: Options,
-        account: Account,
-        is_a_trial: bool,
-    ) -> None:
-        self.given, self.options, self.account = graphs, options, account
-        self.is_a_trial = is_a_trial
+    def __init__(self, options: Options, account: Account, is_a_trial: bool) -> None:
+        self.given = graphs = options.graphs
+        self.options, self.account, self.is_a_trial = options, account, is_a_trial
         self.ready = {name: how for name, how in graphs.items() if isinstance(how, Graph)}
-        self.radii = {
-            name: radius_of(how)
-            for name, how in graphs.items()
-            if isinstance(how, str) and not how.startswith(EDGE_FILES)
-        }
+        self.radii = options.radii
         self.listed = [name for name in graphs if name not in (*self.ready, *self.radii)]
         self.lists: dict[str, list[EdgeList]] = {}
         self.lengths = {name: graph.steps for name, graph in self.ready.items()} | {
@@ -75,7 +57,8 @@ class _Assembly:
                 f"--edge-columns is for a graph {name!r}, but no edge list has that name"
             )
 
-    def trace(self, sources: Sequence[Source]) -> LoadedTrace:
+    def without_tables(self, sources: Sequence[Source]) -> Parts | None:
+        """The trace in an archive, or in edge lists alone. None if the sources are neither."""
         first, *others = sources
         if _suffix(first) == ".npz" and not others and os.path.isfile(path := str(first)):
             parts = read_archive(path, self.options, bool(self.radii or self.options.uses))
@@ -83,34 +66,36 @@ class _Assembly:
                 return self._from_archive(path, parts)
         if not others and self._is_an_edge_list(first):
             return self._from_edges_alone(str(first) if _suffix(first) is not None else "the edges")
-        return self._from_tables(sources)
+        return None
 
-    def _from_tables(self, sources: Sequence[Source]) -> LoadedTrace:
-        hows = [self.given[name] for name in self.listed]
-        edge_files = {os.path.realpath(path_in(how)) for how in hows if isinstance(how, str)}
-        asked = Asked(bool(self.radii), bool(self.listed or self.ready), edge_files)
-        long = long_table(sources, self.options, asked, self.account)
+    def from_table(self, long: Long) -> Parts:
+        """The trace of these samples, with the graphs that the options or the format give."""
         table, world = long.table, World(long.table, self.options)
         rows = SampleRows(long, world.options_for_samples())
         self.lists = own_edges(table, self.options)
-        axes = self._axes(table.names, table.source)
+        axes = self._axes(table.names, table.source, table.rivals)
         roster = Roster(rows.ids, table.spellings(long.agent).text.tolist() if long.agent else ())
         times = rows.all_times() + world.times + self._read_edges(Known(roster, rows.times))
         timeline = Timeline(
             times or [self._numbered()], long.unit, self.options, table.source, self.account
         )
-        is_on_a_grid = table.declared and table.declared.is_on_a_grid
-        grid = timeline.grid(None if is_on_a_grid else rows.spacing)
+        if table.declared and table.declared.is_on_a_grid:
+            grid = timeline.grid(None)
+        else:
+            grid = timeline.grid(rows.spacing, [*rows.streams, *world.streams], len(rows.ids))
         if self.is_a_trial and grid.steps * len(rows.ids) > max(_CELLS_TO_TRY, 4 * len(table)):
-            raise NotTriedError(f"it makes {grid.steps:,} steps of {len(rows.ids):,} agents")
+            raise TooLargeToTryError
         parts = rows.on(grid, axes)
-        parts = evolve(parts, world={**world.on(grid), **parts.world})
-        trace = self._with_graphs(parts, roster, grid, axes, table.source, table.units)
         keys = {"agent": long.agent, "step": long.time}
-        trace.keys = {role: name for role, name in keys.items() if name in table.own_names and name}
-        return trace
+        parts = evolve(
+            parts,
+            world={**world.on(grid), **parts.world},
+            keys={role: name for role, name in keys.items() if name and name in table.own_names},
+            counts_from_start=bool(table.declared and table.declared.counts_from_start),
+        )
+        return self._with_graphs(parts, roster, grid, axes, table.source, table.units)
 
-    def _from_archive(self, path: str, parts: Parts) -> LoadedTrace:
+    def _from_archive(self, path: str, parts: Parts) -> Parts:
         if for_tables := self.options.only_for_tables():
             raise FileError(f"{path} is already on a grid: leave out {', '.join(for_tables)}")
         self.account.note(path, "format", f"an archive with {listed(list(parts.signals))}")
@@ -121,12 +106,9 @@ class _Assembly:
             raise FileError(f"{path}: the edges have times that the trace does not: remove them")
         if parts.step_length is None and parts.times.dtype.kind in "iuf":
             parts = evolve(parts, step_length=grid.step_length)
-        try:
-            return self._with_graphs(parts, roster, grid, axes, path, {})
-        except TraceError as error:
-            raise FileError(f"{path}: {error}") from None
+        return self._with_graphs(parts, roster, grid, axes, path, {})
 
-    def _from_edges_alone(self, source: str) -> LoadedTrace:
+    def _from_edges_alone(self, source: str) -> Parts:
         """Whoever is at the end of an edge is an agent, and is present throughout."""
         if self.radii or self.options.uses:
             raise FileError(
@@ -159,8 +141,8 @@ class _Assembly:
         has_samples = self.options.agent or "agent" in (self.options.columns or ())
         return not has_samples and any(_is_same(source, self.given[name]) for name in self.listed)
 
-    def _axes(self, names: Sequence[str], source: str) -> list[str]:
-        return position_columns(names, self.options.position, source) if self.radii else []
+    def _axes(self, names: Sequence[str], source: str, rivals: Sequence[Offer] = ()) -> list[str]:
+        return position_columns(names, self.options.position, source, rivals) if self.radii else []
 
     def _numbered(self) -> np.ndarray:
         return np.arange(max(self.lengths.values(), default=1))
@@ -180,7 +162,7 @@ class _Assembly:
         axes: Sequence[str],
         source: str,
         units: Mapping[str, str],
-    ) -> LoadedTrace:
+    ) -> Parts:
         positions = Positions(parts, axes, units, self.options, source, self.account)
 
         def graph(name: str) -> Graph | Callable[[], Graph]:
@@ -198,7 +180,8 @@ class _Assembly:
             )
 
         graphs = {**parts.graphs, **{name: graph(name) for name in {**self.lists, **self.given}}}
-        return LoadedTrace(evolve(parts, graphs=graphs), self.account)
+        made_up_step = grid.exactly(1) if grid.is_made_up else parts.made_up_step
+        return evolve(parts, graphs=graphs, made_up_step=made_up_step)
 
 
 def _suffix(source: Source) -> str | None:

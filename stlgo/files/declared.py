@@ -10,8 +10,11 @@ from .accounts import Account
 from .cells.signals import gaps_in, signal_cells
 from .cells.times import stamps
 from .graphs.edges import EdgeList
+from .names import UNNAMED
 from .options import Options
-from .steps.grids import SLACK, Grid
+from .steps.grids import Grid
+from .steps.sampling import Sampling
+from .steps.streams import Stream
 from .tables import Declared, Table
 
 
@@ -54,10 +57,21 @@ class World:
         self.times: list[np.ndarray] = []
         self.columns: dict[str, str] = {}
         if self.table is not None:
-            names = self.table.names[1:]
+            names = [name for name in self.table.names[1:] if not name.startswith(UNNAMED)]
             self.times = [_times(self.table, options)]
             asked = names if options.uses is None else options.uses
             self.columns = {n: self.table.named(n) for n in asked if self.table.find(n)}
+
+    def _stream(self, column: str) -> Stream:
+        """The samples that have a value in this column."""
+        assert self.table is not None
+        samples, times = Stream.of_one(self.times[0])
+        is_written = (self.table.text(column) != "").to_numpy(bool)
+        return Stream(samples.only(is_written), times)
+
+    @property
+    def streams(self) -> list[Stream]:
+        return list(map(self._stream, self.columns.values()))
 
     def options_for_samples(self) -> Options:
         """With the format's gaps, and without a signal that only the world has."""
@@ -69,20 +83,24 @@ class World:
         return evolve(options, uses=uses, gap=[*options.gap, *declared.gap])
 
     def on(self, grid: Grid) -> dict[str, np.ndarray]:
-        """Each step takes the latest value that is less than a step old, or within --hold."""
+        """Each step takes the latest value that is less than a step old, or that may last."""
         if self.table is None:
             return {}
-        options, position, signals = self.options, grid.position(self.times[0]), {}
-        oldest = (
-            1 - SLACK if options.hold is None else grid.in_steps(options.hold, "--hold") + SLACK
-        )
-        steps, order = np.arange(grid.steps), position.argsort(kind="stable")
+        options, signals = self.options, {}
         for name, column in self.columns.items():
             values = signal_cells(self.table, column, options.decimal, options.gap)
-            is_empty = gaps_in(values) | self.table.text(column).eq("").to_numpy(bool)
-            filled = order[~is_empty[order]]
-            latest = np.searchsorted(position[filled], steps + SLACK)
-            age = steps - np.r_[-np.inf, position[filled]][latest]
-            gap = np.array([np.nan if values.dtype.kind == "f" else None])
-            signals[name] = np.r_[gap, values[filled]][np.where(age <= oldest, latest, 0)]
+            samples, times = self._stream(column)
+            sampling = Sampling(
+                samples.only(~gaps_in(values)), grid.position(times), grid, 1, options
+            )
+            is_between = grid.is_made_up or options.between is not None
+            if is_between or options.hold is not None:
+                rows = sampling.held(before=is_between)
+            else:
+                rows = sampling.within_a_step()
+            if options.between == "linear" and values.dtype.kind == "f":
+                signals[name] = sampling.interpolated(values, rows)[:, 0]
+            else:
+                gap = np.array([np.nan if values.dtype.kind == "f" else None])
+                signals[name] = np.r_[values, gap][rows[:, 0]]
         return signals

@@ -6,10 +6,12 @@ import stat
 import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 from typing import BinaryIO, TypeAlias
 
 from ..logic import StlgoError
+from .offers import Offer, advice
 
 PathLike: TypeAlias = str | os.PathLike[str]
 _PICTURES = (".html", ".png", ".svg", ".pdf")
@@ -17,12 +19,34 @@ _PICTURES = (".html", ".png", ".svg", ".pdf")
 
 
 class FileError(StlgoError):
-    """A file cannot be read or written as asked."""
+    """A file cannot be read or written as asked. The `offers` are options that may read it."""
+
+    def __init__(self, problem: str, *offers: Offer) -> None:
+        super().__init__(problem + advice(offers))
+        self.problem, self.offers = problem, offers
+
+
+_piped: ContextVar[dict[str, bytes] | None] = ContextVar("piped", default=None)
+
+
+@contextmanager
+def keeping_pipes() -> Iterator[None]:
+    """Within the block a pipe can be read again, and gives the same bytes."""
+    token = _piped.set({})
+    try:
+        yield
+    finally:
+        _piped.reset(token)
 
 
 def read_bytes(path: PathLike) -> bytes:
+    piped, name = _piped.get(), os.fspath(path)
     try:
-        return Path(path).read_bytes()
+        if piped is None or os.path.isfile(name):
+            return Path(name).read_bytes()
+        if name not in piped:
+            piped[name] = Path(name).read_bytes()
+        return piped[name]
     except OSError as error:
         raise FileError(f"{path}: {error.strerror}. Check the path") from None
 
@@ -32,11 +56,11 @@ def refuse_replacing(output: PathLike, inputs: Iterable[PathLike]) -> None:
     if not os.path.exists(output):
         return
     for given in inputs:
-        if any(os.path.samefile(output, file) for file in _files_read(os.fspath(given))):
+        if any(os.path.samefile(output, file) for file in files_at(os.fspath(given))):
             raise FileError(f"{output} would replace the input {given}: choose another name")
 
 
-def _files_read(path: str) -> list[str]:
+def files_at(path: str) -> list[str]:
     """The file at the path; the zip or workbook around it; or the files of a folder or glob."""
     for each in Path(path), *Path(path).parents:
         if os.path.isfile(each):

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import timedelta
 from fractions import Fraction
 from typing import NamedTuple, TypeAlias
@@ -11,6 +11,7 @@ import numpy as np
 
 from ..logic.formulas.intervals import UNITS
 from .disk import FileError
+from .offers import Offer, offer
 
 Length: TypeAlias = str | float | timedelta
 """A length of time: "30s", a duration, or a number in the units of the file's times."""
@@ -106,11 +107,22 @@ def round_length(length: float, unit: Fraction | None) -> float:
     return max(each for each in choices if each <= 1.05 * size) / float(unit or 1)
 
 
+def round_lengths(longest: float, shortest: float, unit: Fraction | None) -> Iterator[float]:
+    """From the longest down: 1, 2 or 5 times a power of ten. Minutes and hours are a clock's."""
+    scale = unit or Fraction(1)
+    powers = [n * Fraction(10) ** exponent for exponent in range(-30, 19) for n in (1, 2, 5)]
+    if unit:
+        below_a_second = [n for n in powers if SECONDS["us"] <= n < 1]
+        days = [n * SECONDS["d"] for n in powers if n > 1]
+        powers = [*below_a_second, *map(Fraction, _ON_A_CLOCK), *days]
+    return (float(n / scale) for n in reversed(powers) if shortest <= n / scale <= longest)
+
+
 def _is_whole(number: float) -> bool:
     return math.isclose(number, round(number), rel_tol=1e-6)
 
 
-def likely_units(first: float, spacing: float) -> str:
+def likely_units(first: float, spacing: float) -> list[Offer]:
     """What times may count that start so and lie so far apart, as options to choose from."""
     units = ["s", "ms", "us", "ns"]
     since_1970 = [name for name in units if 5e8 < first * SECONDS[name] < 5e9]
@@ -121,8 +133,7 @@ def likely_units(first: float, spacing: float) -> str:
         may_be_serial and not _is_whole(1000 * spacing) and _is_whole(round(86_400 * spacing, 2))
     )
     names = ["d"] if is_serial else ["d"] * may_be_serial + (since_1970 or plausible or ["s"])
-    steps = [show_length(spacing, SECONDS[name]) for name in names]
-    return ", or ".join(
-        f"--time-unit {name} if the times are {step} apart"
-        for name, step in zip(names, steps, strict=True)
-    )
+    return [
+        offer(f"if the times are {show_length(spacing, SECONDS[name])} apart", time_unit=name)
+        for name in names
+    ]

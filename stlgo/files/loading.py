@@ -21,6 +21,7 @@ def load(
     agent: str | None = None,
     agent_columns: str | None = None,
     agent_row: int | str | None = None,
+    each_agent: Sequence[str] | None = None,
     topic: Sequence[str] = (),
     axes: Sequence[str] | None = None,
     edge_columns: Mapping[str, Sequence[str]] | None = None,
@@ -33,6 +34,7 @@ def load(
     step: Length | None = None,
     hold: Length | None = None,
     held: Sequence[str] | None = None,
+    between: Literal["hold", "linear"] | None = None,
     time_unit: str | timedelta | None = None,
     time_format: str | None = None,
     date_order: Literal["dmy", "mdy", "ymd"] | None = None,
@@ -52,4 +54,4 @@ def load(
     chosen = {name: given for name, given in locals().items() if name not in ("source", "graphs")}
     from .reading import read  # pandas is loaded on first use
 
-    return read(source, graphs or {}, Options(**chosen))
+    return read(source, Options(graphs=graphs or {}, **chosen))

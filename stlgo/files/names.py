@@ -1,7 +1,6 @@
 """What columns are usually called, and what a name tells."""
 
 import re
-import shlex
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from unicodedata import normalize
@@ -86,6 +85,11 @@ def speaks_of_time(name: str) -> bool:
     return any(map(_OF_TIME.search, found)) or found[:1] == ["t"] or found[1:][-1:] == ["at"]
 
 
+def speaks_of_agents(name: str) -> bool:
+    """As `vehicle.id`, `mmsi` and `playerId` do."""
+    return not AGENT_HINTS.isdisjoint(words(name)) or plain(name).removesuffix("id") in AGENT_HINTS
+
+
 def distinct(names: Iterable[str]) -> list[str]:
     """A name for each column, no two alike."""
     taken: dict[str, None] = {}
@@ -99,12 +103,3 @@ def distinct(names: Iterable[str]) -> list[str]:
 
 def listed(names: Sequence[str], most: int = 8) -> str:
     return ", ".join(names[:most]) + (", …" if names[most:] else "")
-
-
-def option(flag: str, *values: str) -> str:
-    """An option as it can be pasted into a shell."""
-    return f"{flag} {shlex.quote(','.join(values))}"
-
-
-def either(flag: str, values: Iterable[str]) -> str:
-    return " or ".join(option(flag, value) for value in values)

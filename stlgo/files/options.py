@@ -5,19 +5,21 @@ import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from datetime import timedelta
-from typing import Literal, TypeAlias, TypeVar
+from typing import Literal, TypeAlias
 
-from attrs import asdict, field, fields, frozen
+from attrs import asdict, field, frozen
 
 from ..logic.formulas import as_names
 from .disk import FileError
+from .inputs import GraphSource
 from .lengths import Length, seconds_in
+from .offers import Offer
 
-T = TypeVar("T")
 Codes: TypeAlias = str | float | Iterable[str | float]
 """One or several cells that mean "no reading"."""
 
 CHOICES = {
+    "between": (None, "hold", "linear"),
     "date_order": (None, "dmy", "mdy", "ymd"),
     "coordinates": (None, "flat", "latlon", "lonlat"),
     "decimal": (None, ".", ","),
@@ -30,12 +32,8 @@ NO_COLUMN = "none"
 EDGE_FILES = ("file:", "undirected:", "matrix:")
 _FOR_TABLES = (
     *("columns", "header", "time", "agent", "agent_columns", "agent_row", "topic", "axes"),
-    *("world", "text", "value", "gap", "step", "hold"),
+    *("world", "text", "value", "gap", "step", "hold", "held", "between", "each_agent"),
 )
-
-
-_REPEATED = ("gap", "topic")
-_LISTS = ("columns", "axes", "matrix_order", "position", "world", "text", "held")
 
 
 def _as_texts(codes: Codes) -> tuple[str, ...]:
@@ -48,6 +46,7 @@ def _as_texts(codes: Codes) -> tuple[str, ...]:
 class Options:
     """The keywords of `load`."""
 
+    graphs: Mapping[str, GraphSource] = field(factory=dict)
     join: bool = False
     columns: Sequence[str] | None = None
     header: int | str | None = None
@@ -55,6 +54,7 @@ class Options:
     agent: str | None = None
     agent_columns: str | None = None
     agent_row: int | str | None = None
+    each_agent: Sequence[str] | None = None
     topic: Sequence[str] = field(default=(), converter=as_names)
     axes: Sequence[str] | None = None
     edge_columns: Mapping[str, Sequence[str]] | None = None
@@ -67,6 +67,7 @@ class Options:
     step: Length | None = None
     hold: Length | None = None
     held: Sequence[str] | None = None
+    between: Literal["hold", "linear"] | None = None
     time_unit: str | timedelta | None = None
     time_format: str | None = None
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
@@ -83,12 +84,36 @@ class Options:
             if (given := getattr(self, name)) not in choices:
                 flag, known = name.replace("_", "-"), " ".join(filter(None, choices))
                 raise FileError(f"--{flag} must be one of {known}, but got {given!r}")
-        if self.hold is not None and self.step is None:
-            raise FileError("--hold says how long a sample lasts when resampling: add --step")
-        if self.held is not None and self.hold is None:
-            raise FileError("--held names the columns that --hold holds: add --step and --hold")
         if self.time_unit is not None:
             seconds_in(self.time_unit)
+
+    def taking(self, offer: Offer) -> "Options":
+        """These options, with the offer pasted after them."""
+        # The ignore: an offer's values are checked where they are used, as those of `load` are.
+        return Options(**offer.applied_to(asdict(self, recurse=False)))  # type: ignore[arg-type]
+
+    def leaves_open(self, offer: Offer) -> bool:
+        """Whether the offer changes nothing that these options say."""
+        return not any(getattr(self, name) for name in offer.changes)
+
+    @property
+    def lets_samples_last(self) -> bool:
+        """Whether a step may take a sample of an earlier time."""
+        return self.hold is not None or self.between is not None
+
+    @property
+    def edge_paths(self) -> list[str]:
+        """The paths of the graphs that are read from files."""
+        texts = (how for how in self.graphs.values() if isinstance(how, str))
+        return [path_in(how) for how in texts if how.startswith(EDGE_FILES)]
+
+    @property
+    def radii(self) -> dict[str, float]:
+        """The radius of each graph that follows from the agents' positions."""
+        texts = {name: how for name, how in self.graphs.items() if isinstance(how, str)}
+        return {
+            name: radius_of(how) for name, how in texts.items() if not how.startswith(EDGE_FILES)
+        }
 
     def header_lines(self) -> range | None:
         """The lines that --header names."""
@@ -115,35 +140,6 @@ class Options:
         given = [name for name in _FOR_TABLES if getattr(self, name) != getattr(default, name)]
         given += ["missing absent"] if self.missing == "absent" else []
         return [f"--{name.replace('_', '-')}" for name in given]
-
-
-FLAGS = ["--graph", *(f"--{each.name.replace('_', '-')}" for each in fields(Options))]
-
-
-def with_arguments(
-    graphs: Mapping[str, T], options: Options, arguments: Sequence[str]
-) -> tuple[dict[str, T | str], Options]:
-    """As if these words were added to the command."""
-    graphs_now: dict[str, T | str] = dict(graphs)
-    changes = asdict(options, recurse=False)
-    words = iter(arguments)
-    for word in words:
-        flag, equals, value = word.partition("=")
-        name = flag.removeprefix("--").replace("-", "_")
-        if name == "join":
-            changes[name] = True
-            continue
-        value = value if equals else next(words)
-        graph, _, how = value.partition("=")
-        if name == "graph":
-            graphs_now[graph] = how
-        elif name == "edge_columns":
-            changes[name] = {**(changes[name] or {}), graph: how.split(",")}
-        elif name in _REPEATED:
-            changes[name] = [*changes[name], value]
-        else:
-            changes[name] = value.split(",") if name in _LISTS else value
-    return graphs_now, Options(**changes)
 
 
 def path_in(how: str) -> str:

@@ -1,17 +1,20 @@
-"""A reading from start to end: the trace, and warnings and refusals whose advice has been tried."""
+"""A reading from start to end: guess the options, read with them, and say what was guessed."""
 
 import os
-from collections.abc import Mapping, Sequence
-from pathlib import Path
+from collections.abc import Collection, Mapping, Sequence
 
+import numpy as np
 from attrs import evolve
 
-from .accounts import Account
-from .advice import NotTriedError, tried
-from .assembly import assembled
-from .disk import FileError
-from .inputs import GraphSource, Source
-from .options import Options, path_in, with_arguments
+from ..logic import TraceError
+from .accounts import Account, Doubt, first_of
+from .disk import FileError, keeping_pipes
+from .guessing.drafts import Draft
+from .guessing.readings import Readings
+from .inputs import Source
+from .offers import Offer
+from .options import Options
+from .refusals import RefusalError, way_out
 from .traces import LoadedTrace
 
 _CELLS_TO_READ_AGAIN = 1_000_000
@@ -19,63 +22,111 @@ _CELLS_TO_READ_AGAIN = 1_000_000
 
 
 def read(
-    source: Source | Sequence[Source], graphs: Mapping[str, GraphSource], options: Options
+    source: Source | Sequence[Source],
+    options: Options,
+    by_formula: Mapping[str, Collection[str]] | None = None,
 ) -> LoadedTrace:
-    """A list of sources is joined."""
-    if isinstance(source, str) or not isinstance(source, Sequence):
-        return _Reading([source], graphs, options).trace()
-    if not source:
+    """A list of sources is joined. `by_formula` has the signals that each formula uses."""
+    sources = [source] if isinstance(source, str) or not isinstance(source, Sequence) else source
+    if not sources:
         raise FileError("there is nothing to load: give at least one file")
-    return _Reading(source, graphs, evolve(options, join=True)).trace()
+    if sources is source:
+        options = evolve(options, join=True)
+    paths = [os.fspath(each) for each in sources if isinstance(each, (str, os.PathLike))]
+    with keeping_pipes():
+        readings = Readings(sources, options)
+        best = readings.best()
+        if isinstance(best.refusal, RefusalError):  # it has a way out of its own
+            raise best.refusal
+        if best.refusal is not None:
+            _told(readings, best, Offer(), [], is_tried=False)
+            offers = readings.worth_offering(best.ways_on, best)
+            raise RefusalError(best.refusal.problem, offers, way_out(paths, options))
+        assert best.parts is not None
+        is_small = best.parts.present.size <= _CELLS_TO_READ_AGAIN
+        pinned, unpinned = _pinned(readings, best, is_small)
+        account = _told(readings, best, pinned.offer, unpinned, is_tried=is_small)
+        _remark_on_formulas(readings, best, by_formula or {}, account, is_small)
+    assert pinned.parts is not None
+    try:
+        trace = LoadedTrace(pinned.parts, account)
+    except TraceError as error:  # an archive's arrays may not fit together
+        raise FileError(f"{first_of(paths or ['the data'])}: {error}") from None
+    trace.paths = list(map(os.path.abspath, [*paths, *options.edge_paths]))
+    return trace
 
 
-class _Reading:
-    def __init__(
-        self, sources: Sequence[Source], graphs: Mapping[str, GraphSource], options: Options
-    ) -> None:
-        self.sources, self.graphs, self.options = sources, graphs, options
-        self.obstacle = ""
-        """Why no advice can be tried, if that is so."""
-        paths = [*sources, *(path_in(how) for how in graphs.values() if isinstance(how, str))]
-        self.paths = [os.path.abspath(n) for n in paths if isinstance(n, (str, os.PathLike))]
-        if any(map(_is_a_pipe, paths)):
-            self.obstacle = "a pipe can be read only once"
+def _pinned(readings: Readings, best: Draft, is_small: bool) -> tuple[Draft, list[Doubt]]:
+    """The same trace, read with options that say what was guessed; and the guesses that none say.
 
-    def trace(self) -> LoadedTrace:
-        untried = Account(is_quiet=True)
-        try:
-            trace = assembled(self.sources, self.graphs, self.options, untried)
-        except FileError as error:
-            self._told(untried, refusal=str(error))
-            raise FileError(self._tried(str(error), untried, refusal=str(error))) from None
-        if trace.steps * trace.agents > _CELLS_TO_READ_AGAIN:
-            self.obstacle = "the file is large"
-        trace.account = self._told(untried, refusal="")
-        trace.paths = self.paths
-        return trace
-
-    def _told(self, untried: Account, refusal: str) -> Account:
-        """The same decisions with their advice tried. The guesses are warned of."""
-        account = Account()
-        for each in untried:
-            text = self._tried(each.text, untried, refusal) if each.is_guess else each.text
-            account.record(evolve(each, text=text))
-        return account
-
-    def _tried(self, message: str, so_far: Account, refusal: str) -> str:
-        lost = [loss.effect for loss in so_far.losses]
-        return tried(message, self._losses_with, lost, refusal)
-
-    def _losses_with(self, arguments: Sequence[str]) -> list[str]:
-        if self.obstacle:
-            raise NotTriedError(self.obstacle)
-        graphs, options = with_arguments(self.graphs, self.options, arguments)
-        account = Account(is_quiet=True)
-        assembled(self.sources, graphs, options, account, is_a_trial=True)
-        return list(dict.fromkeys(loss.effect for loss in account.losses))
+    One `--header`, for instance, cannot speak for joined files whose headers are on other lines.
+    """
+    pinned, unpinned = best, []
+    for guess in (each for each in best.doubts if each.is_guess and each.pin):
+        if not is_small:
+            pinned = evolve(pinned, offer=pinned.offer + guess.pin)
+        elif guess in pinned.doubts:
+            again = readings.tried(pinned.offer + guess.pin) if guess.pin.can_be_typed else None
+            if again and again.reads_as(best) and guess not in again.doubts:
+                pinned = again
+            else:
+                unpinned.append(guess)
+    return pinned, unpinned
 
 
-def _is_a_pipe(source: Source) -> bool:
-    if not isinstance(source, (str, os.PathLike)):
-        return False
-    return os.path.exists(source) and not (Path(source).is_file() or Path(source).is_dir())
+def _told(
+    readings: Readings, best: Draft, pin: Offer, unpinned: Sequence[Doubt], *, is_tried: bool
+) -> Account:
+    """The draft's decisions in words, with the offers worth making. Guesses are warned of."""
+    decisions, account = list(best.account), Account()
+    if best.offer:
+        others = [each for each in readings.first.ways_on if each.premise]
+        told = f"it is guessed that {best.offer.premise}"
+        guess = Doubt(decisions[0].source, "layout", told, True, pin=best.offer)
+        rivals = readings.worth_offering(others, readings.first) if is_tried else []
+        account.record(guess.in_words(pin, [n for n in rivals if n.changes != best.offer.changes]))
+    for each in decisions:
+        if isinstance(each, Doubt):
+            offers: Sequence[Offer] = each.offers
+            if is_tried and each.is_guess:
+                offers = readings.worth_offering(offers, best)
+            is_pinned = each.is_guess and each.pin and each not in unpinned
+            each = each.in_words(pin if is_pinned else Offer(), offers)
+        account.record(each)
+    return account
+
+
+def _remark_on_formulas(
+    readings: Readings,
+    best: Draft,
+    by_formula: Mapping[str, Collection[str]],
+    account: Account,
+    is_small: bool,
+) -> None:
+    """Warn if some formula, by itself, would be judged on other agents or at other steps."""
+    assert best.parts is not None
+    parts, options = best.parts, readings.options
+    fewer = {frozenset(names): text for text, names in by_formula.items()}
+    fewer.pop(frozenset(options.uses or ()), None)
+    is_plain = "agent" in parts.keys and options.missing != "absent" and not best.offer
+    if not fewer or (is_plain and not is_small):
+        return
+
+    def differing(names: Collection[str]) -> Draft | None:
+        alone = Readings(readings.sources, evolve(options, uses=names)).best()
+        if alone.parts and list(alone.parts.ids) == list(parts.ids):
+            return None if np.array_equal(alone.parts.present, parts.present) else alone
+        return alone
+
+    if differing(()) is None:  # so the names in use have had no say
+        return
+    for names, formula in fewer.items():
+        if (alone := differing(names)) and alone.parts:
+            samples = [f"{n.present.sum():,} samples" for n in (alone.parts, parts)]
+            account.guess(
+                first_of(list(dict.fromkeys(each.source for each in account))),
+                "layout",
+                f"by itself, `{formula}` is judged on {alone.size}, with {samples[0]}. The signals "
+                f"of the other formulas make that {best.size}, with {samples[1]}, which may change "
+                "its verdict. To avoid that, check it by itself",
+            )

@@ -12,9 +12,10 @@ import pyarrow.compute as pc
 from attrs import evolve, field, frozen
 
 from ..logic.errors import unknown
-from .accounts import Account, Loss, Topic
+from .accounts import Account, Doubt, Topic
 from .disk import FileError
-from .names import AGAIN, distinct, either, plain, words
+from .names import AGAIN, distinct, plain, words
+from .offers import Offer, offer, reading
 
 TEXT = pd.StringDtype("pyarrow")
 Text: TypeAlias = "pd.Series[str]"
@@ -66,6 +67,10 @@ class Declared(NamedTuple):
     """Whether the times are steps, however seldom an agent is there."""
     gap: Sequence[str] = ()
     """The cells that mean "no reading" even among text."""
+    topics: Sequence[str] = ()
+    """Where rows of several kinds are merged: for each kind, a column that only its rows fill."""
+    counts_from_start: bool = False
+    """Whether the times are a recorder's, and mean little until the first is subtracted."""
 
 
 @frozen(eq=False)
@@ -91,6 +96,8 @@ class Table:
     made_up: Mapping[str, str] = field(factory=dict)
     """The columns that the file lacks, and where their cells are from: "the header"."""
     declared: Declared | None = None
+    rivals: Sequence[Offer] = ()
+    """Other ways to open the file, which may find a column that this one lacks."""
     _spellings: dict[str, tuple[Text, np.ndarray]] = field(factory=dict, init=False)
     _numbers: dict[str, np.ndarray | None] = field(factory=dict, init=False)
 
@@ -112,9 +119,9 @@ class Table:
     def with_frame(self, frame: pd.DataFrame) -> Self:
         return evolve(self, frame=frame)
 
-    def head(self) -> Self:
+    def head(self, rows: int = 500) -> Self:
         """Enough rows to judge a column by."""
-        return self.with_frame(self.frame.head(500))
+        return self.with_frame(self.frame.head(rows))
 
     def under_first_row(self) -> Self:
         """With its first row as the header."""
@@ -165,14 +172,17 @@ class Table:
         alike = [column for column in self.names if plain(column) == plain(name)]
         return alike or [column for column in self.names if _is_tail(name, column)]
 
-    def named(self, name: str, advice: str = "") -> str:
+    def named(self, name: str, advice: str = "", *offers: Offer) -> str:
         """The one column that the user means by this name."""
         alike = self.find(name)
         if not alike:
-            raise self.error(unknown("column", name, self.own_names) + advice)
+            raise self.error(
+                unknown("column", name, self.own_names) + advice, *offers, *self.rivals
+            )
         if alike[1:]:
+            by_agent = offer("if each is another agent's", agent_columns="{agent}.{signal}")
             spelt = " or ".join(n if n.isidentifier() else f"`{n}`" for n in alike)
-            raise self.error(f"{name!r} could be several columns: write {spelt}")
+            raise self.error(f"{name!r} could be several columns: write {spelt}", by_agent)
         if alike[0] + AGAIN in self.frame.columns:
             raise self.error(f"two columns are called {name!r}: rename one")
         return alike[0]
@@ -188,8 +198,8 @@ class Table:
     def only(self, columns: Sequence[str], role: str) -> str:
         """The column for the time or the agent, which the user has to choose among several."""
         if len(columns) > 1:
-            advice = either(f"--{role}", columns)
-            raise self.error(f"the {role} could be {' or '.join(columns)}: give {advice}")
+            ways = (reading(f"{name} is the {role}", **{role: name}) for name in columns)
+            raise self.error(f"the {role} could be {' or '.join(columns)}", *ways)
         return self.named(columns[0])
 
     # Telling the user
@@ -197,26 +207,29 @@ class Table:
     def note(self, topic: Topic, text: str) -> None:
         self.account.note(self.source, topic, text)
 
-    def guess(self, topic: Topic, text: str) -> None:
-        self.account.guess(self.source, topic, text)
+    def guess(self, topic: Topic, text: str, *offers: Offer, pin: Offer | None = None) -> None:
+        self.account.guess(self.source, topic, text, *offers, pin=pin)
 
-    def lose(self, topic: Topic, text: str, effect: str, *, is_guess: bool = True) -> None:
-        self.account.record(Loss(self.source, topic, text, is_guess, effect))
+    def lose(
+        self, topic: Topic, text: str, effect: str, *offers: Offer, is_guess: bool = True
+    ) -> None:
+        self.account.record(Doubt(self.source, topic, text, is_guess, offers, effect=effect))
 
-    def error(self, text: str) -> FileError:
-        return FileError(f"{self.source}: {text}")
+    def error(self, text: str, *offers: Offer) -> FileError:
+        return FileError(f"{self.source}: {text}", *offers)
 
     def place(self, row: int) -> str:
         at = self.frame.index[row]
         source, line = at if isinstance(at, tuple) else (self.source, at)
         return f"{source}, {self.row_word} {line}"
 
-    def refuse(self, faulty: np.ndarray, column: str, problem: str) -> None:
+    def refuse(self, faulty: np.ndarray, column: str, problem: str, *offers: Offer) -> None:
         """Raise for the first faulty row, if there is one."""
         if faulty.any():
             row = int(faulty.argmax())
             cell = self.text(column).iloc[row]
-            raise FileError(f"{self.place(row)}: {self.title(column)} is {cell[:60]!r}, {problem}")
+            found = f"{self.place(row)}: {self.title(column)} is {cell[:60]!r}"
+            raise FileError(f"{found}, {problem}", *offers)
 
 
 @frozen(eq=False)
@@ -235,9 +248,9 @@ class Spellings:
     def match(self, pattern: str) -> np.ndarray:
         return matches(self.text, pattern)
 
-    def refuse(self, faulty: np.ndarray, problem: str) -> None:
+    def refuse(self, faulty: np.ndarray, problem: str, *offers: Offer) -> None:
         if faulty.any():
-            self.table.refuse(faulty[self.of_row], self.column, problem)
+            self.table.refuse(faulty[self.of_row], self.column, problem, *offers)
 
     def refuse_blanks(self, what: str) -> None:
         self.refuse(self.match(""), f"but every row needs {what}")

@@ -8,12 +8,13 @@ import numpy as np
 from attrs import field, frozen
 
 from ..logic import AgentId, Graph, Trace
+from ..logic.formulas.intervals import show_number
 from .accounts import Account
 
 
 @frozen(eq=False, kw_only=True)
 class Parts:
-    """The arguments of `Trace`, which would copy every signal each time that a graph is added."""
+    """What a `LoadedTrace` is made of. A trace would copy every signal as each graph is added."""
 
     ids: Sequence[AgentId]
     times: np.ndarray
@@ -22,6 +23,9 @@ class Parts:
     signals: Mapping[str, np.ndarray] = field(factory=dict)
     world: Mapping[str, np.ndarray] = field(factory=dict)
     graphs: Mapping[str, Graph | Callable[[], Graph]] = field(factory=dict)
+    keys: Mapping[str, str] = field(factory=dict)
+    made_up_step: str | None = None
+    counts_from_start: bool = False
 
 
 class LoadedTrace(Trace):
@@ -33,6 +37,8 @@ class LoadedTrace(Trace):
     paths: Sequence[str] = ()
     """The files, folders and globs that it was read from."""
 
+    _counts_from_start = False
+
     def __init__(self, parts: Parts, account: Account) -> None:
         super().__init__(
             parts.signals,
@@ -43,4 +49,11 @@ class LoadedTrace(Trace):
             times=parts.times,
             step_length=parts.step_length,
         )
-        self.account = account
+        self.account, self.keys = account, parts.keys
+        self.made_up_step, self._counts_from_start = parts.made_up_step, parts.counts_from_start
+
+    def time_text(self, step: int) -> str:
+        """The time of a step, as the user would write it. That of a ROS bag is since its start."""
+        if self._counts_from_start:
+            return f"{show_number(round(step * self.step_size, 9))}s"
+        return super().time_text(step)

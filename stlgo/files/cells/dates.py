@@ -8,7 +8,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..names import either
+from ..offers import Offer, offer
 from ..tables import TEXT, Spellings, Text, matches
 from .zones import ZONE, minutes_east
 
@@ -52,6 +52,7 @@ _DAYS_OR_SIGN = r"(?:(?P<days>-?\d{1,6}) days?,? \+?|(?P<minus>-))?"
 TIME_OF_DAY = _DAYS_OR_SIGN + _clock(":", "[.,]", hour=r"\d{1,6}")
 STOPWATCH = r"\d\d?:\d\d[.,]\d+"
 """Minutes and seconds, as the fraction shows."""
+_AS_STOPWATCH = offer("for minutes and seconds", time_format="%M:%S")
 _CELLS_TO_TRY = 50
 _NO_TIME = (
     "Mend it, or say how the times are written: --time-format takes codes like '%d.%m.%Y %H:%M'"
@@ -111,8 +112,7 @@ def times_of_day(cells: Spellings) -> np.ndarray:
     if (parts["days"] == "").all() and (np.diff(np.sort(times)) > np.timedelta64(half, "m")).any():
         cells.refuse(times == times.min(), f"but the times may run past {turn}: add the {more}")
     if (parts["second"] == "").all():
-        minutes = "which has too many hours. For minutes and seconds, give --time-format %M:%S"
-        cells.refuse(_number(parts, "hour") > 24, minutes)
+        cells.refuse(_number(parts, "hour") > 24, "which has too many hours", _AS_STOPWATCH)
         _remark_on_stopwatch(cells, parts)
     told = "minutes and seconds" if is_stopwatch else "times of day, with the hour first"
     cells.table.note("time", f"{cells.table.title(cells.column)} has {told}")
@@ -125,8 +125,9 @@ def _remark_on_stopwatch(cells: Spellings, parts: pd.DataFrame) -> None:
     if is_bare and _number(parts, "hour").min() == 0 and (_number(parts, "minute") % 15).any():
         cells.table.guess(
             "time",
-            f"{cells.column} is read as hours and minutes. To confirm it, give --time-format "
-            "%H:%M; for minutes and seconds, give --time-format %M:%S",
+            f"{cells.column} is read as hours and minutes",
+            _AS_STOPWATCH,
+            pin=offer(time_format="%H:%M"),
         )
 
 
@@ -191,10 +192,7 @@ def _days(
     readings = {"dmy": _calendar(c, b, a), "mdy": _calendar(c, a, b), "ymd": _calendar(a, b, c)}
     if order is None:  # a spreadsheet rewrites only the dates that it takes for its own order
         unlike = (parts["mark"] != parts["mark"].iloc[0]).to_numpy(bool)
-        advice = either("--date-order", ["dmy", "mdy"])
-        cells.refuse(
-            unlike, f"which is spelt unlike the first. If all have one order, give {advice}"
-        )
+        cells.refuse(unlike, "which is spelt unlike the first", *_orders(["dmy", "mdy"]))
     order = order or _order_shown(cells, readings)
     words = {"d": "day", "m": "month", "y": "year"}
     return readings[order], "/".join(words[letter] for letter in order)
@@ -212,9 +210,14 @@ def _order_shown(cells: Spellings, readings: dict[str, np.ndarray]) -> str:
         rivals.append("ymd")
     differ = np.any([readings[n] != readings[best] for n in (best, *rivals)], axis=0)
     if rivals:
-        advice = either("--date-order", [best, *rivals])
-        cells.refuse(differ, f"where day, month and year cannot be told apart: give {advice}")
+        problem = "where day, month and year cannot be told apart"
+        cells.refuse(differ, problem, *_orders([best, *rivals]))
     return best
+
+
+def _orders(orders: list[str]) -> list[Offer]:
+    first = {"d": "day", "m": "month", "y": "year"}
+    return [offer(f"if the {first[order[0]]} comes first", date_order=order) for order in orders]
 
 
 def _calendar(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarray:

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 
-from ..names import either
+from ..offers import offer
 from ..tables import Spellings, Table, Text, matches
 
 GAPS = ("", "na", "n/a", "#n/a", "nan", "null", "none", "-")
@@ -54,18 +54,20 @@ def _decimal_mark(cells: Spellings, text: Text) -> str:
     table = cells.table
     commas, points = (matches(text, _groups(re.escape(mark))) for mark in ",.")
     is_continental, others = table.delimiter == ";", set(table.decimal_marks)
-    advice = either("--decimal", ".,")
-    unclear = f"which could have a decimal mark or a thousands mark: give {advice}"
+    marks = {mark: offer(f"if {mark!r} is the decimal mark", decimal=mark) for mark in ".,"}
+    unclear = "which could have a decimal mark or a thousands mark"
     if commas.any() and (points.any() or not (is_continental or others == {"."})):
-        cells.refuse(commas, unclear)
+        cells.refuse(commas, unclear, *marks.values())
     if is_continental and "," in others:
-        cells.refuse(points, unclear)
+        cells.refuse(points, unclear, *marks.values())
     mark = "," if is_continental and commas.any() else "."
     if (commas.any() and "." in others) or (points.any() and may_have_commas(table)):
         table.guess(
             "signals",
             f"{text[commas | points].iloc[0]} in {cells.column} is read with {mark!r} as the "
-            f"decimal mark, though it could have either. To settle it, give {advice}",
+            f"decimal mark, though it could have either",
+            marks[_OTHER[mark]],
+            pin=marks[mark],
         )
     return mark
 

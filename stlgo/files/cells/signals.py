@@ -1,12 +1,11 @@
 """From a column's cells to a signal's values: numbers, truth values or text."""
 
-import shlex
 from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
-from ..names import option
+from ..offers import Offer, offer
 from ..tables import Spellings, Table, floats, matches
 from .numerals import GAPS, LIKE_A_NUMBER, NUMBER, may_have_commas, numerals
 
@@ -64,19 +63,18 @@ def _values(
     _refuse_strays(cells, ~gaps & ~matches(text, NUMBER), "no number")
     values = floats(text.mask(gaps, "nan"))
     too_long = (np.abs(values) >= _EXACT_INTEGERS) & matches(text, r"[+-]?[0-9]+")
-    as_ids = option("--text", cells.column)
-    cells.refuse(too_long, f"which a float would round. Subtract an offset, or give {as_ids}")
+    as_ids = offer("if they are labels", text=[cells.column])
+    cells.refuse(too_long, "which a float would round. Subtract an offset", as_ids)
     return values
 
 
 def _refuse_strays(cells: Spellings, strays: np.ndarray, what: str) -> None:
     if strays.any():
-        code = shlex.quote(cells.text.iloc[int(strays.argmax())][:60])
-        as_text = option("--text", cells.column)
         cells.refuse(
             strays,
-            f"which is {what}, unlike the rest of its column. Mend it. If it means no reading, "
-            f"give --gap={code} --missing absent; if the column is text, {as_text}",
+            f"which is {what}, unlike the rest of its column. Mend it",
+            as_a_gap(cells.text.iloc[int(strays.argmax())][:60]),
+            offer("if the column is text", text=[cells.column]),
         )
 
 
@@ -87,10 +85,13 @@ def remark_on_codes(table: Table, column: str, values: np.ndarray) -> None:
     for code in {np.fmin.reduce(values), np.fmax.reduce(values)} & _USUAL_CODES:
         if not (np.abs(values[values != code]) > abs(code) / 2).any():
             table.guess(
-                "signals",
-                f"{code:g} in {column} is read as a value. If it means no reading, give "
-                f"--gap={code:g} --missing absent",
+                "signals", f"{code:g} in {column} is read as a value", as_a_gap(f"{code:g}")
             )
+
+
+def as_a_gap(code: str) -> Offer:
+    """The offer to take these cells for no reading."""
+    return offer("if it means no reading", gap=[code], missing="absent")
 
 
 def gaps_in(values: np.ndarray) -> np.ndarray:

@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from attrs import evolve
 
-from ..names import option
+from ..offers import offer
 from ..options import Options
 from ..tables import Spellings, Table, Text, floats, matches
 from .dates import STOPWATCH, TIME_OF_DAY, as_formatted, dates, times_of_day
@@ -72,7 +72,7 @@ def _by_given_format(cells: Spellings, form: str) -> np.ndarray:
         times = as_formatted(cells.text, form)
     except (ValueError, re.error) as error:
         raise cells.table.error(f"--time-format {form} is no format of strptime: {error}") from None
-    cells.refuse(np.isnat(times), f"which does not fit {option('--time-format', form)}")
+    cells.refuse(np.isnat(times), f"which does not fit {offer(time_format=form)}")
     cells.table.note("time", f"{cells.column} has dates as {form}")
     return times
 
@@ -102,12 +102,17 @@ def _spell_dates(cells: Spellings, text: Text, options: Options) -> bool:
         return True
     if options.time_unit:
         return False
-    as_numbers = "If the times count seconds, give --time-unit s"
+    as_numbers = offer("if the times count seconds", time_unit="s")
     for fit in are_days, are_stamps:
         if 0.75 <= fit.mean() < 1:
-            cells.refuse(~fit, f"which is no date, unlike the other times. Mend it. {as_numbers}")
+            cells.refuse(~fit, "which is no date, unlike the other times. Mend it", as_numbers)
     if are_stamps.all() and matches(text, r"\d{10}").all():  # so are seconds since 1970, from 2030
-        cells.table.guess("time", f"{cells.column} is read as dates, YYYYMMDDHH. {as_numbers}")
+        cells.table.guess(
+            "time",
+            f"{cells.column} is read as dates, YYYYMMDDHH",
+            as_numbers,
+            pin=offer(time_format="%Y%m%d%H"),
+        )
     return bool(are_stamps.all())
 
 
@@ -123,7 +128,8 @@ def _remark_on_stamps(cells: Spellings, text: Text, values: np.ndarray) -> None:
                 cells.table.guess(
                     "time",
                     f"{cells.column} is read as numbers, though it looks like dates or times of "
-                    f"day. For those, give --time-format {form}; for numbers, a --time-unit",
+                    "day. If they are numbers, say what they count with --time-unit",
+                    offer("if they are not", time_format=form),
                 )
                 return
 

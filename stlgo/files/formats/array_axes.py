@@ -1,12 +1,12 @@
 """Which axis of an array counts the time, which the agents, and which the signals."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import permutations
 
 from ..accounts import Account
 from ..disk import FileError
-from ..names import either, option
+from ..offers import Offer, offer, reading
 from ..options import Options
 
 AXES = ("time", "agent", "signal")
@@ -21,14 +21,19 @@ def order_of(
     options: Options,
     source: str,
     account: Account,
+    others: Sequence[Offer],
 ) -> tuple[str, ...]:
-    """`lengths` are those of the axes that a vector of times, ids or names gives away."""
+    """`lengths` are those of the axes that a vector of times, ids or names gives away.
+
+    `others` are the offers to make if no order fits those.
+    """
     given, what = options.axes, f"{name or 'the array'} has the shape {shape}"
     if len(shape) > len(AXES):
         raise FileError(f"{source}: {what}, but has to be (time, agent, signal) at most")
     if given and (len(given) != len(shape) or len(set(given) & set(AXES)) != len(given)):
-        usual = option("--axes", *AXES[: len(shape)])
-        raise FileError(f"{source}: {what}. Name each axis once, as in {usual}")
+        raise FileError(
+            f"{source}: {what}. Name each axis once", offer(axes=list(AXES[: len(shape)]))
+        )
     fitting = [
         order
         for order in ([tuple(given)] if given else _likely_orders(name, shape, lengths))
@@ -38,20 +43,23 @@ def order_of(
     ]
     if not fitting:
         known = " and ".join(f"{n} {axis}s" for axis, n in lengths.items())
-        raise FileError(f"{source}: {what}, which does not fit {known}")
+        raise FileError(f"{source}: {what}, which does not fit {known}", *others)
     order, *rivals = fitting
+    rivals.sort(key=lambda n: "signal" in n and shape[n.index("signal")] > _MOST_COORDINATES)
     told = f"{what}, read as ({', '.join(order)})"
     if len(shape) == 2 and not (given or lengths):
         told += ". If its rows are those of a table, name the columns with --columns"
     if len(shape) == 3 and shape[order.index("signal")] <= _MOST_COORDINATES:
         rivals = [n for n in rivals if shape[n.index("signal")] <= _MOST_COORDINATES]
     if rivals and not (name == "trajectories" and order == AXES):
-        others = either("--axes", map(",".join, rivals[:2]))
-        advice = f"To confirm it, give {option('--axes', *order)}; or else {others}"
-        account.guess(source, "layout", f"{told}. {advice}")
+        account.guess(source, "layout", told, *map(_as_reading, rivals[:3]), pin=_as_reading(order))
     else:
         account.note(source, "layout", told)
     return order
+
+
+def _as_reading(order: tuple[str, ...]) -> Offer:
+    return reading(f"its axes are ({', '.join(order)})", axes=list(order))
 
 
 def _likely_orders(

@@ -19,14 +19,16 @@ from ..names import (
     TIME_NAMES,
     distinct,
     listed,
-    option,
     plain,
+    speaks_of_agents,
     speaks_of_time,
     words,
 )
+from ..offers import offer, reading
 from ..options import NO_COLUMN, Options
 from ..tables import Declared, Table
 from .array_axes import AXES, OF_POSITIONS, order_of
+from .array_groups import as_rows, by_agent, ways_to_group
 from .frames import from_frame
 
 _OF_A_GRAPH = re.compile(r"G_.+|[AGW]|(?i:.*(?:adj|graph|links|comm).*)")
@@ -43,9 +45,14 @@ def from_arrays(
     arrays = {name: array for name, array in arrays.items() if array.ndim and array.size}
     if not arrays:
         raise FileError(f"{source} has no array with values in it")
+    if options.each_agent and any(map(speaks_of_agents, options.each_agent)):
+        rows = {name: _whole_if_possible(cells) for name, cells in as_rows(arrays, source).items()}
+        return evolve(from_frame(pd.DataFrame(rows), source, account), has_header=False)
+    if options.each_agent:
+        return _Arrays(*by_agent(arrays, source, options), source, account).table()
     if (frame := _as_columns(arrays, options)) is not None:
         return from_frame(frame, source, account)
-    return _Arrays(arrays, source, options, account).table()
+    return _Arrays(arrays, options, source, account).table()
 
 
 def as_edge_table(
@@ -112,7 +119,7 @@ class _Arrays:
     """The largest array settles the steps and the agents, and the others are fitted to it."""
 
     def __init__(
-        self, arrays: dict[str, np.ndarray], source: str, options: Options, account: Account
+        self, arrays: dict[str, np.ndarray], options: Options, source: str, account: Account
     ) -> None:
         self.arrays, self.source, self.options, self.account = arrays, source, options, account
         self.time, times = self._vector(options.time_text, "time")
@@ -124,7 +131,9 @@ class _Arrays:
         if not arrays:
             raise FileError(f"{source} has no array of signals")
         self.main = max(arrays, key=self._rank)
-        self.order = order_of(self.main, arrays[self.main].shape, lengths, options, source, account)
+        self.rivals = [] if options.columns else ways_to_group(self.main, arrays[self.main])
+        shape = arrays[self.main].shape
+        self.order = order_of(self.main, shape, lengths, options, source, account, self.rivals)
         sizes = dict(zip(self.order, arrays[self.main].shape, strict=True))
         self.steps, self.agents = sizes.get("time", 1), sizes.get("agent", 1)
         check_cells(self.steps, self.agents)
@@ -149,8 +158,8 @@ class _Arrays:
                 known = listed(list(vectors)) or "none"
                 raise FileError(f"{self.source} has no vector {given!r}. Its vectors are: {known}")
         if named[1:]:
-            ways = " or ".join(option(f"--{role}", name) for name in named)
-            raise FileError(f"{self.source}: the {role} could be {' or '.join(named)}: give {ways}")
+            ways = (reading(f"{name} is the {role}", **{role: name}) for name in named)
+            raise FileError(f"{self.source}: the {role} could be {' or '.join(named)}", *ways)
         if not named:
             return TIME_KEY if role == "time" else AGENT_KEY, None
         del self.arrays[named[0]]
@@ -197,7 +206,7 @@ class _Arrays:
             is_on_a_grid=self.time == TIME_KEY,
         )
         frame = frame.drop(columns=self.agent) if is_nameless else frame
-        return evolve(self._table(frame), declared=declared)
+        return evolve(self._table(frame), declared=declared, rivals=self.rivals)
 
     def _table(self, frame: pd.DataFrame) -> Table:
         return Table(self.source, frame, self.account, row_word="step", writes_all=True)
@@ -241,8 +250,8 @@ class _Arrays:
         if is_sure:
             self.account.note(self.source, "signals", told + is_main * ". --columns renames them")
         else:
-            advice = f"To confirm it, give {option('--columns', *names)}; or give other names"
-            self.account.guess(self.source, "signals", f"{told}. {advice}")
+            told += ". --columns renames them"
+            self.account.guess(self.source, "signals", told, pin=offer(columns=names))
         return names
 
     def _as_graph(self, name: str, array: np.ndarray) -> np.ndarray | None:

@@ -14,7 +14,8 @@ from attrs import evolve
 
 from ..accounts import Account
 from ..disk import FileError
-from ..names import AGENT_KEY, TIME_KEY, listed, option
+from ..names import AGENT_KEY, TIME_KEY, UNNAMED, listed
+from ..offers import Offer, advice, offer, reading
 from ..options import Options
 from ..tables import Declared, Table
 from .bag_types import Bag, bag_reader, decoder
@@ -27,7 +28,8 @@ _RECEIVED = "received"
 """What `--time` takes for the times at which the messages were recorded."""
 _LONGEST_ARRAY = 16
 """Longer arrays of numbers are covariances, scans and pictures."""
-_MOST_LISTED = 40
+_MOST_LISTED, _MOST_TRIED = 40, 6
+_OF_THE_SYSTEM = ("/rosout", "/rosout_agg", "/parameter_events", "/clock")
 
 
 class _Message(NamedTuple):
@@ -83,7 +85,7 @@ def from_bag(path: str, options: Options, has_distances: bool, account: Account)
         table.lose("agent", told, f"finds no messages in {listed(silent)}")
     if has_distances:
         _remark_on_frames(table)
-    return table
+    return evolve(table, rivals=_ways({n: each for n, each in topics.items() if n not in chosen}))
 
 
 def _chosen(
@@ -91,7 +93,9 @@ def _chosen(
 ) -> dict[str, tuple[str, str | None]]:
     """The pattern and the agent of each topic that is asked for."""
     if not patterns:
-        raise FileError(f"{path} is a ROS bag: say which topics to read. {_listing(topics)}")
+        raise FileError(
+            f"{path} is a ROS bag: say which topics to read. {_listing(topics)}", *_ways(topics)
+        )
     chosen: dict[str, tuple[str, str | None]] = {}
     for pattern in patterns:
         if pattern.count(_AGENT) > 1:
@@ -105,7 +109,15 @@ def _chosen(
 
 
 def _listing(topics: Mapping[str, tuple[str | None, int]]) -> str:
-    """The topics, and the pattern that is likeliest to give each agent's position."""
+    if not any(count for _, count in topics.values()):
+        return "It has no messages"
+    lines = [f"\n  {name}  {kind}, {count:,} messages" for name, (kind, count) in topics.items()]
+    more = f"\n  and {len(lines) - _MOST_LISTED} more" if lines[_MOST_LISTED:] else ""
+    return f"Its topics are:{''.join(lines[:_MOST_LISTED])}{more}"
+
+
+def _ways(topics: Mapping[str, tuple[str | None, int]]) -> list[Offer]:
+    """The patterns that could be read. Those likeliest to give each agent's position are first."""
     alike: dict[tuple[str, str | None], list[str]] = defaultdict(list)
     for name, (kind, count) in topics.items():
         parts = name.split("/")
@@ -113,17 +125,17 @@ def _listing(topics: Mapping[str, tuple[str | None, int]]) -> str:
             alike["/".join([*parts[:at], _AGENT, *parts[at + 1 :]]), kind].append(name)
         if count and len(parts) <= 2:
             alike[re.sub(r"\d+", _AGENT, name, count=1), kind].append(name)
-    if not alike:
-        return "It has no messages"
 
     def promise(key: tuple[str, str | None]) -> tuple[bool, int, int]:
         has_position = bool(re.search("Odometry|Pose|NavSatFix", key[1] or ""))
         return has_position, len(alike[key]), sum(topics[name][1] for name in alike[key])
 
-    lines = [f"\n  {name}  {kind}, {count:,} messages" for name, (kind, count) in topics.items()]
-    more = f"\n  and {len(lines) - _MOST_LISTED} more" if lines[_MOST_LISTED:] else ""
-    advice = option("--topic", max(alike, key=promise)[0])
-    return f"For example, give {advice}\nIts topics are:{''.join(lines[:_MOST_LISTED])}{more}"
+    ways, covered = [], set[str]()
+    for key in sorted(alike, key=promise, reverse=True):
+        if not covered.issuperset(alike[key]) and key[0] not in _OF_THE_SYSTEM:
+            ways.append(reading(f"the samples are in {key[0]}", topic=[key[0]]))
+            covered.update(alike[key])
+    return ways[:_MOST_TRIED]
 
 
 def _messages(
@@ -185,7 +197,10 @@ def _table(messages: Sequence[_Message], path: str, options: Options, account: A
     if not has_agents and len(frames) == 1 and len(samples.spellings(frames[0])) > 1:
         agent = frames[0]
     time = TIME_KEY if options.time_text in ("", _RECEIVED) else options.time_text
-    return evolve(samples, declared=Declared(time, agent, table(of_world) if of_world else None))
+    topics = [name for name in samples.names if name.startswith(UNNAMED)]
+    world = table(of_world) if of_world else None
+    declared = Declared(time, agent, world, topics=topics, counts_from_start=time == TIME_KEY)
+    return evolve(samples, declared=declared)
 
 
 def _has_stamps(
@@ -198,19 +213,19 @@ def _has_stamps(
         told = "the times are those at which the messages were received"
         if not options.time and stamped:
             lack = "no stamps" if stamped.isdisjoint(unstamped) else "stamps of zero"
-            advice = f"To confirm it, give {option('--time', _RECEIVED)}"
-            account.guess(path, "time", f"{told}, as {listed(unstamped)} has {lack}. {advice}")
+            told += f", as {listed(unstamped)} has {lack}"
+            account.guess(path, "time", told, pin=offer(time=_RECEIVED))
         elif options.time_text in ("", _RECEIVED):
             account.note(path, "time", told)
         return False
     delays = [each.received - each.stamp for each in messages]
     told = "the times are the stamps in the messages' headers"
-    advice = f"For those at which they were received, give {option('--time', _RECEIVED)}"
+    rival = offer("for those at which they were received", time=_RECEIVED)
     if (spread := (max(delays) - min(delays)) / 1e9) > 1:
         doubt = f"whose clocks drift up to {spread:.3g} s against the recorder's"
-        account.guess(path, "time", f"{told}, {doubt}. {advice}")
+        account.guess(path, "time", f"{told}, {doubt}", rival)
     else:
-        account.note(path, "time", f"{told}. {advice}")
+        account.note(path, "time", told + advice([rival]))
     return True
 
 
@@ -232,6 +247,8 @@ def _merged(messages: Sequence[_Message], by_stamps: bool) -> list[tuple[int, Ce
         _, row = rows.setdefault((agent, time, seen[pattern, agent, time]), (number, keys))
         start = prefix[pattern] if len(patterns) > 1 else ""
         row.update({start + name: cell for name, cell in cells.items()})
+        if start:
+            row[f"{UNNAMED} {pattern}"] = "true"  # no signal, but a mark of the topic's rows
     return list(rows.values())
 
 

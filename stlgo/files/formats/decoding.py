@@ -6,6 +6,7 @@ import unicodedata
 
 from ..accounts import Account
 from ..disk import FileError, PathLike, read_bytes
+from ..offers import Offer, offer
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -30,6 +31,7 @@ _SCRIPTS = {
 """Other code pages, and how the Unicode names of their letters start."""
 _NOT_WESTERN = rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]"
 """Western words have few accents in a row, and cp1252 leaves five bytes unused."""
+_ADVICE = "Save the file as UTF-8, or name its code page with --encoding"
 
 
 def read_text(path: PathLike) -> str:
@@ -58,7 +60,8 @@ def _decoded(data: bytes, source: str, encoding: str) -> str:
         raise FileError(f"{encoding!r} is no known encoding: name one such as cp1252") from None
     except UnicodeError as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        raise FileError(f"{source}, line {line}: this is not {encoding}. {_advice(data)}") from None
+        problem = f"{source}, line {line}: this is not {encoding}. {_ADVICE}"
+        raise FileError(problem, *_other_pages(data)) from None
 
 
 def _detected(data: bytes, source: str, account: Account) -> str:
@@ -75,26 +78,22 @@ def _detected(data: bytes, source: str, account: Account) -> str:
             return "latin-1"  # any bytes will do, for the caller to find that they are no text
         if not data.decode(errors="ignore").isascii():
             return "UTF-8"  # some of it is, so the caller names the line that is not
-        guess = f"the text is not UTF-8, and was read as cp1252. {_advice(data)}"
-        account.guess(source, "format", guess)
+        guess = f"the text is not UTF-8, and was read as cp1252. {_ADVICE}"
+        account.guess(source, "format", guess, *_other_pages(data), pin=offer(encoding="cp1252"))
         return "cp1252"
     return "utf-8"
 
 
-def _advice(data: bytes) -> str:
+def _other_pages(data: bytes) -> list[Offer]:
     """A few words fit several code pages, so each comes with what it makes of one word."""
     if not re.search(_NOT_WESTERN, data):
-        return "For another code page, name it with --encoding, or save the file as UTF-8"
+        return []
     words = list(dict.fromkeys(re.findall(rb"[@-z]*[\x80-\xff][@-z\x80-\xff]*", data)))[:200]
-    offers = [
-        f"--encoding {page} if it has {max(words, key=len).decode(page, 'replace')[:20]!r}"
+    longest = max(words, key=len)
+    return [
+        offer(f"if it has {longest.decode(page, 'replace')[:20]!r}", encoding=page)
         for page in _fitting(b" ".join(words))[:4]
     ]
-    return (
-        f"For another code page, give {', or '.join(offers)}"
-        if offers
-        else "Save the file as UTF-8"
-    )
 
 
 def _fitting(words: bytes) -> list[str]:

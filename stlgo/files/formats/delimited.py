@@ -44,7 +44,9 @@ def from_text(
     try:
         rows = list(_rows(lines, delimiter))
         header, body = find_header(rows, delimiter, expected, source, account)
-        frame = _Body(text, delimiter, header, body, source, expected.flag).frame()
+        if expected.has_groups and body:
+            header = _for_the_longest_row(header, text, delimiter, body[0].line)
+        frame = _Body(text, delimiter, header, body, source, expected).frame()
     except (csv.Error, pa.ArrowInvalid) as error:
         raise FileError(f"{source}: {error}. {_STRAY_QUOTE}") from None
     units = dict(zip(header.names, header.units, strict=False))
@@ -53,6 +55,14 @@ def from_text(
     row_word = "row" if is_sheet else "line"
     table = Table(source, frame, account, delimiter, has_names, units, row_word, set(marks))
     return evolve(table, levels=header.levels, made_up=header.made_up)
+
+
+def _for_the_longest_row(header: Header, text: bytes, delimiter: str, first_line: int) -> Header:
+    """With a name for every cell of it."""
+    lines = islice(text.decode().split("\n"), first_line - 1, None)
+    width = max(map(len, csv.reader(lines, delimiter=delimiter)))
+    more = [f"column {at + 1}" for at in range(len(header.names), width)]
+    return header._replace(names=[*header.names, *more])
 
 
 def _first_lines(text: bytes) -> list[str]:
@@ -117,10 +127,10 @@ class _Body:
         header: Header,
         top: Sequence[Row],
         source: str,
-        flag: str,
+        expected: Expected,
     ) -> None:
         self.text, self.delimiter, self.header, self.top = text, delimiter, header, top
-        self.source, self.flag = source, flag
+        self.source, self.expected = source, expected
         self.width = usual_width(row.cells for row in top) if top else 0
         self.has_quotes = b'"' in text
         self.odd: dict[int, str] = {}
@@ -232,10 +242,11 @@ class _Body:
         """Only empty cells at the end of a row may be too many, and only unnamed ones too few."""
         names, cells = self.header.names, row.cells
         extra, lacking = cells[len(names) :], names[len(cells) :]
-        if any(extra) or not all(name.startswith(UNNAMED) for name in lacking):
+        may_be_short = self.expected.has_groups or all(n.startswith(UNNAMED) for n in lacking)
+        if any(extra) or not may_be_short:
             raise FileError(
                 f"{self.source}, line {row.line}: there are {len(cells)} cells for the "
                 f"{len(names)} columns {listed(names)}. Mend the row, quote cells that hold the "
-                f"separator, or name every column with {self.flag}"
+                f"separator, or name every column with {self.expected.flag}"
             )
         return cells[: len(names)] + [""] * len(lacking)

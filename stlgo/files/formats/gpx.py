@@ -31,7 +31,7 @@ class _Track:
     points: list[tuple[int, Cells]] = Factory(list)
 
 
-class _Reader:
+class _Tracks:
     """The tracks and the routes so far. Elements go by their names without a namespace."""
 
     def __init__(self, source: str) -> None:
@@ -75,7 +75,7 @@ def is_gpx(text: bytes) -> bool:
 
 
 def from_gpx(text: bytes, source: str, account: Account) -> Table:
-    reader = _Reader(source)
+    reader = _Tracks(source)
     parse_xml(reader.parser, text, source)
     tracks, routes = ([n for n in reader.found[tag] if n.points] for tag in ("trk", "rte"))
     if not (tracks or routes):

@@ -17,12 +17,12 @@ from ..names import (
     TIME_NAMES,
     distinct,
     listed,
-    option,
     plain,
     speaks_of_time,
     unit_in,
     without_unit,
 )
+from ..offers import offer
 from ..options import NO_COLUMN, Options
 from ..tables import Level
 from .levels import stacked
@@ -56,6 +56,8 @@ class Expected(NamedTuple):
     lines: range | None = None
     """Those of the header, if the user has said. There are none if it has no header."""
     agent_row: str | None = None
+    has_groups: bool = False
+    """Whether a row has a group of cells for each agent, and so may be of any length."""
 
     @classmethod
     def of_samples(cls, options: Options) -> Self:
@@ -63,6 +65,8 @@ class Expected(NamedTuple):
         asked_for = [*(options.uses or ()), *time, options.agent or "agent", RUN_NUMBER]
         names = {*TIME_NAMES, *AGENT_NAMES, "x", "y", *map(plain, asked_for)}
         row = None if options.agent_row in (None, NO_COLUMN) else str(options.agent_row)
+        if options.each_agent:  # the columns are named once their number is known
+            return cls(names, None, lines=options.header_lines(), has_groups=True)
         return cls(names, options.columns, lines=options.header_lines(), agent_row=row)
 
 
@@ -104,7 +108,7 @@ class _Top:
     ) -> None:
         self.rows, self.delimiter, self.expected, self.source = rows, delimiter, expected, source
         self.known = {*expected.names, *map(plain, expected.given or ())}
-        self.needs_header = not (expected.given or expected.may_lack)
+        self.needs_header = not (expected.given or expected.may_lack or expected.has_groups)
         self.width = usual_width(row.cells for row in rows)
         self.filled_width = usual_width(without_last_blanks(row.cells) for row in rows)
 
@@ -121,7 +125,7 @@ class _Top:
         is_data = first < len(rows) and is_value(rows[first].cells[0])
         if (commented := self._in_a_comment(rows[:first], is_data)) is not None:
             return commented, rows[first:]
-        if self.needs_header and first < len(rows):
+        if first < len(rows) and (self.needs_header or self._names_groups(rows[first])):
             return self._around(first)
         return _numbered(rows[first:]), rows[first:]
 
@@ -140,6 +144,9 @@ class _Top:
         at = next((at for at, row in enumerate(header) if self._is_marked(row)), None)
         is_stacked = at is None and not all(is_units(row.cells) for row in header[1:])
         return self._named(header, at or 0, is_stacked), body
+
+    def _names_groups(self, row: Row) -> bool:
+        return self.expected.has_groups and is_wordy(row.cells)
 
     def _is_setting(self, at: int) -> bool:
         """Whether it is a row of names or the one row of their values, above the real header."""
@@ -229,8 +236,8 @@ class _Top:
             is_text = self._is_title(row) or is_wordy(row.cells) or self._is_setting(at)
             if is_whole and is_like_data and not is_text:
                 raise FileError(
-                    f"{self.source}, line {row.line}: there is data above the header: move it "
-                    f"down. If it is no data, give --header {self.rows[start].line}"
+                    f"{self.source}, line {row.line}: there is data above the header: move it down",
+                    offer("if it is no data", header=self.rows[start].line),
                 )
 
     def _is_group_row(self, at: int) -> bool:
@@ -295,8 +302,8 @@ def _remark_on_doubts(header: Header, titles: Sequence[Row], source: str, accoun
         account.guess(
             source,
             "header",
-            f"{_lines(header.doubtful)} is read as part of the header. If it is data, mend it; if "
-            f"not, give --header {header.rows[0].line}-{header.rows[-1].line}",
+            f"{_lines(header.doubtful)} is read as part of the header. If it is data, mend it",
+            pin=offer(header=f"{header.rows[0].line}-{header.rows[-1].line}"),
         )
 
 
@@ -316,8 +323,12 @@ def _check_agreement(header: Header, expected: Expected, source: str, account: A
         f"another order. Leave it out"
     )
     if is_comment(header.rows[0]):
-        same = f", or give {option(expected.flag, *header.names)}" * (expected.flag == "--columns")
-        raise FileError(f"{where}: {problem}{same}. If the comment is wrong, delete it")
+        same = (
+            [offer("to keep its order", columns=header.names)]
+            if expected.flag == "--columns"
+            else []
+        )
+        raise FileError(f"{where}: {problem}. If the comment is wrong, delete it", *same)
     account.guess(where, "header", f"{problem}, unless the header is wrong")
 
 

@@ -13,17 +13,17 @@ from attrs import evolve
 
 from ..accounts import Account
 from ..disk import FileError
-from ..layouts.judging import are_body_parts, are_measures
+from ..kinds import are_body_parts, are_measures
 from ..names import (
     AGENT_HINTS,
     AGENT_NAMES,
     TIME_NAMES,
     listed,
-    option,
     plain,
     speaks_of_time,
     words,
 )
+from ..offers import offer
 from ..options import NO_COLUMN, Options
 from ..tables import Table
 from .nesting import Cells, Record, cells_of, table_of
@@ -58,6 +58,9 @@ def from_point_lists(
     spoilt = [(id, at) for id, at, point in points if not _is_point(point)]
     if not _are_ids(list(paths), wrapper, rest, options) or (spoilt and not is_sure):
         return None
+    if clocks and not is_sure:
+        _remark_on_one_agent(list(paths), source, account)
+        return None
     for id, at in spoilt:
         raise FileError(f"{source}, point {at}: in {id}, {_SPOILT}")
     lengths = {len(path) for path in paths.values()}
@@ -77,11 +80,11 @@ def from_point_lists(
         when = {key: times[at] for key, times in clocks.items()} or {"step": at}
         steps.append((at + 1, when, {id: path[at] for id, path in paths.items() if at < len(path)}))
     table = _table(steps, source, account, "point")
-    _tell(table, list(paths), options, is_sure or not clocks)
+    _tell(table, list(paths), options)
     if not clocks and not options.columns and _start_with_times(list(paths.values())):
-        advice = option("--columns", "agent", "step", "time", *table.names[2:-1])
+        timed = offer("if it is the time", columns=["agent", "step", "time", *table.names[2:-1]])
         told = "each point's first number is read as x, though it rises alike for all agents"
-        table.guess("layout", f"{told}. If it is the time, give {advice}")
+        table.guess("layout", told, timed, pin=offer(columns=table.names))
     return table
 
 
@@ -109,16 +112,17 @@ def from_point_records(
         return None
     if any(_is_a_clock(id, options) or plain(id) in AGENT_NAMES for id in ids):
         return None  # a list of times or of ids, beside lists of their values
-    is_sure = _is_sure(wrapper, options)
-    if not is_sure and not all(_is_a_clock(key, options) for key in fields.keys() - {wrapper}):
-        return None  # other signals beside them suggest one agent
+    if not _is_sure(wrapper, options):
+        if all(_is_a_clock(key, options) for key in fields.keys() - {wrapper}):
+            _remark_on_one_agent(ids, source, account)  # other signals would suggest as much
+        return None
     for at, rest, points in steps:
         points.update({id: rest.pop(id) for id in ids if id in rest})
         for id, point in points.items():
             if point is not None and not _is_point(point):
                 raise FileError(f"{source}, {word} {at}: in {id}, {_SPOILT}")
     table = _table(steps, source, account, word)
-    _tell(table, ids, options, is_sure)
+    _tell(table, ids, options)
     return table
 
 
@@ -167,7 +171,8 @@ def _is_sure(wrapper: str, options: Options) -> bool:
     asks_for_axes = not {"x", "y", "z"}.isdisjoint(
         [*(options.uses or ()), *(options.position or ())]
     )
-    return _names_agents(wrapper) or asks_for_axes or options.agent == "agent"
+    needs_points = asks_for_axes or bool(options.radii)
+    return _names_agents(wrapper) or needs_points or options.agent == "agent"
 
 
 def _are_ids(keys: Sequence[str], wrapper: str, rest: Record, options: Options) -> bool:
@@ -211,14 +216,16 @@ def _table(steps: _Steps, source: str, account: Account, word: str) -> Table:
     return evolve(table, every_time=table_of(times, source, account, word))
 
 
-def _tell(table: Table, ids: Sequence[str], options: Options, is_sure: bool) -> None:
+def _tell(table: Table, ids: Sequence[str], options: Options) -> None:
     told = f"the keys {listed(ids)} are read as agents, and their points as x, y and perhaps z"
-    confirm = f"To confirm it, give {option('--agent', 'agent')}"
     if all(map(is_value, ids)) and table.names[1] == "step" and not options.columns:
-        confirm = f"To confirm it, give {option('--columns', *table.names)}"
-        swapped = option("--columns", "time", "agent", *table.names[2:])
-        table.guess("layout", f"{told}. {confirm}; if they are times, {swapped}")
-    elif is_sure:
-        table.note("layout", told)
+        swapped = offer("if they are times", columns=["time", "agent", *table.names[2:]])
+        table.guess("layout", told, swapped, pin=offer(columns=table.names))
     else:
-        table.guess("layout", f"{told}. {confirm}; if they are signals, --agent {NO_COLUMN}")
+        table.note("layout", told)
+
+
+def _remark_on_one_agent(keys: Sequence[str], source: str, account: Account) -> None:
+    told = f"{listed(keys)} are read as the vectors of one agent"
+    as_ids = offer("if they are agents", agent="agent")
+    account.guess(source, "layout", told, as_ids, pin=offer(agent=NO_COLUMN))

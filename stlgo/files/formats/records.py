@@ -9,7 +9,7 @@ from attrs import evolve
 
 from ..accounts import Account
 from ..disk import FileError
-from ..names import EDGE_ROLES, TIME_NAMES, distinct, listed, option, plain
+from ..names import EDGE_ROLES, TIME_NAMES, distinct, listed, plain
 from ..options import Options
 from ..tables import TEXT, Table
 from .headers import Expected
@@ -223,7 +223,7 @@ def _renamed(table: Table, expected: Expected) -> Table:
     if not expected.given:
         return table
     if len(expected.given) != len(table.names):
-        own = option(expected.flag, *table.names)
-        raise table.error(f"it has {len(table.names)} columns. Name each in place of {own}")
+        own = f"{len(table.names)} columns, {listed(table.names)}"
+        raise table.error(f"it has {own}. Name each in {expected.flag}")
     frame = table.frame.set_axis(distinct(expected.given), axis=1)
     return evolve(table, frame=frame, has_header=True)

@@ -3,6 +3,7 @@
 import re
 
 from ..disk import FileError
+from ..refusals import RefusalError
 
 _ARRAYS = "trace = stlgo.load(arrays)  # such as time (steps,) and x (steps, agents)"
 _FRAME = "trace = stlgo.load(frame)"
@@ -69,9 +70,8 @@ def refuse_unread(data: bytes, name: str) -> None:
     for mark, (kind, lines) in _IN_PYTHON.items():
         if re.match(mark, data):
             code = "\n    ".join(["import stlgo", *lines]).replace("PATH", repr(name))
-            raise FileError(
-                f"{name} is {kind}. stlgo does not read it, but this Python does:\n    {code}"
-            )
+            way_out = f"stlgo does not read it, but this Python does:\n    {code}"
+            raise RefusalError(f"{name} is {kind}", way_out=way_out)
     for mark, kind in _OTHERS.items():
         if re.match(mark, data):
             raise FileError(f"{name} is {kind}")

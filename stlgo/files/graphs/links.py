@@ -10,9 +10,10 @@ from ...logic.limits import check_edges
 from ..cells.numerals import LIKE_A_NUMBER
 from ..cells.signals import signal_cells
 from ..disk import FileError
-from ..names import either
+from ..offers import offer
 from ..options import Options
-from ..steps.grids import Grid, step_at_or_after
+from ..steps.grids import Grid
+from ..steps.streams import step_at_or_after
 from ..tables import Table
 from .edges import EdgeList
 from .lasting import goes_up, while_up
@@ -52,8 +53,8 @@ def _one_a_step(timed: pd.DataFrame, table: Table, grid: Grid) -> pd.DataFrame:
     edges = timed.drop_duplicates(["step", "source", "target"], keep="last")
     if dropped := len(timed.drop_duplicates(["step", "source", "target", "weight"])) - len(edges):
         effect = f"drops {dropped:,} of {len(timed):,} edges"
-        advice = f"To keep more, give a shorter step: --step {grid.show(1 / 2)}"
-        table.lose("graph", f"resampling {effect}, for later weights. {advice}", effect)
+        finer = offer("to keep more", step=grid.exactly(1 / 2), between="hold")
+        table.lose("graph", f"resampling {effect}, for later weights", effect, finer)
     return edges
 
 
@@ -73,7 +74,8 @@ def _one_a_time(edges: pd.DataFrame, lists: Sequence[EdgeList], duplicates: str)
         number, row = edges[["list", "row"]].to_numpy()[again.argmax()]
         raise FileError(
             f"{lists[number].table.place(row)}: this edge was given before with another weight. "
-            f"Keep one, or give {either('--duplicates', ['first', 'last'])}"
+            "Keep one",
+            *(offer(f"to keep the {n} of such edges", duplicates=n) for n in ("first", "last")),
         )
     return edges
 
@@ -102,7 +104,8 @@ def _located(
                 table.place(int(idle.argmax())),
                 "graph",
                 f"this edge is ignored ({idle.sum()} in all), as an agent has no sample at its "
-                "time. To let samples last, see --step and --hold",
+                "time",
+                offer("to let samples last", between="hold"),
             )
     up, weights = goes_up(table) if is_log else np.ones(len(table), bool), np.ones(len(table))
     if "weight" in table.names and up.any():  # a link that goes down needs no weight
@@ -116,12 +119,10 @@ def _columns(table: Table, end: str, roster: Roster, options: Options) -> np.nda
     """The trace's column of the agent at this end of each edge, or -1."""
     columns = roster.of_rows(table, end)
     if options.unknown_agents == "error":
-        join = "If each agent has a file of its own, give them all with --join. "
-        problem = (
-            f"an agent that the table does not have. {join * (len(roster.ids) == 1)}Add it, or "
-            "give --unknown-agents drop"
-        )
-        table.refuse(columns < 0, end, problem)
+        problem = "an agent that the table does not have. Add it"
+        if len(roster.ids) == 1:
+            problem += ". If each agent has a file of its own, give them all with --join"
+        table.refuse(columns < 0, end, problem, offer("to drop such edges", unknown_agents="drop"))
     return columns
 
 

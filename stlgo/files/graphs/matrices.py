@@ -9,7 +9,8 @@ from attrs import evolve
 from ..cells.numerals import GAPS, LIKE_A_NUMBER
 from ..cells.signals import signal_cells
 from ..formats.rows import is_value
-from ..names import UNNAMED, either, listed, option
+from ..names import UNNAMED, listed
+from ..offers import Offer, offer
 from ..options import Options
 from ..tables import Table, matches
 from .rosters import Roster
@@ -33,13 +34,13 @@ def matrix_edges(
     if len(table) == len(table.names) and not table.has_header and _has_numbers(table):
         weights = _weights(table, options)
         is_ordered = options.matrix_order and len(_order(roster, options) or ()) == len(table)
-        if is_told or is_ordered or _is_meant(table, name, weights, roster):
+        if is_told or is_ordered or _is_meant(table, name, weights, roster, options):
             ids = ids_in_order(table, name, len(table), roster, options)
             return _edges(table, weights, ids, ids)
     if is_told:
         raise table.error(
-            "a matrix is square, and has numbers but for any ids in its first row and column. For "
-            f"a list of edges, give {option('--graph', f'{name}=file:{table.source}')}"
+            "a matrix is square, and has numbers but for any ids in its first row and column",
+            offer("for a list of edges", graphs={name: f"file:{table.source}"}),
         )
     return None
 
@@ -112,18 +113,24 @@ def _under_numbers(
     body = table.with_frame(table.frame.iloc[-len(ids) :, -len(ids) :])
     if is_told or roster is None:
         return body, ids, ids
-    as_matrix = option("--graph", f"{name}=matrix:{table.source}")
     are_ends = [roster.share_of(table, column) == 1 for column in table.names[:3]]
     could_be_list = are_ends[1] and any(are_ends[::2])
     has_signs = _has_signs(_weights(body, options))
     if could_be_list and has_signs:
-        told = f"{name} is read as a list of edges. If it is a matrix with ids, give {as_matrix}"
-        table.guess("graph", told)
+        table.guess("graph", f"{name} is read as a list of edges", *_as_matrix(name, options))
     if could_be_list or not has_signs:
         return None
     told = f"{name} is read as a matrix with the ids {listed(ids)}"
-    table.guess("graph", f"{told}. To confirm it, give {as_matrix}")
+    table.guess("graph", told, pin=next(iter(_as_matrix(name, options)), None))
     return body, ids, ids
+
+
+def _as_matrix(name: str, options: Options) -> list[Offer]:
+    """The offer to read the graph's file as a matrix, if the graph is given by its path."""
+    how = options.graphs.get(name)
+    if not isinstance(how, str):
+        return []
+    return [offer("if it is a matrix", graphs={name: f"matrix:{how.partition(':')[2]}"})]
 
 
 def _has_signs(weights: np.ndarray) -> bool:
@@ -145,7 +152,9 @@ def _weights(body: Table, options: Options) -> np.ndarray:
     return np.stack(columns, axis=1)
 
 
-def _is_meant(table: Table, name: str, weights: np.ndarray, roster: Roster | None) -> bool:
+def _is_meant(
+    table: Table, name: str, weights: np.ndarray, roster: Roster | None, options: Options
+) -> bool:
     """Whether a square of numbers is a matrix, and no list that happens to be square."""
     size, has_signs = len(weights), _has_signs(weights)
     if size < 2:
@@ -156,21 +165,18 @@ def _is_meant(table: Table, name: str, weights: np.ndarray, roster: Roster | Non
     names_agents = roster is None or all(roster.share_of(table, end) == 1 for end in ends)
     has_loops = (weights[:, first] == weights[:, first + 1]).any()
     is_poor_list = has_loops and (size > _WIDEST_LIST or (size > 2 and fits and has_signs))
-    as_matrix = option("--graph", f"{name}=matrix:{table.source}")
+    as_matrix = _as_matrix(name, options)
     if names_agents and not is_poor_list:
         if fits and (has_signs or has_loops):
-            told = f"{name} is read as a list of edges. If it is a matrix, give {as_matrix}"
-            table.guess("graph", told)
+            table.guess("graph", f"{name} is read as a list of edges", *as_matrix)
         return False
     if not (fits or has_signs):
         return False
     if fits and size <= _WIDEST_LIST:
         roles = ["time", "source", "target", "weight"][1 - first :][:size]
-        as_list = option("--edge-columns", f"{name}={','.join(roles)}")
+        as_list = offer("for a list of edges", edge_columns={name: roles})
         table.guess(
-            "graph",
-            f"{name} is read as a matrix. To confirm it, give {as_matrix}; for a list of edges, "
-            f"{as_list}",
+            "graph", f"{name} is read as a matrix", as_list, pin=next(iter(as_matrix), None)
         )
     return True
 
@@ -190,8 +196,9 @@ def ids_in_order(
     if roster and not options.matrix_order and roster.as_listed not in ([], ids):
         table.guess(
             "graph",
-            f"{told}, though the table lists {listed(roster.as_listed)}. Say which order it has: "
-            f"give {either('--matrix-order', ['table', 'sorted'])}",
+            f"{told}, though the table lists {listed(roster.as_listed)}",
+            offer("if it has the table's order", matrix_order="table"),
+            pin=offer(matrix_order="sorted"),
         )
     else:
         table.note("graph", f"{told}. A 0 or an empty cell is no edge")

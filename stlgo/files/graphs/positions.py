@@ -9,11 +9,15 @@ from attrs import frozen
 
 from ...logic import Graph
 from ..accounts import Account
+from ..cells.signals import as_a_gap
 from ..disk import FileError
 from ..layouts.axes import LATITUDE, LONGITUDE, is_called
-from ..names import either, option, plain, unit_in
+from ..names import plain, unit_in
+from ..offers import offer
 from ..options import Options
 from ..traces import Parts
+
+_AS_LENGTHS = offer("if the positions are lengths", coordinates="flat")
 
 
 @frozen
@@ -64,8 +68,10 @@ class Positions:
             others = [axis for axis in axes if axis not in (*north, *east)]
             axes = [*north, *east, *others] if north else [*others, *east]
         if len(axes) < 2 or (len(axes) > 2 and self.options.position):
-            advice = option("--position", *axes[:2]) if axes[1:] else "both with --position"
-            raise FileError(f"{self.source}: degrees are a latitude and a longitude: give {advice}")
+            problem = f"{self.source}: degrees are a latitude and a longitude"
+            if axes[1:]:
+                raise FileError(problem, offer(position=axes[:2]))
+            raise FileError(f"{problem}: name both with --position")
         for axis, most in zip(axes, (90, 360), strict=False):
             if (outside := values[axis] > most).any():
                 return self._out_of_range(axis, outside)
@@ -76,12 +82,9 @@ class Positions:
         problem = f"{axis} has {value:g}, which is no latitude or longitude in degrees"
         is_sure = self.options.coordinates or plain(axis) in ("lat", "latitude", "lon", "longitude")
         if is_sure or outside.mean() < 0.5:
-            raise FileError(
-                f"{self.source}: {problem}. If it means no reading, give --gap={value:g} --missing "
-                "absent; if the positions are lengths, --coordinates flat"
-            )
-        advice = "To confirm it, give --coordinates flat"
-        self.account.guess(self.source, "graph", f"{problem}, so it is read as a length. {advice}")
+            raise FileError(f"{self.source}: {problem}", as_a_gap(f"{value:g}"), _AS_LENGTHS)
+        told = f"{problem}, so it is read as a length"
+        self.account.guess(self.source, "graph", told, pin=_AS_LENGTHS)
         return []
 
     def _remark_on_degrees(self, radius: float) -> None:
@@ -101,6 +104,7 @@ class Positions:
                 self.source,
                 "graph",
                 f"{' and '.join(self.axes[:2])} are read as lengths, though they look like degrees "
-                f"of latitude and longitude. For those, give {either('--coordinates', orders)}; "
-                "for lengths, --coordinates flat",
+                "of latitude and longitude",
+                *(offer("for those", coordinates=order) for order in orders),
+                pin=_AS_LENGTHS,
             )

@@ -10,7 +10,8 @@ from attrs import frozen
 from ..cells.dates import are_dates
 from ..cells.numerals import LIKE_A_NUMBER
 from ..formats.rows import is_value
-from ..names import EDGE_ROLES, listed, option, plain, speaks_of_time
+from ..names import EDGE_ROLES, listed, plain, speaks_of_time
+from ..offers import Offer, offer
 from ..options import Options
 from ..tables import Table, matches
 from .lasting import is_plainly_a_state, remark_on_unread_states, state_column
@@ -45,10 +46,11 @@ class Roles:
             table = below if self._is_given else table.under_first_row()
         found = self._in_a_log(table) or self._in_a_list(table)
         if not {"source", "target"} <= set(found):
-            usual = self._option(table, _TIMED if len(table.names) > 2 else _UNTIMED)
+            usual = _TIMED if len(table.names) > 2 else _UNTIMED
             raise table.error(
                 "an edge list has a source and a target, and perhaps a time and a weight. Name "
-                f"its columns, as in {usual}"
+                "its columns with --edge-columns",
+                self._option(table, usual, "if they are in the usual order"),
             )
         told = ", ".join(
             role if plain(n) == role or not table.has_header else f"{role} ({n})"
@@ -70,13 +72,13 @@ class Roles:
     def _is_given(self) -> bool:
         return self.name in (self.options.edge_columns or {})
 
-    def _option(self, table: Table, roles: Sequence[str]) -> str:
+    def _option(self, table: Table, roles: Sequence[str], when: str = "") -> Offer:
         names = [*roles, *["other"] * len(table.names)][: max(2, len(table.names))]
-        return option("--edge-columns", f"{self.name}={','.join(names)}")
+        return offer(when, edge_columns={self.name: names})
 
-    def _option_for(self, table: Table, found: dict[str, str]) -> str:
+    def _option_for(self, table: Table, found: dict[str, str], when: str = "") -> Offer:
         role_of = {column: role for role, column in found.items()}
-        return self._option(table, [role_of.get(column, "other") for column in table.names])
+        return self._option(table, [role_of.get(column, "other") for column in table.names], when)
 
     def _starts_with_names(self, table: Table) -> bool:
         """Words above numbers, or words that are no ids above ids."""
@@ -117,7 +119,7 @@ class Roles:
         found = dict(zip(roles, rest, strict=False)) | {"state": state}
         if not (first and is_time_first) and _has_times(table, rest[0]):
             told = f"it has no header, and is read as {', '.join(found)}"
-            table.guess("graph", f"{told}. To confirm it, give {self._option_for(table, found)}")
+            table.guess("graph", told, pin=self._option_for(table, found))
         return found
 
     def _is_keyword(self, table: Table, column: str) -> bool:
@@ -133,17 +135,22 @@ class Roles:
         stateless = {role: column for role, column in found.items() if role != "state"}
         table.guess(
             "graph",
-            f"{told}, as {found['state']} says. To confirm it, give "
-            f"{self._option_for(table, found)}; if each row is an edge at one time, "
-            f"{self._option_for(table, stateless)}",
+            f"{told}, as {found['state']} says",
+            self._option_for(table, stateless, "if each row is an edge at one time"),
+            pin=self._option_for(table, found),
         )
 
     def _by_header(self, table: Table, state: str | None = None) -> dict[str, str]:
         found: dict[str, str] = {}
         for role, names in EDGE_ROLES.items():
             if len(alike := table.called(names)) > 1:
-                advice = self._option_for(table, self._likely(table, {**found, role: alike[0]}))
-                raise table.error(f"the {role} could be {' or '.join(alike)}: say, as in {advice}")
+                ways = (
+                    self._option_for(
+                        table, self._likely(table, {**found, role: n}), f"if it is {n}"
+                    )
+                    for n in alike
+                )
+                raise table.error(f"the {role} could be {' or '.join(alike)}", *ways)
             if alike:
                 found[role] = table.named(alike[0])
         hints = [n for n in table.names if speaks_of_time(n) or plain(n) in _OTHER_WEIGHTS]
@@ -152,8 +159,7 @@ class Roles:
         guessed = [f"{n} is read as the {role}" for role, n in likely.items() if role not in found]
         if guessed and {"source", "target"} <= set(likely):
             roles = likely | {"state": state} if state else likely
-            advice = f"To confirm it, give {self._option_for(table, roles)}"
-            table.guess("graph", f"{', '.join(guessed)}. {advice}")
+            table.guess("graph", ", ".join(guessed), pin=self._option_for(table, roles))
         return likely
 
     def _likely(self, table: Table, found: dict[str, str]) -> dict[str, str]:
@@ -229,8 +235,9 @@ class Roles:
             return
         table.guess(
             "graph",
-            f"it has no header, and is read as {', '.join(chosen[: len(table.names)])}. To confirm "
-            f"it, give {self._option(table, chosen)}; or else {self._option(table, other)}",
+            f"it has no header, and is read as {', '.join(chosen[: len(table.names)])}",
+            self._option(table, other, f"if it is {', '.join(other[: len(table.names)])}"),
+            pin=self._option(table, chosen),
         )
 
     def _remark_on_ignored(self, table: Table, found: dict[str, str], ignored: list[str]) -> None:
@@ -238,14 +245,15 @@ class Roles:
         if self._is_given or ("weight" in found and table.has_header):
             return
         for name in [name for name in ignored if _mostly(table, name, LIKE_A_NUMBER)][:1]:
-            as_weight = self._option_for(table, found | {"weight": name})
+            as_weight = self._option_for(table, found | {"weight": name}, "if that is the weight")
             weight = (
                 f"the weight is {found['weight']}" if "weight" in found else "each edge weighs 1"
             )
             table.guess(
                 "graph",
-                f"{weight}, and {name} is passed over. If that is the weight, give {as_weight}; if "
-                f"not, {self._option_for(table, found)}",
+                f"{weight}, and {name} is passed over",
+                as_weight,
+                pin=self._option_for(table, found),
             )
 
 

@@ -4,7 +4,8 @@ import re
 from collections.abc import Sequence
 
 from ..disk import FileError
-from ..names import either, plain, unit_in, words
+from ..names import plain, unit_in, words
+from ..offers import Offer, offer, reading
 
 LATITUDE = re.compile(
     r"(?:gps|geo|decimal)?lat(?:itud(?:e|ine)?|dd|deg)?|breite(?:ngrad)?|纬度|緯度"
@@ -14,7 +15,13 @@ LONGITUDE = re.compile(
 )
 _NO_DEGREES = {"m", "acc", "accel", "vel", "speed", "offset", "err", "error", "std", "sigma"}
 """With one of these, `lat` is lateral or an uncertainty."""
-_PLACES = {"pos", "position", "loc", "location", "translation", "center", "centre", "coord", "utm"}
+PLACES = {"pos", "position", "loc", "location", "translation", "center", "centre", "coord", "utm"}
+_NO_PLACES = {
+    *("v", "vel", "velocity", "speed", "a", "acc", "accel", "acceleration", "linear", "angular"),
+    *("gyro", "mag", "force", "torque", "rot", "rotation", "orientation", "q", "quat", "dir"),
+    *("goal", "target", "size", "scale", "err", "error", "std", "var", "cov", "delta", "d"),
+}
+"""With one of these, x and y are of something other than where the agent is."""
 
 
 def usual_axes(names: Sequence[str]) -> list[str]:
@@ -32,18 +39,33 @@ def usual_axes(names: Sequence[str]) -> list[str]:
         return latitudes + longitudes
     if len(surveyed := among("easting") + among("northing")) == 2:
         return surveyed
-    placed = [axes for rest, axes in _with_axes(names).items() if _PLACES.intersection(rest)]
+    placed = [axes for rest, axes in _with_axes(names).items() if PLACES.intersection(rest)]
     return placed[0] if len(placed) == 1 else []
 
 
-def position_columns(names: Sequence[str], given: Sequence[str] | None, source: str) -> list[str]:
-    if found := given or usual_axes(names):
-        return list(found)
-    pairs = [",".join(axes) for axes in _with_axes(names).values()]
+def possible_places(names: Sequence[str]) -> list[list[str]]:
+    """Each set of columns that could be a position, as Local_X and Local_Y could."""
     latitudes, longitudes = _in_degrees(names)
-    pairs += map(",".join, zip(latitudes, longitudes, strict=False))
-    advice = f"give {either('--position', pairs[:4])}" if pairs else "name them with --position"
-    raise FileError(f"{source}: a radius graph needs x and y, or latitude and longitude: {advice}")
+    found = [*_with_axes(names).values(), *map(list, zip(latitudes, longitudes, strict=False))]
+    return [axes for axes in found if _NO_PLACES.isdisjoint(words(axes[0]))]
+
+
+def position_columns(
+    names: Sequence[str], given: Sequence[str] | None, source: str, rivals: Sequence[Offer] = ()
+) -> list[str]:
+    """`rivals` are other ways to open the file, for the refusal to offer."""
+    if usual := given or usual_axes(names):
+        return list(usual)
+    places = possible_places(names)
+    # Of several places, one that happens to have no gaps is no likelier than the others.
+    ways = [
+        reading(f"{', '.join(axes)} is the position", position=axes)
+        if places == [axes]
+        else offer(f"if {', '.join(axes)} is the position", position=axes)
+        for axes in (places or list(_with_axes(names).values()))[:4]
+    ]
+    problem = f"{source}: a radius graph needs x and y, or latitude and longitude"
+    raise FileError(problem if ways else f"{problem}: name them with --position", *ways, *rivals)
 
 
 def is_called(name: str, kind: re.Pattern[str]) -> bool:

@@ -12,7 +12,8 @@ from ..accounts import Account, first_of
 from ..cells.times import stamps
 from ..disk import FileError
 from ..names import distinct, listed, plain
-from ..options import Options
+from ..offers import offer
+from ..options import NO_COLUMN, Options
 from ..tables import TEXT, Table
 from .long import Long
 
@@ -53,7 +54,8 @@ def joined(parts: Sequence[Long], stems: Sequence[str], options: Options) -> Lon
         table.guess(
             "agent",
             f"files have the same {agent} at the same time, so each agent is named after its "
-            f"file: {listed(ids)}. To confirm it, give --agent none",
+            f"file: {listed(ids)}",
+            pin=offer(agent=NO_COLUMN),
         )
         named = pd.array(np.array(ids)[file], TEXT)
         return long._replace(table=table.with_frame(table.frame.assign(**{agent: named})))

@@ -1,17 +1,35 @@
-"""Which layout a table has, and so how it becomes a long one."""
+"""A table whose layout has been settled, made long: a row for each time and agent."""
 
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
-from ..cells.dates import are_dates
-from ..names import EDGE_ROLES, listed, option
+import numpy as np
+import pandas as pd
+from attrs import evolve
+
+from ..cells.numerals import GAPS
+from ..names import ROW_NUMBER, distinct
 from ..options import Options
-from ..tables import Table
-from .agent_columns import Asked, by_agent_columns
-from .agents import agent_column, has_agents_in_time, likely_agents, named_agents
-from .time_columns import guessed_time, like_times, named_time
+from ..tables import TEXT, Table
+from .points import with_coordinates
 from .time_parts import stated_unit
-from .wide import has_only_times, is_a_time, lengthened, without_header
+from .wide import lengthened
+
+AgentColumns: TypeAlias = Mapping[str, Mapping[str, str]]
+"""For each agent, the column of each of its signals."""
+
+
+class Layout(NamedTuple):
+    """Where a table has its times and its agents. Nothing is left to guess."""
+
+    table: Table
+    time: str | None
+    agent: str | None
+    columns: AgentColumns | None = None
+    """If each agent has columns of its own."""
+    is_wide: bool = False
+    """Whether the times are in the header."""
 
 
 class Long(NamedTuple):
@@ -24,60 +42,63 @@ class Long(NamedTuple):
     """The seconds in one unit of the times, if the file says."""
 
 
-def as_long(table: Table, options: Options, asked: Asked) -> Long:
-    if options.header is not None and table.delimiter is None:
-        raise table.error("its columns have names already, and it has no lines: leave out --header")
-    if not len(table):
-        lacks_header = options.header is None and has_only_times(table)
-        raise table.error(without_header(table) if lacks_header else "it has no rows of data")
-    table, time = named_time(table, named_agents(table, options), options)
-    agents = [name for name in named_agents(table, options) if name != time]
-    if time is None and not options.time:
-        if table.levels and table.names[0] not in (*table.levels[0].cells, *agents):
-            time = table.names[0]
-        elif not any(map(is_a_time, table.names)):
-            table, time = _likely_time(table, agents, options)
-        elif _starts_with_dates(table):  # so the numbers in the header are ids
-            time = table.names[0]
-        elif not options.agent_columns and options.agent_row is None:
-            return Long(*lengthened(table, agents, options))
+def as_long(layout: Layout, options: Options) -> Long:
+    table, time, agent, columns, is_wide = layout
     unit = stated_unit(table, time) if time else None
-    may_split = options.agent_columns or options.agent_row or not (agents or options.agent)
-    if may_split and (split := by_agent_columns(table, time, options, asked)):
-        return Long(*split, unit)
-    agent = agent_column(table, time, options)
-    if time is None and agent is None:
-        raise table.error(_without_keys(table, options))
-    if not options.agent and _lists_edges(table, agent):
-        advice = option("--graph", f"g=undirected:{table.source}")
-        table.guess("layout", f"it is read as samples. If its rows are edges, give {advice}")
-    return Long(table, time, agent, unit)
+    if is_wide:
+        table, time, agent = lengthened(table, agent, options.value or "value")
+    elif columns:
+        table, time, agent = _agent_by_agent(table, time, columns)
+    return Long(with_coordinates(table), time, agent, unit)
 
 
-def _likely_time(table: Table, agents: list[str], options: Options) -> tuple[Table, str | None]:
-    """For a table with no usual name for it. One with a row for each agent is constant."""
-    likely = like_times(table, agents, options)
-    unique = [agent for agent in agents if len(table.spellings(agent)) == len(table)]
-    if likely and all(has_agents_in_time(table, likely[0], name, options) for name in unique):
-        return guessed_time(table, likely, agents, options)
-    return table, None
+def is_blank(table: Table, columns: Sequence[str]) -> np.ndarray:
+    """Which rows have no value in any of these columns."""
+    gaps = [table.text(column).str.lower().isin(GAPS).to_numpy(bool) for column in columns]
+    return np.asarray(np.all(gaps, axis=0))
 
 
-def _starts_with_dates(table: Table) -> bool:
-    first = table.names[0]
-    return not is_a_time(first) and are_dates(table.head().text(first))
+def numbered(count: int) -> "pd.arrays.ArrowStringArray":
+    """The cells 0, 1, and so on."""
+    return pd.array(np.arange(count).astype(str), TEXT)
 
 
-def _lists_edges(table: Table, agent: str | None) -> bool:
-    ends = [table.called(EDGE_ROLES[end]) for end in ("source", "target")]
-    return agent in (*ends[0], *ends[1]) and all(ends)
+def stacked(table: Table, columns: AgentColumns, agent: str) -> Table:
+    """Each agent's columns under the last one's, beside its id in the new column `agent`.
 
-
-def _without_keys(table: Table, options: Options) -> str:
-    first = table.names[0]
-    agent = next(iter(likely_agents(table, None, options)), first)
-    return (
-        f"none of {listed(table.names, 12)} is a usual name for time or agent. If {first} is the "
-        f"time, give {option('--time', first)}; if each row is an agent, {option('--agent', agent)}"
-        "; and if there is no header, name the columns with --columns"
+    An agent is absent where all its cells are empty. Other columns belong to every agent.
+    """
+    signals = list(dict.fromkeys(signal for own in columns.values() for signal in own))
+    taken = {column for own in columns.values() for column in own.values()}
+    shared = [name for name in table.names if name not in taken and name not in signals]
+    frame = pd.concat(
+        table.frame[list(own.values())].set_axis(list(own), axis=1).assign(**{agent: id})
+        for id, own in columns.items()
     )
+    rows = np.tile(np.arange(len(table)), len(columns))
+    frame = frame.assign(**{name: table.frame[name].array[rows] for name in shared})
+    long = table.with_frame(frame.fillna("") if table.delimiter else frame)
+    is_empty = is_blank(long, signals)
+    if is_empty.any():
+        told = f"{is_empty.sum():,} of {len(long):,} samples have only empty cells, and are absent"
+        table.note("layout", told)
+    made_up = {**table.made_up, agent: "the header"}
+    return evolve(long, frame=long.frame.loc[~is_empty], made_up=made_up, levels=())
+
+
+def with_row_numbers(table: Table, name: str) -> Table:
+    """With a column of this name that counts the rows from 0."""
+    frame = table.frame.assign(**{name: numbered(len(table))})
+    return evolve(table, frame=frame, made_up={**table.made_up, name: "the row's number"})
+
+
+def _agent_by_agent(
+    table: Table, time: str | None, columns: AgentColumns
+) -> tuple[Table, str, str]:
+    """The long table, and its columns of times and of agents. With no time, a row is a step."""
+    if time is None:
+        table, time = with_row_numbers(table, ROW_NUMBER), ROW_NUMBER
+    signals = [signal for own in columns.values() for signal in own]
+    agent = distinct([*dict.fromkeys([*table.names, *signals]), "agent"])[-1]
+    long = stacked(table, columns, agent)
+    return evolve(long, every_time=long.with_frame(table.frame[[time]])), time, agent

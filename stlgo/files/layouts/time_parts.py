@@ -12,7 +12,8 @@ from ..cells.dates import TIME_OF_DAY
 from ..cells.numerals import NUMBER, WHOLE, numerals
 from ..cells.times import stamps
 from ..lengths import SECONDS, seconds_in, unit_called
-from ..names import option, plain, unit_in, words
+from ..names import plain, unit_in, words
+from ..offers import offer
 from ..options import Options
 from ..tables import TEXT, Table, Text, floats, matches
 
@@ -35,7 +36,21 @@ def stated_unit(table: Table, time: str) -> Fraction | None:
     return unit_called(in_a_row) or unit_called(unit_in(time))
 
 
-def put_together(table: Table, parts: Sequence[str], options: Options) -> tuple[Table, str]:
+def with_time(table: Table, parts: Sequence[str], options: Options) -> tuple[Table, str | None]:
+    """The table with a column of times, if there are any parts, and that column's name.
+
+    A time of day takes its day from the column `date`, if there is one.
+    """
+    if len(parts) != 1:
+        return _put_together(table, parts, options) if parts else (table, None)
+    dates = [name for name in table.names if plain(name) == "date" and name != parts[0]]
+    if not (dates and is_clock(table, parts[0])):
+        return table, parts[0]
+    table, time = _put_together(table, [dates[0], parts[0]], options)
+    return table.with_frame(table.frame.drop(columns=parts[0])), time
+
+
+def _put_together(table: Table, parts: Sequence[str], options: Options) -> tuple[Table, str]:
     """The table with a column of times, and its name. The largest part comes first."""
     table.note("time", f"the time is put together from {', '.join(parts)}")
     time, units = ",".join(parts), dict(table.units)
@@ -163,8 +178,7 @@ def _unit_after(table: Table, part: str, larger: Fraction | None, counts: np.nda
             f"{part} is part of the time, but its name does not say what it counts. Rename it, as "
             f"in '{part} (s)'; or, if it is the last part, say so with --time-unit"
         )
-    advice = f"To confirm it, give {option('--time-unit', unit)}"
-    table.guess("time", f"{part} is read in the unit {unit}. {advice}")
+    table.guess("time", f"{part} is read in the unit {unit}", pin=offer(time_unit=unit))
     return SECONDS[unit]
 
 

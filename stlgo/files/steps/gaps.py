@@ -1,17 +1,20 @@
 """What becomes of a cell with no reading: an earlier one is held, it is empty text, or a gap."""
 
+import math
 from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 import numpy as np
-from attrs import frozen
+from attrs import evolve, frozen
 
 from ..cells.signals import gaps_in
-from ..names import either, listed, option
+from ..names import listed
+from ..offers import Offer, offer
 from ..options import NO_COLUMN, Options
 from ..tables import Table
-from .grids import Grid
-from .sampling import Sorted, dropping, latest
+from .sampling import Sampling, dropping
+
+_MISSING = {"unknown": "to take it as unknown", "absent": "to let its agent be absent there"}
 
 
 class Column(NamedTuple):
@@ -24,31 +27,48 @@ class Column(NamedTuple):
     is_text: bool
 
 
+class Held(NamedTuple):
+    """A signal whose empty cells take the latest value."""
+
+    rows: np.ndarray
+    """The row that each step and agent reads."""
+    written: Sampling
+    """The samples whose cell is not empty."""
+
+
 @frozen
 class Gaps:
-    """`position` is that of each distinct time on the grid, and `row_at` each step's rows."""
+    """`row_at` has the table's row for each step and agent."""
 
     table: Table
-    samples: Sorted
-    position: np.ndarray
-    grid: Grid
+    sampling: Sampling
     row_at: np.ndarray
-    options: Options
 
-    def held(self, columns: Mapping[str, Column]) -> dict[str, np.ndarray]:
-        """For each signal whose cells are held, the row that each step and agent reads."""
+    @property
+    def options(self) -> Options:
+        return self.sampling.options
+
+    def held(self, columns: Mapping[str, Column]) -> dict[str, Held]:
+        """The signals whose empty cells take the latest value, by their names."""
+        options = self.options
         sparse = {name: each for name, each in columns.items() if each.is_empty is not None}
-        if self.options.hold is None:
-            chosen = []
-        elif self.options.held is None:
-            chosen = self._likely_held(sparse)
-        else:
-            told = [name for name in self.options.held if name != NO_COLUMN]
-            named = set(map(self.table.named, told))
+        if options.held is not None:
+            named = {self.table.named(name) for name in options.held if name != NO_COLUMN}
             chosen = [name for name, each in sparse.items() if each.name in named]
+        elif self._are_topics_held:
+            chosen = list(sparse)
+        else:
+            chosen = [] if options.hold is None else self._likely_held(sparse)
         texts = [each.name for name, each in sparse.items() if each.is_text and name not in chosen]
         self._remark_on_empty_text(texts)
         return {name: self._latest_written(sparse[name]) for name in chosen}
+
+    @property
+    def _are_topics_held(self) -> bool:
+        """A message of one topic leaves the fields of the others empty, and as they were."""
+        options, declared = self.options, self.table.declared
+        is_unsaid = options.step is None and options.hold is None and options.missing == "error"
+        return bool(declared and declared.topics and (options.between or is_unsaid))
 
     def _likely_held(self, sparse: Mapping[str, Column]) -> list[str]:
         """Numbers and truth values. Text may name events, which do not last."""
@@ -59,68 +79,78 @@ class Gaps:
             if self.options.missing == "error":
                 self.table.note("signals", told)
             else:
-                advice = f"To leave such a cell to --missing, give --held {NO_COLUMN}"
-                self.table.guess("signals", f"{told}. {advice}")
+                rival = offer("to leave such a cell to --missing", held=[NO_COLUMN])
+                pin = offer(held=[sparse[name].name for name in chosen])
+                self.table.guess("signals", told, rival, pin=pin)
         return chosen
 
-    def _latest_written(self, column: Column) -> np.ndarray:
+    def _latest_written(self, column: Column) -> Held:
         assert column.is_empty is not None
-        written, agents = self.samples.only(~column.is_empty), self.row_at.shape[1]
-        rows = latest(written, self.position, self.grid, self.options.hold, agents)
-        self._remark_on_short_hold(column.name, written, rows < 0)
-        return np.where(rows >= 0, rows, self.row_at)
+        written = evolve(self.sampling, samples=self.sampling.samples.only(~column.is_empty))
+        rows = written.held(before=self._are_topics_held)
+        if self.options.hold is not None and ((rows < 0) & (self.row_at >= 0)).any():
+            self._remark_on_short_hold(column.name, written)
+        return Held(np.where((rows >= 0) & (self.row_at >= 0), rows, self.row_at), written)
 
-    def _remark_on_short_hold(self, name: str, written: Sorted, is_lacking: np.ndarray) -> None:
+    def _remark_on_short_hold(self, name: str, written: Sampling) -> None:
         """A hold that suits the rows may not suit a column that is written less often."""
-        assert self.options.hold is not None
-        gaps = written.gaps(self.position)
-        if not gaps.any() or not (is_lacking & (self.row_at >= 0)).any():
-            return
-        typical = float(np.median(gaps[gaps > 0]))
-        if typical > self.grid.in_steps(self.options.hold, "--hold") + 1:
-            told = (
-                f"{name} is written about every {self.grid.show(typical)}, so it has gaps once "
-                f"--hold has run out. To fill in, give {self.grid.holding(2 * typical)}"
+        gaps, grid = written.samples.gaps(written.position), written.grid
+        if gaps.any() and (typical := float(np.median(gaps[gaps > 0]))) > written.hold + 1:
+            self.table.lose(
+                "signals",
+                f"{name} is written about every {grid.show(typical)}, so it has gaps once --hold "
+                "has run out",
+                f"leaves gaps between the values of {name}",
+                offer("to fill in", hold=grid.exactly(math.ceil(2 * typical))),
             )
-            self.table.lose("signals", told, f"leaves gaps between the values of {name}")
 
     def _remark_on_empty_text(self, columns: list[str]) -> None:
         as_told = set(map(self.table.named, self.options.text))
         doubtful = [name for name in columns if name not in as_told]
         if not doubtful or self.options.held is not None or self.table.writes_all:
             return
-        confirm = option("--text", *self.options.text, *doubtful)
         keys = [n for n in self.table.names if n in doubtful or self._has_empty_numbers(n)]
-        holding = "" if self.options.hold else f"{self._holding_throughout()} "
-        missing = " --missing unknown" if self.options.missing == "error" else ""
+        as_gaps = offer("if it means no reading", gap=[""])
+        if self.options.missing == "error":
+            as_gaps += offer(missing="unknown")
         self.table.guess(
             "signals",
-            f"an empty cell of {listed(doubtful)} is empty text. To confirm it, give {confirm}; if "
-            "text is written only when it changes, "
-            f"{holding}{option('--held', *keys)}; if it means no reading, --gap=''{missing}",
+            f"an empty cell of {listed(doubtful)} is empty text",
+            self._holding("if text is written only when it changes", keys),
+            as_gaps,
+            pin=offer(text=[*self.options.text, *doubtful]),
         )
 
     def _has_empty_numbers(self, name: str) -> bool:
         numbers = self.table.numbers(name)
         return numbers is not None and bool(np.isnan(numbers).any())
 
-    def _holding_throughout(self) -> str:
-        return self.grid.holding(self.grid.steps)
+    def _holding(self, when: str, columns: list[str]) -> Offer:
+        """The options that hold these columns, also over the steps that have no row."""
+        held = [name for name in self.options.held or () if name != NO_COLUMN]
+        holding = offer(when, held=list(dict.fromkeys([*held, *columns])))
+        has_every_step = self.options.lets_samples_last or (self.row_at >= 0).all()
+        return holding if has_every_step else holding + offer(between="hold")
 
     def refuse(self, column: Column, rows: np.ndarray, ways_out: list[str]) -> None:
-        """If one of these rows has no value."""
-        if self.options.missing in ways_out or not (gaps := gaps_in(column.values)).any():
+        """If one of these rows has no value. `ways_out` are the choices of `--missing` that fit."""
+        options = self.options
+        if options.missing in ways_out or not (gaps := gaps_in(column.values)).any():
             return
-        faulty = gaps & np.isin(np.arange(len(gaps)), rows) if self.options.hold else gaps
-        problem = f"but a value is needed. Fill it in, or give {either('--missing', ways_out)}"
-        if column.is_empty is not None and not self.options.hold and self.grid.steps > 1:
-            starts = self.samples.row[np.r_[True, ~self.samples.is_own()]]
-            at_first = " --missing absent" if column.is_empty[starts].any() else ""
-            problem += (
-                ". If it is written only when it changes, give "
-                f"{self._holding_throughout()}{at_first}"
-            )
-        self.table.refuse(faulty, column.name, problem)
+        may_be_unread = options.lets_samples_last or rows is not self.row_at
+        faulty = gaps & np.isin(np.arange(len(gaps)), rows) if may_be_unread else gaps
+        offers = [offer(_MISSING[way], missing=way) for way in ways_out]
+        if column.is_empty is not None and rows is self.row_at and len(rows) > 1:
+            sparse = [n for n in self.table.names if n == column.name or self._is_needed_too(n)]
+            holding = self._holding("if it is written only when it changes", sparse)
+            samples = self.sampling.samples
+            starts_empty = column.is_empty[samples.row[np.r_[True, ~samples.is_own()]]].any()
+            offers.append(holding + offer(missing="absent") if starts_empty else holding)
+        self.table.refuse(faulty, column.name, "but a value is needed. Fill it in", *offers)
+
+    def _is_needed_too(self, column: str) -> bool:
+        is_used = any(column in self.table.find(name) for name in self.options.uses or ())
+        return is_used and self._has_empty_numbers(column)
 
     def absences(
         self, placed: Mapping[str, np.ndarray], needed: Collection[str], axes: Collection[str]
@@ -143,7 +173,7 @@ class Gaps:
         told = f"--missing absent {effect}, for a gap in {listed(counted)}"
         if is_broad := self.options.uses is None and len(placed) > 1:
             told += ". To count only some signals, name them in uses="
-        elif set(axes).isdisjoint(counted):
-            told += ". To keep them as unknown, give --missing unknown"
-        self.table.lose("signals", told, effect, is_guess=is_broad)
+        keeping = offer("to keep them as unknown", missing="unknown")
+        offers = [keeping] if not is_broad and set(axes).isdisjoint(counted) else []
+        self.table.lose("signals", told, effect, *offers, is_guess=is_broad)
         return np.asarray(absent)

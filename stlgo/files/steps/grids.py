@@ -8,8 +8,7 @@ from fractions import Fraction
 import numpy as np
 from attrs import frozen
 
-from ...logic.limits import MAX_CELLS
-from ..accounts import Account, Loss
+from ..accounts import Account, Doubt
 from ..cells.times import as_numbers
 from ..disk import FileError
 from ..lengths import (
@@ -22,15 +21,17 @@ from ..lengths import (
     seconds_in,
     show_length,
 )
+from ..offers import Offer, offer
 from ..options import Options
 from . import spacings
 from .spacings import ENOUGH_GAPS, Spacing, off_whole
+from .streams import SLACK, Stream, coarsest_step
 
-SLACK = 1e-6
-"""How far past a step, in steps, a time may be and still count as on it."""
 _NEAR = 0.1
 """How far from a step that was asked for, in steps, all times may be and still be snapped to it."""
 _NANOSECONDS_SINCE_1970 = 10**18
+_FEW_CELLS, _MOST_CELLS_A_SAMPLE = 2_000_000, 100
+"""A made-up grid may have so many steps × agents, or else so many for each sample of the file."""
 
 
 @frozen
@@ -43,6 +44,8 @@ class Grid:
     unit: Fraction | None
     """The seconds in one unit of the times."""
     resampled: bool
+    is_made_up: bool = False
+    """Whether the stamps are irregular, so that the step is the reader's choice."""
 
     @property
     def step_length(self) -> timedelta | None:
@@ -71,18 +74,9 @@ class Grid:
         """So many steps, as --step would take them."""
         return show_length(steps * self.step, self.unit)
 
-    def holding(self, steps: float) -> str:
-        """The options that keep this grid, and let a sample last so many steps."""
-        lengths = (exact_length(n * self.step, self.unit) for n in (1, math.ceil(steps)))
-        return "--step {} --hold {}".format(*lengths)
-
-    def finer(self, steps: float) -> str:
-        """The option for a round step of about so many of these."""
-        return f"--step {exact_length(round_length(steps * self.step, self.unit), self.unit)}"
-
-
-def step_at_or_after(position: np.ndarray) -> np.ndarray:
-    return np.asarray(np.ceil(position - SLACK).astype(np.intp))
+    def exactly(self, steps: float) -> str:
+        """The same with all its digits, for a length that must not drift off the times."""
+        return exact_length(steps * self.step, self.unit)
 
 
 class Timeline:
@@ -106,19 +100,28 @@ class Timeline:
         self.offsets = as_numbers(self.times - self.times[0])
         self.unit = self._unit(stated_unit)
 
-    def grid(self, spacing: Spacing | None) -> Grid:
-        """`spacing` is that of the samples. Edges come when they will, and have none."""
+    def grid(
+        self, spacing: Spacing | None, streams: Sequence[Stream] = (), agents: int = 1
+    ) -> Grid:
+        """`spacing` is that of the samples' `streams`. Edges come when they will, and have none."""
         self._check_units(spacing)
         if self.options.step is None and (monthly := self._monthly()):
             return monthly
+        is_made_up = False
         if self.options.step is None:
-            step, resampled = self._in_whole_seconds(self._own_step(spacing)), False
+            if (own := self._own_step(spacing)) is not None:
+                step = self._in_whole_seconds(own)
+            else:
+                step, is_made_up = self._made_up_step(spacing, streams, agents), True
+            resampled = is_made_up
         else:
             step = _in_time_units(self.options.step, "--step", self.unit, _is_dated(self.times))
             resampled = not self._snaps_to(step, spacing)
         span = float(self.offsets[-1]) / step
         last = math.ceil(span - SLACK) if resampled else round(span)
-        grid = Grid(self.times[0], _whole_if_possible(step), last + 1, self.unit, resampled)
+        grid = Grid(
+            self.times[0], _whole_if_possible(step), last + 1, self.unit, resampled, is_made_up
+        )
         if last and self.options.time_unit and grid.step_length is None:
             raise FileError(
                 f"{self.source}: a step of {grid.show(1)} is out of range: check --time-unit"
@@ -144,7 +147,7 @@ class Timeline:
             if self.unit is None and length is not None and amount_of(length, flag).in_seconds:
                 own = spacing or spacings.spacing_of(np.diff(self.offsets))
                 units = likely_units(float(self.times[0]), own.typical if own else 1)
-                raise FileError(f"{flag} has a unit, but the times have none: give {units}")
+                raise FileError(f"{flag} has a unit, but the times have none", *units)
 
     def _monthly(self) -> Grid | None:
         """The first days of months are steps, though of unequal length."""
@@ -158,8 +161,8 @@ class Timeline:
         self.account.note(self.source, "steps", f"a step is {step} of the calendar's months")
         return Grid(months[0], step, int(offsets[-1]) // step + 1, None, resampled=False)
 
-    def _own_step(self, spacing: Spacing | None) -> float:
-        """The common divisor. If agents would then be mostly absent, a step to snap to."""
+    def _own_step(self, spacing: Spacing | None) -> float | None:
+        """The common divisor, or a step to snap to. None if the stamps are irregular."""
         offsets, gaps = self.offsets, np.diff(self.offsets)
         noise = 0.0
         if offsets.dtype.kind == "f":
@@ -173,17 +176,45 @@ class Timeline:
             if snapped and (spacing or spacings.is_only_rounded(offsets, snapped, exact or noise)):
                 step = snapped
         if step is None or (spacing and _is_too_fine(step, spacing, 2)):
-            raise self._irregular(step, own.typical if own else 1)
+            return None
         if off_whole(offsets / step) * step > max(noise, SLACK * step):
             return self._snapped(step, exact or noise)
-        if spacing and round(spacing.typical / step) > 1:
+        if spacing and round(spacing.typical / step) > 1 and not self.options.lets_samples_last:
             told = (
-                f"it has {self._mismatch(step, spacing.typical)}. They are absent in between. To "
-                f"fill in, give --step {exact_length(step, self.unit)} "
-                f"--hold {self._show(4 * spacing.typical)}"
+                f"it has steps of {self._show(step)}, but an agent's samples are typically "
+                f"{self._show(spacing.typical)} apart. They are absent in between"
             )
+            filling = offer("to fill in", between="hold")
             effect = "leaves agents absent between their samples"
-            self.account.record(Loss(self.source, "steps", told, True, effect))
+            self.account.record(Doubt(self.source, "steps", told, True, (filling,), effect=effect))
+        return step
+
+    def _made_up_step(
+        self, spacing: Spacing | None, streams: Sequence[Stream], agents: int
+    ) -> float:
+        """The coarsest round step at which each sample has a step of its own."""
+        spacing = spacing or spacings.spacing_of(np.diff(self.offsets))
+        assert spacing is not None  # a single time is on any grid
+        samples = sum(len(each.samples.row) for each in streams)
+        most_cells = max(_FEW_CELLS, _MOST_CELLS_A_SAMPLE * samples)
+        shortest = float(self.offsets[-1]) * agents / most_cells
+        since_start = [
+            each._replace(times=as_numbers(each.times - self.times[0])) for each in streams
+        ]
+        since_start = since_start or [Stream.of_one(self.offsets)]
+        step = coarsest_step(since_start, 2 * spacing.typical, shortest, self.unit) or 0
+        step = max(step, spacings.exact_step(self.offsets, 0) or 0)
+        if step < shortest:
+            fitting = round_length(max(spacing.typical, 2.5 * shortest), self.unit)
+            finest = round_length(2.5 * shortest, self.unit)
+            raise FileError(
+                f"{self.source} is sampled irregularly, with some samples only "
+                f"{self._show(spacing.least)} apart in a run of {self._show(self.offsets[-1])}. "
+                "Steps that keep them all would make a trace far larger than the file",
+                *(self._holding("to resample", each) for each in dict.fromkeys([fitting, finest])),
+            )
+        told = f"the stamps are irregular. Steps of {self._show(step)} give each sample its own"
+        self.account.note(self.source, "steps", told)
         return step
 
     def _in_whole_seconds(self, step: float) -> float:
@@ -199,33 +230,23 @@ class Timeline:
         if spacings.is_only_rounded(self.offsets, step, resolution):
             self.account.note(self.source, "steps", self._snapping(step))
         else:
-            advice = f"To take the latest sample before each step, give {self._resampling(step)}"
-            self.account.guess(self.source, "steps", f"{self._snapping(step)}. {advice}")
+            rival = self._holding("to take the latest sample before each step", step)
+            pin = offer(step=exact_length(step, self.unit))
+            self.account.guess(self.source, "steps", self._snapping(step), rival, pin=pin)
         return step
 
     def _snaps_to(self, step: float, spacing: Spacing | None) -> bool:
         """A sample that is a little late would otherwise miss its step, and its agent vanish."""
-        if self.options.hold is not None or spacing is None or spacing.least <= step / 2:
+        if (
+            self.options.hold is not None
+            or self.options.between
+            or spacing is None
+            or spacing.least <= step / 2
+        ):
             return False
         if is_near := SLACK < off_whole(self.offsets / step) <= _NEAR:
-            advice = (
-                f"To take the latest sample before each step, give --hold {self._show(2 * step)}"
-            )
-            self.account.guess(self.source, "steps", f"{self._snapping(step)}. {advice}")
+            self.account.note(self.source, "steps", self._snapping(step))
         return is_near
-
-    def _irregular(self, step: float | None, typical: float) -> FileError:
-        advice = f"Resample with {self._resampling(typical)}"
-        if step is None:
-            return FileError(f"{self.source}: the times lie on no common grid. {advice}")
-        steps = round(float(self.offsets[-1]) / step) + 1
-        if steps < MAX_CELLS / 1000:
-            advice += f", or keep that grid with --step {exact_length(step, self.unit)}"
-        return FileError(
-            f"{self.source} is sampled irregularly: its times need {steps:,} "
-            f"{self._mismatch(step, typical)}, so agents would be mostly absent and without "
-            f"neighbours. {advice}"
-        )
 
     def _show(self, length: float) -> str:
         return show_length(length, self.unit)
@@ -234,14 +255,10 @@ class Timeline:
         moved = show_length(off_whole(self.offsets / step) * step, self.unit, 2)
         return f"the times are moved by up to {moved} to the nearest step of {self._show(step)}"
 
-    def _mismatch(self, step: float, typical: float) -> str:
-        apart = self._show(typical)
-        return f"steps of {self._show(step)}, but an agent's samples are typically {apart} apart"
-
-    def _resampling(self, step: float) -> str:
-        rounded = round_length(step, self.unit)
-        hold = rounded * round(4 * step / rounded)
-        return f"--step {exact_length(rounded, self.unit)} --hold {self._show(hold)}"
+    def _holding(self, when: str, step: float) -> Offer:
+        return offer(
+            when, step=exact_length(step, self.unit), between=self.options.between or "hold"
+        )
 
 
 def _is_too_fine(step: float, spacing: Spacing, factor: int) -> bool:

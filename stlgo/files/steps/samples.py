@@ -7,20 +7,26 @@ from attrs import evolve
 
 from ...logic.errors import on_self
 from ...logic.limits import check_cells
+from ..accounts import Doubt
 from ..cells.numerals import GAPS
 from ..cells.signals import differing, gaps_in, remark_on_codes, signal_cells
 from ..cells.times import Stamps, as_numbers, stamps
 from ..disk import FileError
-from ..layouts.agents import agent_ids, likely_agents
+from ..layouts.agents import agent_ids
 from ..layouts.long import Long
-from ..layouts.time_columns import overlooked_part
-from ..names import UNNAMED, either, option, plain
+from ..names import UNNAMED, plain
+from ..offers import offer, reading
 from ..options import Options
 from ..traces import Parts
 from .gaps import Column, Gaps
 from .grids import Grid
-from .sampling import Sorted, dropping, on_own_steps, remark_on_dropped, resampled
+from .sampling import Sampling, dropping
 from .spacings import spacing_of
+from .streams import SLACK, Sorted, Stream
+
+
+class RepeatedRowsError(FileError):
+    """Two rows have one time and one agent, and differ."""
 
 
 class SampleRows:
@@ -40,7 +46,16 @@ class SampleRows:
             order = np.lexsort((self.stamps.of_row, agent_of_row))
             self.sorted = Sorted(order, agent_of_row.take(order), self.stamps.of_row.take(order))
             offsets = as_numbers(self.stamps.rising - self.stamps.rising[0])
-            self.spacing = spacing_of(self.sorted.gaps(offsets))
+            self.streams = [Stream(each, self.stamps.rising) for each in self._by_topic()]
+            self.spacing = spacing_of(
+                np.concatenate([n.samples.gaps(offsets) for n in self.streams])
+            )
+
+    def _by_topic(self) -> list[Sorted]:
+        """The samples of each kind, if the table has merged several."""
+        topics = self.table.declared.topics if self.table.declared else ()
+        is_of = [(self.table.text(column) != "").to_numpy(bool) for column in topics]
+        return [self.sorted.only(rows) for rows in is_of] or [self.sorted]
 
     @property
     def times(self) -> np.ndarray | None:
@@ -56,33 +71,45 @@ class SampleRows:
             return [self.times]
         return [self.times, stamps(listing, listing.names[0], self.options).rising]
 
-    def on(self, grid: Grid, axes: Collection[str]) -> Parts:
+    def on(self, grid: Grid, axes: Sequence[str]) -> Parts:
         """`axes` are the signals that give positions."""
         options, shape = self.options, (grid.steps, len(self.ids))
         needed = {*(options.uses or ()), *axes}
         columns = {name: self._signal(name, name in needed) for name in self._wanted(needed)}
         position = np.zeros(1) if self.times is None else grid.position(self.times)
-        samples = self._without_repeats(position)
-        row_at = self._rows_on(samples, grid, position)
-        gaps = Gaps(self.table, samples, position, grid, row_at, options)
+        if grid.is_made_up and not options.between:
+            options = evolve(options, between="hold")
+        sampling = Sampling(self._without_repeats(position), position, grid, len(self.ids), options)
+        row_at = self._rows_on(sampling)
+        gaps = Gaps(self.table, sampling, row_at)
         held = gaps.held(columns)
-        if grid.resampled and self.times is not None:
-            remark_on_dropped(samples, position, grid, [row_at, *held.values()], self.table)
+        taken = [row_at, *(each.rows for each in held.values())]
+        if grid.resampled and not grid.is_made_up and self.times is not None:
+            sampling.remark_on_dropped(self.table, taken)
+        self._refuse_partial_heights([columns[name] for name in axes])
 
         world, signals = {}, {}
         for name in list(columns):
-            column, rows = columns.pop(name), held.get(name, row_at)  # each is freed in turn
+            column = columns.pop(name)  # each is freed in turn
+            rows, written = held.get(name, (row_at, sampling))
             if name in needed:  # an edge cannot be unknown
                 gaps.refuse(column, rows, ["absent"] if name in axes else ["unknown", "absent"])
-            if plain(name) in map(plain, options.world):
-                rows = self._world_rows(column, position[self.stamps.of_row], rows, name in held)
-                world[name] = np.broadcast_to(_placed(column.values, rows), grid.steps)
+            is_linear = options.between == "linear" and column.values.dtype.kind == "f"
+            if is_linear and self.times is not None:
+                values = written.interpolated(column.values, rows)
             else:
-                signals[name] = _placed(column.values, rows)
+                values = _placed(column.values, rows)
+            if plain(name) in map(plain, options.world):
+                latest = self._latest_agents(
+                    column, position[self.stamps.of_row], rows, name in held
+                )
+                world[name] = np.broadcast_to(values[np.arange(len(values)), latest], grid.steps)
+            else:
+                signals[name] = values
         present = row_at >= 0
         if options.missing == "absent":
             present &= ~gaps.absences(signals, needed, axes)
-        self._warn_if_most_are_lost([row_at, *held.values()], present)
+        self._warn_if_most_are_lost(taken, present)
         return Parts(
             ids=self.ids,
             times=grid.times(),
@@ -113,7 +140,8 @@ class SampleRows:
         except FileError as error:
             if is_needed:
                 raise
-            table.guess("signals", f"{column} is read as text, because of {error}")
+            told = f"{column} is read as text, because of {error.problem}"
+            table.guess("signals", told, *error.offers)
             values = signal_cells(table, column, options.decimal, options.gap, as_text=True)
         remark_on_codes(table, column, values)
         is_text = values.dtype == object and any(isinstance(each, str) for each in values)
@@ -124,25 +152,59 @@ class SampleRows:
 
     def _column(self, name: str) -> str:
         is_wide = self.long.agent is None or "value" in self.table.names
-        advice = f". If every cell under the header is a {name}, give {option('--value', name)}"
-        column = self.table.named(name, on_self(name) or advice * is_wide)
+        offers = (
+            [offer(f"if every cell under the header is a {name}", value=name)] if is_wide else []
+        )
+        column = self.table.named(name, on_self(name), *offers)
         if plain(column) != plain(name):
             self.table.note("signals", f"{name} is the column {column}")
         return column
 
+    def _refuse_partial_heights(self, axes: Sequence[Column]) -> None:
+        """A ball may have a height where the players have none. They are no less there for that."""
+        if len(axes) < 3 or self.options.position or axes[2].is_empty is None:
+            return
+        has_place, has_height = (
+            np.bincount(self.sorted.agent, ~gaps_in(axis.values)[self.sorted.row]) > 0
+            for axis in (axes[0], axes[2])
+        )
+        if (is_flat := has_place & ~has_height).any():
+            flat = [axis.name for axis in axes[:2]]
+            raise self.table.error(
+                f"agent {self.ids[int(is_flat.argmax())]} has no {axes[2].name} at any time, which "
+                "a distance in space needs. Fill it in",
+                reading(
+                    f"distances are on the ground, as not all have a {axes[2].name}", position=flat
+                ),
+            )
+
     # Rows
 
-    def _rows_on(self, samples: Sorted, grid: Grid, position: np.ndarray) -> np.ndarray:
-        """The row of each step and agent, or -1. `position` is that of each distinct time.
-
-        Without times, one step stands for all.
-        """
+    def _rows_on(self, sampling: Sampling) -> np.ndarray:
+        """The row of each step and agent, or -1. Without times, one step stands for all."""
+        table, grid, options = self.table, sampling.grid, sampling.options
         check_cells(grid.steps, len(self.ids))
         if self.times is None:
-            return samples.row[None]
-        if grid.resampled:
-            return resampled(samples, position, grid, self.options.hold, self.table)
-        return on_own_steps(samples, position, grid, self.ids, self.table)
+            return sampling.samples.row[None]
+        if options.between:
+            rows = sampling.held(before=True, after=False)
+            way = "interpolated" if options.between == "linear" else "held"
+            table.note("steps", f"an agent is {way} from each of its samples to the next")
+            if options.hold is not None:
+                sampling.remark_on_vanishing(table, rows >= 0, is_meant=True)
+            elif not self.options.between:
+                sampling.remark_on_pauses(table, self.ids)
+        elif grid.resampled or options.hold is not None:
+            rows = sampling.within_a_step() if options.hold is None else sampling.held()
+            table.note(
+                "steps", f"resampled: each step of {grid.show(1)} takes an agent's latest sample"
+            )
+            sampling.remark_on_late_starts(table, rows >= 0)
+            sampling.remark_on_vanishing(table, rows >= 0, is_meant=False)
+        else:
+            rows = sampling.on_own_steps()
+            sampling.remark_on_slow_agents(table, self.ids)
+        return rows
 
     def _without_repeats(self, position: np.ndarray) -> Sorted:
         """One row for each agent and time. Times that differ by float noise are one."""
@@ -157,14 +219,9 @@ class SampleRows:
             self._refuse_differences(samples, repeats)
             self.table.note("agent", f"{repeats.sum():,} rows are there twice, and count once")
         else:
-            effect, advice = (
-                dropping(repeats.sum(), len(self.table), "rows"),
-                self._overlooked_key(),
-            )
-            is_overlooked = bool(advice)
-            advice = advice or "If they are different samples, see --time and --agent"
-            told = f"--duplicates {effect}, which repeat an agent and a time. {advice}"
-            self.table.lose("agent", told.rstrip(". "), effect, is_guess=is_overlooked)
+            effect = dropping(repeats.sum(), len(self.table), "rows")
+            told = f"--duplicates {effect}, which repeat an agent and a time"
+            self.table.lose("agent", told, effect, is_guess=False)
         starts = np.flatnonzero(np.r_[True, ~repeats])
         kept = (np.maximum if keep == "last" else np.minimum).reduceat(samples.row, starts)
         return Sorted(kept, samples.agent[starts], samples.time[starts])
@@ -176,30 +233,19 @@ class SampleRows:
             if (differ := cells[earlier] != cells[later]).any():
                 at = differ.argmax()
                 first = table.place(earlier[at]).removeprefix(f"{table.source}, ")
-                raise FileError(
+                raise RepeatedRowsError(
                     f"{table.place(later[at])}: agent {self.ids[samples.agent[1:][repeats][at]]} "
-                    f"has another {name} for this time on {first}. {self._overlooked_key()}To keep "
-                    f"one row of the two, give {either('--duplicates', ['first', 'last'])}"
+                    f"has another {name} for this time on {first}",
+                    *(
+                        offer(f"to keep the {n} of such rows", duplicates=n)
+                        for n in ("first", "last")
+                    ),
                 )
 
-    def _overlooked_key(self) -> str:
-        """Advice on a column that would tell the repeated rows apart."""
-        table, time, agent, _ = self.long
-        if time and (advice := overlooked_part(table, time, agent)):
-            return advice
-        if time is None and agent is not None:
-            role, likely = "time", likely_agents(table, agent, evolve(self.options, uses=None))
-        else:
-            role = "agent"
-            likely = [] if self.options.agent else likely_agents(table, time, self.options)
-        for name in (name for name in likely if name != agent):
-            return f"If {name} is the {role}, give {option(f'--{role}', name)}. "
-        return ""
-
-    def _world_rows(
+    def _latest_agents(
         self, column: Column, position: np.ndarray, row_at: np.ndarray, is_held: bool
     ) -> np.ndarray:
-        """Each step's latest row, once the rows of each time are known to agree."""
+        """For a signal of the world: who has each step's latest row. Those of a time must agree."""
         values = column.values
         writes = ~column.is_empty if is_held and column.is_empty is not None else True
         rows = np.flatnonzero(np.broadcast_to(writes, len(values)))
@@ -208,19 +254,21 @@ class SampleRows:
         faulty[rows] = differing(values[rows], values[rows[first[time]]])
         problem = "unlike another row at this time, but the world has one value"
         self.table.refuse(faulty, column.name, problem)
-        latest = np.where(row_at >= 0, np.where(writes, position, -0.5)[row_at], -1).argmax(axis=1)
-        return np.asarray(row_at[np.arange(len(row_at)), latest])
+        age = np.arange(len(row_at))[:, None] - np.where(writes, position, -0.5)[row_at]
+        is_ahead = age < -SLACK  # a first sample stands for a little earlier, if no other does
+        staleness = np.where(is_ahead, len(row_at) + 1 - age, age)
+        return np.asarray(np.where(row_at >= 0, staleness, np.inf).argmin(axis=1))
 
     def _warn_if_most_are_lost(self, taken: Sequence[np.ndarray], present: np.ndarray) -> None:
         """Each loss may be small and asked for, and yet little be left."""
-        account = self.table.account
-        if not (unwarned := [loss for loss in account.losses if not loss.is_guess]):
+        doubts = (each for each in self.table.account if isinstance(each, Doubt))
+        if not (unwarned := [each for each in doubts if each.effect and not each.is_guess]):
             return
         kept = len(np.unique([rows[present] for rows in taken]))
         if 2 * kept < len(self.table):
             causes = ". ".join(loss.text for loss in unwarned)
             told = f"only {kept:,} of {len(self.table):,} samples reach the trace: {causes}"
-            self.table.guess("steps", told)
+            self.table.guess("steps", told, *(n for loss in unwarned for n in loss.offers))
 
 
 def _placed(values: np.ndarray, rows: np.ndarray) -> np.ndarray:

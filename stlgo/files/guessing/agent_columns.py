@@ -1,20 +1,22 @@
 """Tables with a row for each time and columns for each agent: x_1, y_1, x_2, y_2."""
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
-from attrs import evolve
 
-from ..cells.numerals import GAPS, NUMBER, WHOLE
-from ..names import AGAIN, LEVELS, ROW_NUMBER, UNNAMED, distinct, listed, option, plain
-from ..options import Options
+from ..accounts import Doubt
+from ..cells.numerals import NUMBER, WHOLE
+from ..kinds import are_body_parts, are_measures
+from ..layouts.axes import usual_axes
+from ..layouts.long import Layout
+from ..names import AGAIN, LEVELS, UNNAMED, listed, plain
+from ..offers import Offer, offer
+from ..options import NO_COLUMN, Options
 from ..tables import TEXT, Table, matches
 from .agent_rows import agent_row, columns_by_agent, with_groups_only
-from .axes import usual_axes
-from .judging import are_body_parts, are_measures, judge_columns_as_agents, judge_whole_columns
+from .signs import judge_columns_as_agents, judge_whole_columns
 
 ONE_EACH = "{agent}"
 _PATTERNS = [
@@ -23,15 +25,6 @@ _PATTERNS = [
     *("{signal}[{agent}]", "{signal}({agent})", "{signal} ({agent})"),
     *("{signal}{agent}", "{agent}{signal}"),
 ]
-
-
-class Asked(NamedTuple):
-    """Which graphs are asked for."""
-
-    positions: bool
-    edges: bool
-    edge_files: Collection[str]
-    """Their real paths, as a folder that is joined may hold them too."""
 
 
 class _Split(NamedTuple):
@@ -48,10 +41,8 @@ class _Split(NamedTuple):
         return sum(any(map(str.isdigit, agent)) for agent in self.columns) > 1
 
 
-def by_agent_columns(
-    table: Table, time: str | None, options: Options, asked: Asked
-) -> tuple[Table, str, str] | None:
-    """A row for each time and agent, and the names of those two columns.
+def by_agent_columns(table: Table, time: str | None, options: Options) -> Layout | None:
+    """The layout in which each agent has columns of its own, if that is the table's.
 
     Unless told, a table is split only for what it lacks otherwise: `x_1` may be one agent's signal.
     """
@@ -64,22 +55,18 @@ def by_agent_columns(
     if pattern := options.agent_columns:
         split: _Split | None = _as_told(table, names, pattern, options)
     else:
-        split = _if_needed(table, names, options, asked)
+        split = _if_needed(table, names, options)
     if split is None:
         return None
     if split.pattern == ONE_EACH:
         judge_whole_columns(table, names, time, options)
     told = f"columns for each agent, named {split.pattern}: {listed(list(split.columns))}"
-    if options.agent_columns or split.is_numbered or LEVELS in split.pattern or options.value:
-        table.note("layout", told)
-    else:
-        table.guess("layout", f"{told}. To confirm it, give {_option(split)}")
-    return _lengthened(table, time, split, options)
+    is_sure = options.agent_columns or split.is_numbered or LEVELS in split.pattern or options.value
+    table.account.record(Doubt(table.source, "layout", told, not is_sure, pin=_pin(split)))
+    return _layout(table, time, split, options)
 
 
-def _by_header_row(
-    table: Table, time: str | None, options: Options
-) -> tuple[Table, str, str] | None:
+def _by_header_row(table: Table, time: str | None, options: Options) -> Layout | None:
     """A formula that names a whole column, as `ant_x` does, reads the table as one agent."""
     read = {name for used in _used(options) for name in table.find(used)}
     row = agent_row(table, options)
@@ -90,38 +77,52 @@ def _by_header_row(
     if not columns or (is_read and not is_needed):
         return None
     table.note("layout", f"columns for each agent, under its name: {listed(list(columns))}")
-    return _lengthened(table, time, _Split(LEVELS, columns), options)
+    return _layout(table, time, _Split(LEVELS, columns), options)
 
 
-def _option(split: _Split) -> str:
-    return option("--agent-columns", split.pattern)
+def _layout(table: Table, time: str | None, split: _Split, options: Options) -> Layout:
+    judge_columns_as_agents(table, list(split.columns), options)
+    if time is None:
+        told, first = "there is no column of times, so each row is a step", table.names[0]
+        is_an_agents = any(first in own.values() for own in split.columns.values())
+        if options.time or (table.levels and is_an_agents) or not table.has_header:
+            table.note("time", told)
+        else:
+            as_time = offer(f"if {first} is the time", time=first)
+            table.guess("time", told, as_time, pin=offer(time=NO_COLUMN))
+    return Layout(table, time, None, split.columns)
+
+
+def _pin(split: _Split) -> Offer:
+    return offer(agent_columns=split.pattern)
 
 
 def _as_told(table: Table, names: list[str], pattern: str, options: Options) -> _Split:
     if splits := _splits(table, names, [pattern], options):
         return splits[0]
     raise table.error(
-        f"{option('--agent-columns', pattern)} finds no agents with the signals needed in "
+        f"{offer(agent_columns=pattern)} finds no agents with the signals needed in "
         f"{listed(names)}. Write a pattern such as '{{signal}}_{{agent}}'"
     )
 
 
-def _if_needed(table: Table, names: list[str], options: Options, asked: Asked) -> _Split | None:
+def _if_needed(table: Table, names: list[str], options: Options) -> _Split | None:
     used = _used(options)
     read = {column for name in used for column in table.find(name)}
     lacks_signals = not all(map(table.find, used))
-    lacks_axes = asked.positions and not options.position and not usual_axes(table.names)
+    lacks_axes = bool(options.radii) and not options.position and not usual_axes(table.names)
     for split in _splits(table, names, _PATTERNS, options):
         is_read = any(read.intersection(own.values()) for own in split.columns.values())
         are_no_agents = are_measures(list(split.columns)) or are_body_parts(list(split.columns))
         if is_read or are_no_agents or (lacks_axes and not usual_axes(split.signals)):
             continue
-        lacks_agents = asked.edges and split.is_numbered and not options.value
+        has_edges = len(options.graphs) > len(options.radii)
+        lacks_agents = has_edges and split.is_numbered and not options.value
         if lacks_signals or lacks_axes or lacks_agents or LEVELS in split.pattern:
             return split
-        if split.is_numbered and len(split.signals) > 1 and not used:
-            advice = f"If it has columns for each agent, give {_option(split)}"
-            table.guess("layout", f"it is read as one agent. {advice}")
+        if split.is_numbered and not used and (len(split.signals) > 1 or options.uses is not None):
+            rival = offer("if it has columns for each agent", agent_columns=split.pattern)
+            table.guess("layout", "it is read as one agent", rival, pin=offer(agent=NO_COLUMN))
             return None
     if options.value and not table.find(options.value) and not read:
         return next(iter(_splits(table, names, [ONE_EACH], options)), None)
@@ -186,48 +187,13 @@ def _without_data_in_header(table: Table, options: Options) -> Table:
     if options.header is not None or not matches(cells, NUMBER).all():
         return table
     if matches(cells, WHOLE).all() and cells.is_unique:
-        advice = (
-            f"To confirm it, give --header {table.frame.index[0] - 1}; if it is data, --header none"
+        as_data, pin = (
+            offer("if it is data", header=NO_COLUMN),
+            offer(header=int(table.frame.index[0]) - 1),
         )
-        table.guess("header", f"the first row is read as the agents' ids. {advice}")
+        table.guess("header", "the first row is read as the agents' ids", as_data, pin=pin)
         return table
     first = pd.DataFrame([cells.tolist()], [table.frame.index[0] - 1], table.names, dtype=TEXT)
     table.note("header", "the first row is data, so the columns are numbered from 0")
     frame = pd.concat([first, table.frame])
     return table.with_frame(frame.set_axis(numbers, axis=1))
-
-
-def _lengthened(
-    table: Table, time: str | None, split: _Split, options: Options
-) -> tuple[Table, str, str]:
-    """An agent is absent where all its cells are empty. Other columns belong to every agent."""
-    judge_columns_as_agents(table, list(split.columns), options)
-    taken = {column for own in split.columns.values() for column in own.values()}
-    shared = table.frame[[n for n in table.names if n not in taken and n not in split.signals]]
-    if time is None:
-        told, first = "there is no column of times, so each row is a step", table.names[0]
-        if options.time or (table.levels and first in taken) or not table.has_header:
-            table.note("time", told)
-        else:
-            table.guess("time", f"{told}. If {first} is the time, give {option('--time', first)}")
-        time = ROW_NUMBER
-        shared = shared.assign(**{time: pd.array(np.arange(len(table)).astype(str), TEXT)})
-    agent = distinct([*shared.columns, *split.signals, "agent"])[-1]
-    own = pd.concat(
-        table.frame[list(columns.values())].set_axis(list(columns), axis=1).assign(**{agent: id})
-        for id, columns in split.columns.items()
-    )
-    rows = np.tile(np.arange(len(table)), len(split.columns))
-    frame = own.assign(**{name: shared[name].array[rows] for name in shared.columns})
-    long = table.with_frame(frame.fillna("") if table.delimiter else frame)
-    is_there = ~np.all([_is_blank(long, signal) for signal in split.signals], axis=0)
-    if vanished := np.count_nonzero(~is_there):
-        told = f"{vanished:,} of {len(long):,} samples have only empty cells, and are absent"
-        table.note("layout", told)
-    made_up = {**table.made_up, agent: "the header", ROW_NUMBER: "the row's number"}
-    long = evolve(long, frame=long.frame.loc[is_there], made_up=made_up, levels=())
-    return evolve(long, every_time=long.with_frame(shared[[time]])), time, agent
-
-
-def _is_blank(table: Table, column: str) -> np.ndarray:
-    return table.text(column).str.lower().isin(GAPS).to_numpy(bool)

@@ -2,43 +2,80 @@
 
 import re
 from collections.abc import Sequence
+from unicodedata import normalize
 
 import numpy as np
+from attrs import evolve
 
+from ..accounts import Doubt, Topic
 from ..cells.numerals import GAPS, LIKE_A_NUMBER
-from ..names import TIME_NAMES, UNNAMED, listed, option, plain, unit_in, without_unit, words
+from ..kinds import MEASURES, are_body_parts, are_measures
+from ..layouts.long import Long
+from ..names import EDGE_ROLES, TIME_NAMES, UNNAMED, listed, plain
+from ..offers import Offer, offer
 from ..options import NO_COLUMN, Options
 from ..tables import Table, Text, matches
-from .agents import likely_agents
-from .time_columns import like_times
-
-_MEASURES = re.compile(
-    r"[xyzw]|[rtvaqf][xyz]|lat(itude)?|lon(gitude)?|alt(itude)?|roll|pitch|yaw|heading|angle|theta"
-    r"|pos(ition)?|rot(ation)?|orientation|vel(ocity)?|speed|acc(el(eration)?)?|linear|angular"
-    r"|gyro|mag|force|torque|likelihood|score|confidence|error|residual|quality|min|max|mean|std"
-    r"|battery|charge|fuel|voltage|current|power|energy|temp(erature)?|humidity|pressure|rssi"
-    r"|distance|height|depth|mass|weight|flow|occupancy|rpm|throttle"
-)
-_BODY_PARTS = re.compile(
-    r"(left|right)?(nose|snout|head|neck|ear|eye|spine|thorax|abdomen|body|trunk|pelvis|hip|tail"
-    r"|shoulder|elbow|wrist|hand|finger|thumb|knee|ankle|heel|toe|foot|paw|leg|wing)(base|tip)?"
-    r"|[lr](asis?|psis?|kne|ank|hee|sho|elb|wr[ab]|[fb]hd|thi|tib)"
-)
+from .agents import FRACTION, as_agents, distinct_pairs, likely_agents
+from .paths import smoother_agent
+from .times import like_times, overlooked_parts
 
 
-def are_measures(names: Sequence[str]) -> bool:
-    """Whether they are of different kinds, as x and y are, but not speed_1 and speed_2."""
-    kinds = [frozenset(filter(_MEASURES.fullmatch, words(name))) for name in names]
-    units = {unit_in(name) for name in names if name.endswith((")", "]"))}
-    has_units = len(units) > 1 and len(set(map(without_unit, names))) == len(names)
-    is_named_so = len(set(kinds)) > 1 and 2 * sum(map(bool, kinds)) >= len(names)
-    return is_named_so or (has_units and not any(map(str.isdigit, units)))
+def judge(long: Long, options: Options) -> None:
+    """Record what suggests that the table's times or agents are in other columns."""
+    table, time, agent, _ = long
+    _judge_single_samples(table, time, agent, options)
+    if found := smoother_agent(long, options):
+        taken = "as one agent" if agent is None else f"by {agent}"
+        told = f"read {taken}, the signals jump from row to row as no agent's would"
+        _misread(table, "agent", told, "makes the agents jump", found)
+    if options.duplicates != "error" and (keys := overlooked_keys(long, options)):
+        told = "--duplicates drops rows that another column tells apart"
+        _misread(table, "agent", told, "drops rows that another column tells apart", *keys)
+    if agent is not None:
+        _judge_ids(table, agent, options)
 
 
-def are_body_parts(names: Sequence[str]) -> bool:
-    """As nose and tail are, but not head_1 and head_2."""
-    parts = [name for name in names if any(map(_BODY_PARTS.fullmatch, words(name)))]
-    return 2 * len(parts) >= len(names) and len({re.sub(r"\d", "", name) for name in parts}) > 1
+def overlooked_keys(long: Long, options: Options) -> list[Offer]:
+    """If some rows have one time and agent: the readings in which another column parts them."""
+    table, time, agent, _ = long
+    keys = [name for name in (time, agent) if name is not None]
+    if not keys or distinct_pairs(table, keys[0], keys[-1]) == len(table):
+        return []
+    if time is None:
+        clocks = likely_agents(table, agent, evolve(options, uses=None))
+        return [offer(f"if {name} is the time", time=name) for name in clocks[:1]]
+    others = [] if options.agent else likely_agents(table, time, options)
+    return overlooked_parts(table, time, agent) or as_agents([n for n in others if n != agent][:2])
+
+
+def _misread(table: Table, topic: Topic, text: str, effect: str, *offers: Offer) -> None:
+    sign = Doubt(table.source, topic, text, True, offers, effect=effect, is_a_sign=True)
+    table.account.record(sign)
+
+
+def _judge_ids(table: Table, agent: str, options: Options) -> None:
+    cells = table.spellings(agent)
+    if agent not in table.made_up and cells.match(FRACTION).mean() > 0.5:
+        told = f"{agent} is read as the agent, though it has fractions such as {cells.text[0]}"
+        _misread(table, "agent", told, "makes ids of fractions")
+    ends = [table.called(EDGE_ROLES[end]) for end in ("source", "target")]
+    if not options.agent and all(ends) and agent in (*ends[0], *ends[1]):
+        as_edges = offer("if its rows are edges", graphs={"g": f"undirected:{table.source}"})
+        table.guess("layout", "it is read as samples", as_edges, pin=offer(agent=agent))
+    _remark_on_spellings(table, cells.text.tolist())
+
+
+def _remark_on_spellings(table: Table, ids: Sequence[str]) -> None:
+    for name in ids:
+        if name.casefold() in ("total", "totals"):
+            table.guess("agent", f"{name!r} is read as an agent. If it is a row of sums, remove it")
+    first_spelling: dict[str, str] = {}
+    for name in ids:
+        simple = re.sub(r"\.0*$", "", normalize("NFKC", name).casefold())
+        if (other := first_spelling.setdefault(simple, name)) != name:
+            told = f"{other!r} and {name!r} are read as two agents: spell one agent one way"
+            table.guess("agent", told)
+            return
 
 
 def judge_columns_as_agents(table: Table, ids: Sequence[str], options: Options) -> None:
@@ -56,7 +93,7 @@ def judge_columns_as_agents(table: Table, ids: Sequence[str], options: Options) 
         remedy = f"If they are signals, leave out {flag} and call each column by its name"
     named = f"{listed(ids[:-1])} and {ids[-1]}"
     told = f"{named} are read as agents, though they look like {cause}. {remedy}"
-    table.lose("layout", told, f"makes agents of {named}")
+    _misread(table, "layout", told, f"makes agents of {named}")
 
 
 def judge_whole_columns(
@@ -65,11 +102,9 @@ def judge_whole_columns(
     """Where each column is an agent, one that is something else would be judged with them."""
     odd = [name for name in agents if plain(name) in TIME_NAMES]
     if odd := list(dict.fromkeys([*odd, *_unlike_the_rest(table, agents)])):
-        told = (
-            f"every column is read as an agent, even {listed(odd)}, unlike the others. For those "
-            f"that are no agents, give {option('--world', *options.world, *odd)}"
-        )
-        table.lose("layout", told, f"makes agents of {listed(odd)}")
+        told = f"every column is read as an agent, even {listed(odd)}, unlike the others"
+        as_world = offer("for those that are no agents", world=[*options.world, *odd])
+        _misread(table, "layout", told, f"makes agents of {listed(odd)}", as_world)
     after_first = [name for name in table.names[1:] if name != time]  # the first may count the rows
     if unnamed := [n for n in after_first if n.startswith(UNNAMED) and (table.text(n) != "").any()]:
         effect = f"passes over {len(unnamed)} of {len(table.names)} columns, for want of a name"
@@ -77,7 +112,7 @@ def judge_whole_columns(
             f"the reading {effect}. Give the header's line with --header, and every column a name "
             "such as ant_x or ant_y with --columns"
         )
-        table.lose("layout", told, effect)
+        _misread(table, "layout", told, effect)
 
 
 def _unlike_the_rest(table: Table, columns: Sequence[str]) -> list[str]:
@@ -95,7 +130,7 @@ def _is_text(cells: Text) -> bool:
     return len(written) > 0 and not matches(written, LIKE_A_NUMBER).any()
 
 
-def judge_single_samples(
+def _judge_single_samples(
     table: Table, time: str | None, agent: str | None, options: Options
 ) -> None:
     """Nothing changes for an agent with one sample, so `always` and `eventually` say nothing."""
@@ -109,15 +144,17 @@ def judge_single_samples(
         clock = time if len(table) > 2 and agent not in table.made_up else None
     if clock is None or len(table.spellings(clock)) == 1:
         return
-    as_time = "" if time else f"{option('--time', clock)} "
+    as_time = Offer() if time else offer(time=clock)
     others = [name for name in likely_agents(table, clock, options) if name != agent]
-    remedies = [f"If {n} is the agent, give {as_time}{option('--agent', n)}" for n in others[:1]]
-    remedies = remedies or [f"If all rows are of one agent, give {as_time}--agent {NO_COLUMN}"]
-    table.lose(
+    remedies = [offer(f"if {name} is the agent", agent=name) for name in others[:2]]
+    remedies = remedies or [offer("if all rows are of one agent", agent=NO_COLUMN)]
+    _misread(
+        table,
         "agent",
         f"every row has another {agent}, so each agent has a single sample, though {clock} looks "
-        f"like time. {remedies[0]}; if nothing changes in time, --time {NO_COLUMN}",
+        "like time",
         "leaves every agent a single sample",
+        *(as_time + each for each in remedies),
     )
 
 
@@ -125,7 +162,7 @@ def _rising(table: Table, agent: str, options: Options) -> str | None:
     """A column of numbers that rise evenly beside a counter, or for each label of another."""
     for name in (name for name in table.names if name not in (agent, *(options.uses or ()))):
         numbers = table.numbers(name)
-        if numbers is None or plain(name).endswith("id") or _MEASURES.fullmatch(plain(name)):
+        if numbers is None or plain(name).endswith("id") or MEASURES.fullmatch(plain(name)):
             continue
         gaps = np.diff(numbers)
         is_even = len(gaps) > 2 and gaps[0] > 0 and np.allclose(gaps, gaps[0])

@@ -5,10 +5,11 @@ from itertools import pairwise
 
 from attrs import evolve
 
-from ..names import AGENT_HINTS, distinct, either, listed, option, plain
+from ..kinds import are_body_parts, are_measures
+from ..names import AGENT_HINTS, distinct, listed, plain
+from ..offers import offer
 from ..options import NO_COLUMN, Options
 from ..tables import Level, Table
-from .judging import are_body_parts, are_measures
 
 _OF_NO_AGENTS = {"scorer", "bodypart", "keypoint", "coord", "axis", "signal", "variable", "type"}
 """Labels of rows, in the singular."""
@@ -51,8 +52,9 @@ def agent_row(table: Table, options: Options) -> Level | None:
     if rivals := [_name(level) for level in likely if level not in alike]:
         table.guess(
             "layout",
-            f"{listed(_cells(alike[0]))} are read as the agents. To confirm it, give "
-            f"{option('--agent-row', _name(alike[0]))}; or else {either('--agent-row', rivals)}",
+            f"{listed(_cells(alike[0]))} are read as the agents",
+            *(offer("if another row has them", agent_row=name) for name in rivals),
+            pin=offer(agent_row=_name(alike[0])),
         )
     return alike[0]
 
@@ -85,9 +87,9 @@ def _as_told(table: Table, told: str) -> Level | None:
             return level
     if told == NO_COLUMN:
         return None
-    rows = [f"{option('--agent-row', _name(n))} for {listed(_cells(n), 3)}" for n in table.levels]
-    advice = f"Give {'; or '.join(rows)}" if rows else "Give the header's lines with --header"
-    raise table.error(f"{option('--agent-row', told)} is no row of the header. {advice}")
+    rows = [offer(f"for {listed(_cells(n), 3)}", agent_row=_name(n)) for n in table.levels]
+    problem = f"{offer(agent_row=told)} is no row of the header"
+    raise table.error(problem if rows else f"{problem}. Give its lines with --header", *rows)
 
 
 def _name(level: Level) -> str:

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 
 from ..cells.dates import are_dates
 from ..cells.numerals import NUMBER, WHOLE
-from ..names import TIME_NAMES, option, plain, speaks_of_time, words
+from ..layouts.time_parts import CALENDAR, has_dates, is_clock
+from ..names import TIME_NAMES, plain, speaks_of_time, words
+from ..offers import Offer, offer, reading
 from ..options import NO_COLUMN, Options
 from ..tables import Table, matches
-from .time_parts import CALENDAR, has_dates, is_clock, put_together
 
 _SECONDS, _NANOSECONDS = ("sec", "secs"), ("nsec", "nsecs", "nanosec")
 
@@ -17,20 +18,19 @@ def given_column(table: Table, name: str) -> str | None:
     return None if name == NO_COLUMN and not table.find(name) else table.named(name)
 
 
-def named_time(table: Table, agents: Sequence[str], options: Options) -> tuple[Table, str | None]:
-    """The column that the option or a usual name gives, with its parts put together."""
-    parts = _given_parts(table, options.time) if options.time else _usual_parts(table)
-    if len(parts) == 1:
-        dates = [name for name in table.names if plain(name) == "date" and name != parts[0]]
-        if dates and is_clock(table, parts[0]):
-            table, time = put_together(table, [dates[0], parts[0]], options)
-            return table.with_frame(table.frame.drop(columns=parts[0])), time
-        days = [] if options.time else _calendar_parts(table)[:3]
-        if days and is_clock(table, parts[0]) and _repeats(table, days) < len(table) - 1:
-            parts = [*days, parts[0]]
-        elif not options.time and plain(parts[0]) in ("date", "day"):
-            parts = _with_finer_parts(table, parts[0], agents)
-    return put_together(table, parts, options) if parts[1:] else (table, next(iter(parts), None))
+def time_parts(table: Table, agents: Sequence[str], options: Options) -> list[str]:
+    """The columns of the time, by the option or by their usual names. The largest is first."""
+    if options.time:
+        return _given_parts(table, options.time)
+    parts = _usual_parts(table)
+    if len(parts) != 1:
+        return parts
+    if is_clock(table, parts[0]):
+        has_date = any(plain(name) == "date" for name in table.names)
+        days = [] if has_date else _calendar_parts(table)[:3]
+        return [*days, parts[0]] if days and _repeats(table, days) < len(table) - 1 else parts
+    is_a_day = plain(parts[0]) in ("date", "day")
+    return _with_finer_parts(table, parts[0], agents) if is_a_day else parts
 
 
 def like_times(table: Table, agents: Sequence[str], options: Options) -> list[str]:
@@ -42,22 +42,20 @@ def like_times(table: Table, agents: Sequence[str], options: Options) -> list[st
     return likely or [name for name in with_digits if is_clock(head, name)]
 
 
-def guessed_time(
-    table: Table, likely: list[str], agents: Sequence[str], options: Options
-) -> tuple[Table, str]:
+def guessed_time(table: Table, likely: list[str], agents: Sequence[str]) -> list[str]:
     """One of the columns that look like time, with any smaller parts."""
     parts = [table.only(likely, "time")]
     if has_dates(table, parts[0]):
         parts = _with_finer_parts(table, parts[0], agents)
-    advice = f"To confirm it, give {option('--time', *parts)}"
-    table.guess("time", f"{' with '.join(parts)} is read as the time. {advice}")
-    return put_together(table, parts, options) if parts[1:] else (table, parts[0])
+    pin = offer(time=parts if parts[1:] else parts[0])
+    table.guess("time", f"{' with '.join(parts)} is read as the time", pin=pin)
+    return parts
 
 
-def overlooked_part(table: Table, time: str, agent: str | None) -> str:
-    """Advice on a column that would tell apart an agent's rows of one date, or of one hour."""
+def overlooked_parts(table: Table, time: str, agent: str | None) -> list[Offer]:
+    """The reading with a column that tells apart an agent's rows of one date, or of one hour."""
     if time in table.made_up:
-        return ""
+        return []
     keys, head = [time, *filter(None, [agent])], table.head()
     for name in (name for name in table.names if name not in keys):
         if has_dates(head, time) and matches(head.text(name), WHOLE).all():
@@ -67,8 +65,8 @@ def overlooked_part(table: Table, time: str, agent: str | None) -> str:
         else:
             continue
         if 2 * len(table.spellings(name)) <= len(table) and not _repeats(table, [*keys, name]):
-            return f"If {name} is part of the time, give {option('--time', *parts)}. "
-    return ""
+            return [reading(f"{name} is part of the time", time=parts)]
+    return []
 
 
 def _given_parts(table: Table, time: str | Sequence[str]) -> list[str]:
