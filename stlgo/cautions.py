@@ -193,7 +193,8 @@ def _as_time(spelt: Callable[[Window], str], window: Window, clock: Clock) -> st
     try:
         timed = _each_bare(window, lambda number: number * unit)
         if clock.length:
-            timed.in_steps(clock.length)
+            if timed.in_steps(clock.length)[1] == 0:
+                raise ValueError("it would end before the next step")
             return f"For a length of time, write {spelt(timed)}"
         step = Fraction(show_number(round(clock.spacing or 1, 9)))
         counted = _each_bare(window, lambda number: Steps(number / step))  # type: ignore[arg-type]  # it refuses a fraction

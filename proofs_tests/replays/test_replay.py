@@ -122,7 +122,8 @@ def test_check_writes_a_replay_but_never_over_a_table(tmp_path):
     check = "check", table, "-f", "always forall x > 0", "--report"
     assert command(*check, page).exit_code == 1
     assert data_in(page.read_text("utf-8"))["formulas"][0]["incidents"][0]["worstStep"] == 1
-    assert "written as .html" in command(*check, table).output
+    assert "would replace the input" in command(*check, table).output
+    assert "written as .html" in command(*check, tmp_path / "other.csv").output
     assert "one trace" in command(*check, page, table).output
     assert table.read_text().startswith("t,id,x")
 

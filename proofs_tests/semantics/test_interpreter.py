@@ -206,5 +206,4 @@ def test_bounds_with_units():
     times = np.datetime64("2020-01-01T00:00") + np.arange(3) * np.timedelta64(30, "s")
     trace = stlgo.Trace({"x": [[1], [2], [3]]}, times=times)
     assert minmax_values("eventually[0,1min] x > 0", trace)[0, 0] == 3
-    with pytest.raises(stlgo.StlgoError, match="no whole number of steps of 30s"):
-        minmax_values("eventually[0,45s] x > 0", trace)
+    assert minmax_values("eventually[0,45s] x > 0", trace)[0, 0] == 2
