@@ -21,6 +21,7 @@ from .semantics.subformulas import Plan
 
 _WHOLE_UNITS = [UNITS[name] for name in ("s", "min", "h", "d")]
 _MOST_TRIED = 8
+_STEPS_IN_A_LONG_WINDOW = 10
 
 
 class Clock(NamedTuple):
@@ -56,6 +57,8 @@ def of_windows(plan: Plan, trace: Trace, open_end: bool) -> Iterator[str]:
     yield from of_nobody(plan, trace)
     if plan.temporal:
         yield from bare_bounds(plan, Clock.of(trace))
+    if trace.made_up_step:
+        yield from _of_short_windows(plan, trace)
     for node in plan.temporal:
         if isinstance(node, f.Unless):  # it reads its left side from now, whatever the window
             continue
@@ -65,6 +68,20 @@ def of_windows(plan: Plan, trace: Trace, open_end: bool) -> Iterator[str]:
                 f"`{operator_text(node)}` looks at no step, as the trace has only {trace.steps}. "
                 "Its verdict says nothing of the data: shorten the window, or give a longer trace"
             )
+
+
+def _of_short_windows(plan: Plan, trace: Trace) -> Iterator[str]:
+    """One remark if moving a sample to the next step is much, beside the length of a window."""
+    for node in plan.temporal:
+        is_timed = isinstance(extent(node.window.hi), timedelta)
+        if is_timed and node.window.in_steps(trace.step_length)[1] < _STEPS_IN_A_LONG_WINDOW:
+            finer = show_duration((trace.step_length or timedelta(0)) / _STEPS_IN_A_LONG_WINDOW)
+            yield (
+                f"the stamps are irregular, and each sample counts from the next step of "
+                f"{trace.made_up_step}, which may take it into or out of `{operator_text(node)}`. "
+                f"For finer steps, give --step {finer} --between hold"
+            )
+            return
 
 
 def of_nobody(plan: Plan, trace: Trace) -> Iterator[str]:

@@ -142,3 +142,14 @@ def test_a_duration_takes_the_steps_that_lie_within_it(window, first, last):
     assert tuple(ends) == (first, last)
     with pytest.raises(stlgo.StlgoError, match="no step of 36ms lies within it"):
         stlgo.evaluate("F[40ms,70ms] x > 0", trace, minmax())
+
+
+def test_a_short_hold_drops_no_sample():
+    assert set(quietly(LOG, hold="15ms").signals["x"].flat) >= set(LOG["x"])
+
+
+def test_the_report_says_how_far_stamps_move_and_warns_of_a_short_window():
+    LOG.to_csv("a.csv", index=False)
+    run = command("check", "a.csv", "-f", "eventually[0,200ms] x > 0")
+    assert "moves irregular stamps up to" in run.stdout
+    assert "For finer steps, give --step 5ms --between hold" in run.stderr

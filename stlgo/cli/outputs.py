@@ -88,4 +88,5 @@ def _report(given: Mapping[str, object], error: str) -> None:
             refuse_replacing(path, _inputs(given))
             held = read_bytes(path) if os.path.isfile(path) else b""
             if not held or b"<testsuite" in held:
-                write_error(first_of(list(_values(given, "files")) or ["no file"]), error, path)
+                files = [word for word in _values(given, "files") if not word.startswith("-")]
+                write_error(first_of(files or ["no file"]), error, path)

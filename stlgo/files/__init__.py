@@ -8,8 +8,9 @@ A file passes through these steps, and each records what it decides in one `Acco
 4. `steps` finds the grid, and places the rows on it.
 5. `graphs` adds the edges.
 
-`assembly` runs them, and builds the trace. `reading` has each piece of `advice` tried by running
-them again.
+`assembly` runs them with explicit options, and builds the trace. `guessing` proposes such options,
+and ranks whole readings of the file by running the steps again. Start at `reading`, which joins the
+two halves. An option that a message suggests is an `Offer`: data that was tried, never parsed text.
 """
 
 from .accounts import Account, Decision

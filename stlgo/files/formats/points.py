@@ -199,7 +199,8 @@ def _start_with_times(paths: Sequence[list[Any]]) -> bool:
     longest = max(firsts, key=len)
     rise = all(a < b for own in firsts for a, b in pairwise(own))
     are_alike = all(set(own) <= set(longest) for own in firsts)
-    return len(longest) > 2 and rise and (are_alike or longest[0] > 1e9)
+    paces = {round(b - a, 9) for own in firsts for a, b in pairwise(own)}
+    return len(longest) > 2 and rise and (are_alike or len(paces) == 1 or longest[0] > 1e9)
 
 
 def _table(steps: _Steps, source: str, account: Account, word: str) -> Table:

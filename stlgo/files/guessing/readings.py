@@ -81,6 +81,8 @@ class Readings:
         None shows more signs of a misreading than `start`. None reads the file just as `start`
         does, which would only silence a warning.
         """
+        # What `start` supposes has been said, so each offer says only what it supposes beyond it.
+        start = evolve(start, offer=Offer(start.offer.changes))
         most_signs = start.signs if start.parts else 0
         kept: list[Draft] = []
         for offer in offers:

@@ -25,7 +25,7 @@ from ..offers import Offer, offer
 from ..options import Options
 from . import spacings
 from .spacings import ENOUGH_GAPS, Spacing, off_whole
-from .streams import SLACK, Stream, coarsest_step
+from .streams import SLACK, Stream, coarsest_step, step_at_or_after
 
 _NEAR = 0.1
 """How far from a step that was asked for, in steps, all times may be and still be snapped to it."""
@@ -202,7 +202,10 @@ class Timeline:
             each._replace(times=as_numbers(each.times - self.times[0])) for each in streams
         ]
         since_start = since_start or [Stream.of_one(self.offsets)]
-        step = coarsest_step(since_start, 2 * spacing.typical, shortest, self.unit) or 0
+        longest = 2 * spacing.typical
+        if (hold := self.options.hold) is not None:  # or a sample would be gone before its step
+            longest = min(longest, _in_time_units(hold, "--hold", self.unit, _is_dated(self.times)))
+        step = coarsest_step(since_start, longest, shortest, self.unit) or 0
         step = max(step, spacings.exact_step(self.offsets, 0) or 0)
         if step < shortest:
             fitting = round_length(max(spacing.typical, 2.5 * shortest), self.unit)
@@ -213,8 +216,11 @@ class Timeline:
                 "Steps that keep them all would make a trace far larger than the file",
                 *(self._holding("to resample", each) for each in dict.fromkeys([fitting, finest])),
             )
-        told = f"the stamps are irregular. Steps of {self._show(step)} give each sample its own"
-        self.account.note(self.source, "steps", told)
+        position = self.offsets / step
+        moved = show_length((step_at_or_after(position) - position).max() * step, self.unit, 2)
+        effect = f"moves irregular stamps up to {moved} later"
+        told = f"steps of {self._show(step)} give each sample its own, which {effect}"
+        self.account.record(Doubt(self.source, "steps", told, effect=effect))
         return step
 
     def _in_whole_seconds(self, step: float) -> float:

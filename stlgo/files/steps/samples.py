@@ -189,7 +189,8 @@ class SampleRows:
         if options.between:
             rows = sampling.held(before=True, after=False)
             way = "interpolated" if options.between == "linear" else "held"
-            table.note("steps", f"an agent is {way} from each of its samples to the next")
+            ends = "and lasts one typical gap longer at each end"
+            table.note("steps", f"an agent is {way} between its samples, {ends}")
             if options.hold is not None:
                 sampling.remark_on_vanishing(table, rows >= 0, is_meant=True)
             elif not self.options.between:
