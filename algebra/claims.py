@@ -1,6 +1,7 @@
 """The names of the laws, in the sets that structures claim."""
 
 from collections.abc import Set
+from functools import partial
 
 from .protocols import K, Semiring, has_negation
 
@@ -35,5 +36,6 @@ def algebra_claims(algebra: Semiring[K]) -> Set[str]:
 
 def own_claims(counting: object) -> frozenset[str]:
     """The `claims` of a semantics, or of what makes aggregators. Without any, it is exact."""
-    claims = getattr(counting, "claims", EXACT)
+    owner = counting.func if isinstance(counting, partial) else counting
+    claims = getattr(counting, "claims", getattr(owner, "claims", EXACT))
     return frozenset([claims] if isinstance(claims, str) else claims)

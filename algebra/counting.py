@@ -5,13 +5,14 @@ choice of k values, of their ⊗. Polynomials cut off at some degree form a mono
 """
 
 from functools import reduce
-from typing import Generic, Protocol, TypeVar
+from typing import Generic, Protocol, TypeVar, cast
 
 from attrs import frozen
 
 from .aggregators import Aggregator, Count, aggregator
 from .carriers import carrier_order
 from .protocols import Accumulator, K_co, Readout, Semiring, negation
+from .sides import Sides, Twist
 
 K = TypeVar("K")
 
@@ -63,6 +64,49 @@ class AtLeast(Accumulator[K, Polynomial[K]]):
 
 
 @frozen
+class ForAndAgainst(Generic[K]):
+    """Of values with two sides: `pro` is ∏ (⊤ + proⱼ x), and `con` is ∏ (conⱼ + ⊤x).
+
+    Fewer than k of n hold when some n − k + 1 fail. To choose those from the second product is to
+    choose x from the k − 1 others, so that is its coefficient of xᵏ⁻¹.
+    """
+
+    pro: Polynomial[K]
+    con: Polynomial[K]
+
+    def __getitem__(self, k: int, /) -> Sides[K]:
+        zero, one = self.pro.zero, self.pro[0]
+        if k == 0:
+            return Sides(one, zero)
+        if k >= len(self.pro.terms):  # there are fewer than k values
+            return Sides(zero, one)
+        return Sides(self.pro[k], self.con[k - 1])
+
+
+@frozen
+class AtLeastOnBothSides(Accumulator[Sides[K], ForAndAgainst[K]]):
+    """`AtLeast` for a `Twist`, which does not distribute: each side is counted in K, which does."""
+
+    counting: AtLeast[K]
+
+    @property
+    def empty(self) -> ForAndAgainst[K]:
+        return ForAndAgainst(self.counting.empty, self.counting.empty)
+
+    def lift(self, value: Sides[K], /) -> ForAndAgainst[K]:
+        algebra, depth = self.counting.algebra, self.counting.depth
+        against = Polynomial((value.con, algebra.one)[: depth + 1], algebra.zero)
+        return ForAndAgainst(self.counting.lift(value.pro), against)
+
+    def combine(self, a: ForAndAgainst[K], b: ForAndAgainst[K], /) -> ForAndAgainst[K]:
+        times = self.counting.combine
+        return ForAndAgainst(times(a.pro, b.pro), times(a.con, b.con))
+
+    def below(self, a: ForAndAgainst[K], b: ForAndAgainst[K], /) -> bool:
+        return self.counting.below(a.pro, b.pro) and self.counting.below(b.con, a.con)
+
+
+@frozen
 class Between(Readout[Coefficients[K], K]):
     """At least lo, and not at least hi + 1."""
 
@@ -82,4 +126,7 @@ class Between(Readout[Coefficients[K], K]):
 
 def default_aggregator(algebra: Semiring[K], count: Count) -> Aggregator[K]:
     """Counting from the algebra's own operations. An upper bound needs `neg`."""
+    if isinstance(algebra, Twist):
+        both = AtLeastOnBothSides(AtLeast(algebra.inner, count.depth))
+        return cast(Aggregator[K], aggregator(both, Between(algebra, count)))  # cast: K is Sides
     return aggregator(AtLeast(algebra, count.depth), Between(algebra, count))

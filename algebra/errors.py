@@ -19,7 +19,8 @@ class NoNegationError(AlgebraError):
     def __str__(self) -> str:
         return (
             f"{self.args[0]} has no negation, which `not`, `->`, `<->` and an upper count bound "
-            "need. Turn the comparison round, count with [k,inf], or choose an algebra with `neg`"
+            "need. stlgo.two_sided(s) gives any semantics s one. Or turn the comparison round, "
+            "and count with [k,inf]"
         )
 
 

@@ -157,6 +157,11 @@ def complete(verdict: bool, truth: bool) -> Below[bool]:
     return Below(truth, verdict)
 
 
+def marking(verdict: Verdict[K], value: K, marked: K) -> Equal[bool]:
+    """Telling a value which sample it came from does not change its verdict."""
+    return Equal(verdict(marked), verdict(value))
+
+
 def homomorphism(s: Semiring[K], verdict: Verdict[K], a: K, b: K) -> dict[str, Equal[bool]]:
     """The verdict is a homomorphism onto the truth values: it turns ⊕ into `or`, and so on.
 

@@ -14,6 +14,7 @@ GROUPS = {
         graphs.shapes,
         graphs.scaling,
         graphs.shares,
+        graphs.evidence,
         graphs.routes,
         pairs.pairs,
         temporal.peers,

@@ -79,6 +79,18 @@ def shares() -> Iterator[Row]:
         yield f"`agents[50%,inf]` under {name}: 10,000 agents / 1,000", ratio(*jobs, 3)
 
 
+def evidence() -> Iterator[Row]:
+    trace = random_swarm(50, 1000, 8)
+    for name, text in (
+        ("a count", "out[3,inf]{g} x >= 0"),
+        ("a count in a window", "always[0,5] out[2,inf]{g} (x >= 0 or eventually[0,2] x > 1)"),
+    ):
+        both_sides, one = (
+            job(text, trace, s()) for s in (instances.implicants, instances.witnesses)
+        )
+        yield f"{name}: implicants / witnesses", ratio(both_sides, one, 3)
+
+
 def routes() -> Iterator[Row]:
     trace, nested = random_swarm(10, 10_000, 8), "x > 2"
     for _ in range(5):

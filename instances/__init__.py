@@ -5,6 +5,7 @@ Each lower-case name is a class: call it for a semantics, or subclass it.
 
 from collections.abc import Callable, Mapping
 
+from ..algebra.sides import Sides
 from .bounds import Bounds, IntervalMinMax, Intervals
 from .deficit import Deficit, SignedDeficit
 from .degrees import Degrees, Fuzzy
@@ -26,7 +27,7 @@ from .three_valued import Kleene, Truth, Truths
 from .totals import Cumulative, Parts
 from .tropical import MaxPlus, MinPlus, RepairCost, TotalMargin
 from .truth import Boolean, Booleans
-from .witness_sets import Coupled, Witnesses, WitnessSets
+from .witness_sets import Coupled, Implicants, Witnesses, WitnessSets
 
 boolean = Boolean
 minmax = MinMaxRobustness
@@ -45,6 +46,7 @@ fuzzy = Fuzzy
 kleene = Kleene
 intervals = Intervals
 witnesses = Witnesses
+implicants = Implicants
 coupled = Coupled
 agm = ArithmeticGeometricMean
 dgmsr = GeneralisedMeans
@@ -71,6 +73,7 @@ NAMED: Mapping[str, Callable[..., object]] = {
         kleene,
         intervals,
         witnesses,
+        implicants,
         coupled,
         agm,
         dgmsr,
@@ -98,6 +101,7 @@ __all__ = [
     "Parts",
     "Ranking",
     "Robustness",
+    "Sides",
     "Tally",
     "Truth",
     "Truths",
@@ -115,6 +119,7 @@ __all__ = [
     "fuzzy",
     "hybrid",
     "hybrid_as_published",
+    "implicants",
     "intervals",
     "kleene",
     "log_add",

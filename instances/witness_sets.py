@@ -18,8 +18,9 @@ from ..algebra import (
     Semiring,
     aggregator,
 )
+from ..algebra.sides import Sides
 from ..logic import AgentId
-from ..semantics import Semantics, product
+from ..semantics import Semantics, product, two_sided
 from ..semantics.layering import Derived
 from .order_statistic import MinMaxRobustness
 from .parameters import positive
@@ -83,6 +84,19 @@ class Witnesses(Semantics[Witnessed]):
         return value is not None
 
 
+@frozen
+class Implicants(Derived[tuple[float, Sides[Witnessed]]]):
+    """The paper's K × R for every formula: the min-max margin, and witnesses on both sides.
+
+    One side is None. The other is a set of samples that forces the verdict, whatever the rest are.
+    """
+
+    base: Semantics[tuple[float, Sides[Witnessed]]] = field(
+        default=product(MinMaxRobustness(), two_sided(Witnesses())), init=False
+    )
+    name = "implicants"
+
+
 Pair: TypeAlias = tuple[float, Witnessed]
 _PAIRS = product(MinMax(), WitnessSets())
 
@@ -125,7 +139,7 @@ class Coupled(Derived[Pair]):
 
     @property
     def claims(self) -> Set[str]:
-        return MONOTONE | {"monotone_bounded", "quantifiers"}
+        return MONOTONE | {"monotone_bounded", "quantifiers", "marking"}
 
     def neighbours(self, count: Count, /) -> Aggregator[Pair]:
         return aggregator(BestAndWho(), Coupling(self.alpha))

@@ -4,5 +4,6 @@ from .definition import Semantics
 from .folds import Folds
 from .layering import layered
 from .pairing import product
+from .sides import two_sided
 
-__all__ = ["Folds", "Semantics", "layered", "product"]
+__all__ = ["Folds", "Semantics", "layered", "product", "two_sided"]

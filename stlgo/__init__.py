@@ -22,7 +22,7 @@ from .live import Monitor
 from .logic import Formula, Graph, Local, Pair, StlgoError, System, Trace, parse
 from .pickling import restore
 from .results import Result, evaluate
-from .semantics import Folds, Semantics, layered, product
+from .semantics import Folds, Semantics, layered, product, two_sided
 
 __version__ = "0.3.0"
 
@@ -111,5 +111,6 @@ __all__ = [
     "restore",
     "save",
     "to_frame",
+    "two_sided",
     "write_results",
 ]

@@ -4,6 +4,7 @@ import hashlib
 import inspect
 import sys
 from collections.abc import Callable, Iterable
+from functools import partial
 from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
 from types import ModuleType
@@ -24,7 +25,7 @@ def find(reference: str, **parameters: float | None) -> object:
     """The object that the reference names. A class or factory is called with the parameters."""
     given = {name: value for name, value in parameters.items() if value is not None}
     found = _named(reference)
-    factory = found if inspect.isclass(found) or inspect.isfunction(found) else None
+    factory = found if callable(found) and _is_a_factory(found) else None
     accepted = inspect.signature(factory).parameters if factory else {}
     for name in given.keys() - accepted.keys():
         raise StlgoError(
@@ -37,8 +38,11 @@ def find(reference: str, **parameters: float | None) -> object:
 def parameters_of(reference: str) -> set[str]:
     """Those that `find` may be given for it."""
     found = _named(reference)
-    is_factory = inspect.isclass(found) or inspect.isfunction(found)
-    return set(inspect.signature(found).parameters) if is_factory and callable(found) else set()
+    return (
+        set(inspect.signature(found).parameters)
+        if _is_a_factory(found) and callable(found)
+        else set()
+    )
 
 
 def find_semantics(reference: str, **parameters: float | None) -> Semantics[object]:
@@ -56,6 +60,10 @@ def find_semantics(reference: str, **parameters: float | None) -> Semantics[obje
             f"accumulator with a readout from a Count ({describe(error)})"
         ) from None
     return cast(Semantics[object], layered(minmax(), neighbours=counting))  # cast: as above
+
+
+def _is_a_factory(found: object) -> bool:
+    return inspect.isclass(found) or inspect.isfunction(found) or isinstance(found, partial)
 
 
 def _is_required(parameter: inspect.Parameter) -> bool:

@@ -9,7 +9,8 @@ import attrs
 
 from . import algebra, instances, results
 from .algebra import duals, mapping, products, tuples
-from .algebra.counting import Polynomial
+from .algebra.counting import AtLeastOnBothSides, ForAndAgainst, Polynomial
+from .algebra.sides import Twist
 from .incidents import Incident
 from .instances.edges import EdgeAware
 from .instances.generalised_means import Logs
@@ -22,6 +23,7 @@ from .logic.formulas import intervals, terms
 from .logic.traces.graphs import AllPairs
 from .semantics.layering import Layered, Refolded
 from .semantics.pairing import ProductSemantics
+from .semantics.sides import TwoSided
 from .semantics.tuples import FlatSemantics
 
 VERSION = 2
@@ -110,6 +112,10 @@ _RECORDS: Mapping[str, type] = {
     "product of readouts": products.ProductReadout,
     "dual of a semiring": duals.Dual,
     "dual of a De Morgan algebra": duals.DualDeMorgan,
+    "two_sided": TwoSided,
+    "two_sided algebra": Twist,
+    "count on both sides": AtLeastOnBothSides,
+    "state of a count on both sides": ForAndAgainst,
     "map_input": mapping.MappedInput,
     "map_output": mapping.MappedOutput,
     **{
@@ -169,6 +175,7 @@ _WORDS: Mapping[str, tuple[type, Callable[[Any], tuple[Any, ...]], Callable[...,
     "Parts": (instances.Parts, tuple, instances.Parts),
     "state of dgmsr": (Logs, tuple, Logs),
     "state of soft_minmax": (SoftRanking, tuple, SoftRanking),
+    "Sides": (instances.Sides, tuple, instances.Sides),
     "Tally": (instances.Tally, tuple, instances.Tally),
     "Truth": (instances.Truth, lambda truth: (int(truth),), instances.Truth),
     "Robustness": (instances.Robustness, lambda _: (), instances.Robustness),

@@ -75,7 +75,7 @@ def test_a_right_accumulator_is_proved_for_every_count(family):
     assert {each.summary for each in report} == {
         "proved for every count and any number of neighbours"
     }
-    assert "numbers as reals" in report.text()
+    assert "numbers as reals" in report.text(every_counterexample=True)
 
 
 def band(width):
@@ -263,7 +263,7 @@ def test_the_hint_on_zero_comes_only_where_zero_is_to_blame():
 def test_the_command_and_pytest_show_what_is_proved(tmp_path):
     assert (
         "proved for every count"
-        in command("laws", f"{__file__}:Spare", "--only", "sound", "--examples", 2).stdout
+        in command("laws", f"{__file__}:Spare", "--only", "sound", "--examples", 2, "-v").stdout
     )
     (tmp_path / "test_mine.py").write_text(
         "import stlgo\ntest_laws = stlgo.laws.as_tests(stlgo.instances.Truths())"

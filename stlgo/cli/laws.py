@@ -25,7 +25,9 @@ from .terminal import say
     show_default=True,
     help="About how many for each law.",
 )
-@click.option("-v", "--verbose", is_flag=True, help="Show counterexamples to unclaimed laws too.")
+@click.option(
+    "-v", "--verbose", is_flag=True, help="Show every law, claimed or not, and the forms."
+)
 def laws(
     name: str,
     alpha: float | None,

@@ -16,7 +16,7 @@ from ..semantics import Semantics
 from .comparing import Skip, SkippedError
 from .judging import CATALOGUE, LAWS, Judge
 from .reports import Report
-from .searches import accepts
+from .searches import accepts, leaving_no_files
 from .speeds import forms_of
 from .subjects import NotApplicableError, Values, subject_of
 
@@ -57,7 +57,10 @@ def check(
         dict.fromkeys([*asked, *(each for name in asked for each in judge.premises(name))])
     )
     outcomes = {name: judge.outcome(name) for name in _with_progress(names, progress)}
-    report = Report(prepared.name, outcomes, forms_of(prepared))
+    refuted = [name for name, outcome in outcomes.items() if outcome.holds is False]
+    outcomes |= {n: evolve(outcomes[n], cause=judge.cause_of(n, refuted)) for n in refuted}
+    failed = [name for name, outcome in outcomes.items() if not outcome.ok]
+    report = Report(prepared.name, outcomes, forms_of(prepared), judge.standing_claims(failed))
     if all(outcomes[name].holds is None for name in asked):
         why = "; ".join(f"{name} is {outcomes[name].summary}" for name in asked)
         raise StlgoError(f"nothing was checked of {report.subject}: {why or 'name a law'}")
@@ -77,6 +80,11 @@ def verify(
     """Assert one law on one example, as printed under a counterexample."""
     _refuse_unknown([law])
     prepared = subject_of(subject, [], equal, count, over)  # no values are drawn
+    if CATALOGUE[law].assumes and prepared.algebra and prepared.semantics:
+        judge = Judge(subject_of(subject, None, equal, count, over), "subject", 0, _EXAMPLES)
+        with leaving_no_files():
+            judge.try_assumptions(law)
+        prepared.refuted.update(judge.subject.refuted)
     example |= {} if count is None else {"count": count}
     tests = []
     for searcher in *CATALOGUE[law].searchers, *CATALOGUE[law].at_scale:

@@ -108,6 +108,11 @@ def near_constants(subject: Subject) -> Iterator[Example]:
         for width in (*subject.constants.sizes, *_SIZES):
             for lo, met in (1, 0), (1, 1), (2, 1), (0, 1), (2, 3):
                 yield example_of(subject, Count(lo, lo + width + 1), [1.0] * met + [-1.0])
+        for width in (
+            w + off for w in subject.constants.sizes if w <= _SIZES[2] for off in (-1, 0, 1)
+        ):
+            for met in 1, 2, width + 2, width + 3:  # on either side of each bound
+                yield example_of(subject, Count(2, width + 2), [1.0] * met)
 
 
 def of_one_side(subject: Subject) -> Iterator[Example]:

@@ -1,19 +1,22 @@
 """One law's outcome: from its samples, its proof and its premises."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Collection, Sequence
 from contextlib import suppress
-from functools import cache
+from functools import cache, cached_property
 
 from attrs import evolve
 
 from ..interrupts import interruptible
 from ..semantics.definition import quantifies_by_counting
 from . import of_algebras, of_carriers, of_folds, of_orders, of_verdicts
+from .compositions import Rule, parts_of, rule_for
 from .preconditions import refuse_ill_made
 from .proofs import PROOFS, Proof, Prover
+from .remedies import causes_of, standing_claims
 from .reports import Outcome
 from .searches import Example, Finding, Searcher, leaving_no_files, replay, run
-from .subjects import NotApplicableError, Subject
+from .subjects import NotApplicableError, Subject, subject_of
 
 CATALOGUE = of_algebras.LAWS | of_folds.LAWS | of_carriers.LAWS | of_orders.LAWS | of_verdicts.LAWS
 LAWS = {name: law.statement for name, law in CATALOGUE.items()}
@@ -22,6 +25,7 @@ LAWS = {name: law.statement for name, law in CATALOGUE.items()}
 _EXACTNESS = ("sound", "complete", "commutes", "end_to_end")
 """Under `not` each direction needs the other, so these are proved together or not at all."""
 _ONLY_SAMPLED = "the solver does not take this law; a finite carrier would be tried whole"
+_FOR_ALL = "for all values"
 
 
 class Judge:
@@ -32,26 +36,101 @@ class Judge:
         self.subject, self.spelt, self.prover = subject, spelt, Prover(subject)
         self._finding = cache(lambda searcher: run(searcher(subject), seed, examples))
         self._tried = cache(self._tried_alone)
+        self._seed, self._examples = seed, examples
 
     def outcome(self, name: str) -> Outcome:
         with leaving_no_files(), interruptible():
-            outcome, proof = self._tried(name)
-            if not outcome.holds or outcome.exhaustive:
-                return outcome
-            if fault := self._beside_it(name):
-                return evolve(outcome, scope="", obstacle=fault)
-            for premise in self.premises(name) if outcome.proved else ():
-                given, own = self._tried(premise)
-                if (given.holds or given.undecided) and not given.proved:
-                    return evolve(outcome, scope="", obstacle=f"its premise `{premise}` has none")
-                proof = min(proof, own, key=lambda each: each.up_to)
-            return evolve(outcome, scope=proof.scope or "", obstacle=proof.obstacle)
+            return self._judged(name)[0]
+
+    def cause_of(self, name: str, refuted: Collection[str]) -> str:
+        """The law among these whose failure explains this one's, and has no such cause itself."""
+        connectives_fail = "commutes" in refuted and bool(
+            self._finding(CATALOGUE["commutes"].searchers[0]).fault
+        )
+        for cause in causes_of(name, self.subject, connectives_fail=connectives_fail):
+            if cause in refuted:
+                return self.cause_of(cause, refuted) or cause
+        return ""
+
+    def standing_claims(self, failed: Collection[str]) -> dict[str, str]:
+        """For each class of the user's that claims one of these laws, the line to put in it."""
+        found = standing_claims(self.subject.given, failed)
+        for at, part in enumerate(self._parts if failed else []):
+            rules = filter(None, (rule_for(self.subject.given, name) for name in failed))
+            needed = {law for rule in rules for n, laws in rule.needs if n == at for law in laws}
+            found |= part.standing_claims([law for law in needed if not part.outcome(law).ok])
+        return found
+
+    def _judged(self, name: str) -> tuple[Outcome, Proof]:
+        """With the proof that is left once its premises are taken into account."""
+        outcome, proof = self._tried(name)
+        if not outcome.holds or outcome.exhaustive:
+            return outcome, proof
+        if fault := self._beside_it(name):
+            return evolve(outcome, scope="", obstacle=fault), Proof()
+        needs_premises = outcome.proved and not proof.has_its_premises
+        for premise in self.premises(name) if needs_premises else []:
+            given, own = self._tried(premise)
+            if (given.holds or given.undecided) and not given.proved:
+                return evolve(
+                    outcome, scope="", obstacle=f"its premise `{premise}` has none"
+                ), Proof()
+            proof = min(proof, own, key=lambda each: each.up_to)
+        return evolve(outcome, scope=proof.scope or "", obstacle=proof.obstacle), proof
+
+    @cached_property
+    def _parts(self) -> list["Judge"]:
+        """The judges of a product's factors, or of what is in a `two_sided`."""
+        parts = parts_of(self.subject.given) if self.subject.is_as_it_is else []
+        subjects = (subject_of(part, None, None, None, None) for part in parts)
+        return [Judge(each, "subject", self._seed, self._examples) for each in subjects]
+
+    def _proof(self, name: str) -> Proof:
+        """From its parts' proofs if it has parts, and otherwise from its own members."""
+        if name not in PROOFS:
+            return Proof(obstacle=_ONLY_SAMPLED)
+        rule = rule_for(self.subject.given, name) if self._parts else None
+        composed = Proof() if rule is None else self._composed(rule)
+        if composed.scope or (rule and rule.scope):  # a count on two sides is beyond the solver
+            return composed
+        own = PROOFS[name](self.prover)
+        obstacle = own.obstacle if own.scope else composed.obstacle or own.obstacle
+        return own._replace(suspects=[*composed.suspects, *own.suspects], obstacle=obstacle)
+
+    def _composed(self, rule: Rule) -> Proof:
+        proofs = []
+        for at, laws in rule.needs:
+            part = self._parts[at]
+            for outcome, proof in map(part._judged, laws):
+                whose = f"`{outcome.law}` of {part.subject.name}"
+                if outcome.holds is False:
+                    return Proof(None, [outcome.counterexample or {}], f"{whose} is refuted")
+                if outcome.undecided or (outcome.holds and not outcome.proved):
+                    why = outcome.obstacle or outcome.reason
+                    return Proof(obstacle=why if part._parts else f"{whose} has none: {why}")
+                if outcome.proved and not outcome.exhaustive:
+                    proofs.append(proof)
+        weakest = min(
+            proofs, key=lambda each: (each.up_to, each.scope == _FOR_ALL), default=Proof(_FOR_ALL)
+        )
+        if rule.scope and weakest.up_to < math.inf:
+            return Proof(obstacle=f"that of {self._parts[0].subject.name} is only {weakest.scope}")
+        return weakest._replace(
+            scope=rule.scope or weakest.scope, suspects=(), has_its_premises=True
+        )
 
     def premises(self, name: str) -> Sequence[str]:
-        semantics = self.subject.semantics
+        semantics, premises = self.subject.semantics, CATALOGUE[name].premises
         if name == "quantifiers" and not (semantics and quantifies_by_counting(semantics)):
-            return ()  # ⊕ and ⊗ keep the verdict however they are grouped
-        return CATALOGUE[name].premises
+            premises = ["marking"]  # ⊕ and ⊗ keep the verdict however they are grouped
+        return [each for each in premises if each != "marking" or self.subject.has_marks]
+
+    def try_assumptions(self, name: str) -> None:
+        """Find out which of the claims that the law's searches rely on are false."""
+        subject = self.subject
+        for claim in CATALOGUE[name].assumes if subject.algebra and subject.semantics else []:
+            if subject.keeps(claim) and self._tried(claim)[0].holds is False:
+                subject.refuted.add(claim)
 
     def _beside_it(self, name: str) -> str | None:
         """A refuted law that its proof would rest on."""
@@ -66,6 +145,7 @@ class Judge:
     def _tried_alone(self, name: str) -> tuple[Outcome, Proof]:
         """A law applies if its first search does, and holds if each has evidence and no fault."""
         law = CATALOGUE[name]
+        self.try_assumptions(name)
         blank = Outcome(name, law.statement, name in self.subject.claims, None, subject=self.spelt)
         try:
             findings = self._findings(law.searchers[1:], [self._finding(law.searchers[0])])
@@ -73,18 +153,29 @@ class Judge:
             return evolve(blank, reason=str(reason)), Proof()
         last, skipped = findings[-1], sum(len(each.skips) for each in findings)
         tried = evolve(blank, examples=sum(each.tried for each in findings), skipped=skipped)
+        if last.fault and (broken := self._regrouping_refuted(name)):
+            return evolve(blank, reason=f"it regroups values, and `{broken}` is refuted"), Proof()
         if last.fault:
             return _refuted(tried, last), Proof()
         if last.exhaustive and not skipped and last.tried:
             scope = f"on all {last.tried} examples"
             return evolve(tried, holds=True, exhaustive=True, scope=scope), Proof(scope)
-        proof = PROOFS[name](self.prover) if name in PROOFS else Proof(obstacle=_ONLY_SAMPLED)
+        proof = self._proof(name)
         if fault := self._replayed(law.searchers, proof.suspects) or self._at_scale(name, proof):
             return _refuted(tried, fault), Proof()
         doubt = next(filter(None, (each.doubt for each in findings)), None)
         if doubt and not (proof.scope and tried.examples):  # a proof of no example is no evidence
             return evolve(tried, reason=doubt, undecided=True), Proof()
         return evolve(tried, holds=True, scope=proof.scope or "", obstacle=proof.obstacle), proof
+
+    def _regrouping_refuted(self, name: str) -> str | None:
+        """A refuted law without which a fast form need not equal the plain one."""
+        laws = (
+            causes_of(name, self.subject, connectives_fail=False)
+            if name.startswith("bulk_")
+            else []
+        )
+        return next((each for each in laws if self._tried(each)[0].holds is False), None)
 
     def _findings(self, searchers: Sequence[Searcher], so_far: list[Finding]) -> list[Finding]:
         """Up to the first fault."""

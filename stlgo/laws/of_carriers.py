@@ -7,14 +7,28 @@ from typing import NamedTuple
 from hypothesis import strategies as st
 
 from ..algebra import Count, Semiring, laws
-from ..algebra.carriers import carrier_order, close, declared_carrier, margins
-from ..algebra.claims import algebra_claims
+from ..algebra.carriers import carrier_order, close, declared_carrier, margins, numerically_below
 from ..algebra.protocols import has_negation
 from .counts import corners, drawn, in_every_layer
 from .crowds import near_constants, of_one_side, shrinker
 from .replay import brief_text
 from .searches import Law, Search
 from .subjects import NotApplicableError, Subject
+
+
+def order_of(subject: Subject) -> Callable[[object, object], bool]:
+    """The order on its values. That of ⊕ is none unless ⊕ is idempotent, whatever it claims."""
+    algebra = subject.need_semantics().algebra
+    is_declared = getattr(declared_carrier(algebra), "below", None)
+    return (
+        carrier_order(algebra)
+        if is_declared or subject.keeps("add_idempotent")
+        else numerically_below
+    )
+
+
+ORDER_CLAIMS = ("add_idempotent", "simple")
+"""The claims that give an algebra its order, and that order its ends."""
 
 
 class Extent(NamedTuple):
@@ -28,11 +42,11 @@ class Extent(NamedTuple):
 
 def extent_of(subject: Subject) -> Extent:
     algebra = subject.need_semantics().algebra
-    declared, has_ends = declared_carrier(algebra), "simple" in algebra_claims(algebra)
+    declared, has_ends = declared_carrier(algebra), subject.keeps("simple")
     return Extent(
         algebra,
         declared.members if declared else None,
-        carrier_order(algebra) if has_ends else None,
+        order_of(subject) if has_ends else None,
     )
 
 
@@ -88,6 +102,9 @@ def _of_connectives(subject: Subject) -> Search:
 
 LAWS = {
     "closed": Law(
-        "a readout gives a value of the algebra", *in_every_layer(_of_readouts), _of_connectives
+        "a readout gives a value of the algebra",
+        *in_every_layer(_of_readouts),
+        _of_connectives,
+        assumes=ORDER_CLAIMS,
     )
 }

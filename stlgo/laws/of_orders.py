@@ -8,14 +8,15 @@ from typing import TypeAlias, cast
 from hypothesis import strategies as st
 
 from ..algebra import Aggregator, Count, laws
-from ..algebra.carriers import carrier_order, margins, state_order
+from ..algebra.carriers import margins, state_order
 from ..instances import maximum
 from .comparing import Relation, Sides, Skip, SkippedError, mismatch, narrows
 from .counts import ORDINARY_SIZES, corners, drawn, in_every_layer
 from .crowds import falls
+from .of_carriers import ORDER_CLAIMS, order_of
 from .of_folds import PREMISES
 from .searches import Example, Law, Search, Searcher
-from .subjects import Subject
+from .subjects import NotApplicableError, Subject, counts_by_default
 
 _HAIR, _THICK_HAIR = 1e-90, 1e-80
 
@@ -42,8 +43,14 @@ def _readout(f: Aggregator[object], low: list[object], high: list[object]) -> Or
 
 def _under_a_rise(law: Callable[..., Ordered], bounded: bool | None) -> tuple[Searcher, ...]:
     def search(subject: Subject) -> Search:
-        semantics = subject.need_semantics()
-        below = subject.carrier.below or carrier_order(semantics.algebra)
+        below = subject.carrier.below or order_of(subject)
+        is_by_coefficients = law is not _operator and counts_by_default(
+            subject.semantics, subject.layer
+        )
+        if is_by_coefficients and "add_idempotent" in subject.refuted:
+            raise NotApplicableError(
+                "the order of its states rests on `add_idempotent`, which is refuted"
+            )
 
         def fault(count: Count, margins: list[float], raised: list[float]) -> str | None:
             low, high = subject.labelled(margins), subject.labelled(raised)
@@ -93,18 +100,26 @@ def _continuous(subject: Subject) -> Search:
 
 LAWS = {
     "monotone_fold": Law(
-        "higher neighbours give a higher state", *_under_a_rise(_fold, bounded=None)
+        "higher neighbours give a higher state",
+        *_under_a_rise(_fold, bounded=None),
+        assumes=ORDER_CLAIMS,
     ),
     "monotone_readout": Law(
-        "a higher state gives a higher value, on [k,inf]", *_under_a_rise(_readout, bounded=False)
+        "a higher state gives a higher value, on [k,inf]",
+        *_under_a_rise(_readout, bounded=False),
+        assumes=ORDER_CLAIMS,
     ),
     "monotone": Law(
         "Theorem 1: higher neighbours give a higher value, on [k,inf]",
         *_under_a_rise(_operator, bounded=False),
         premises=PREMISES,
+        assumes=ORDER_CLAIMS,
     ),
     "monotone_bounded": Law(
-        "the same under an upper bound", *_under_a_rise(_operator, bounded=True), premises=PREMISES
+        "the same under an upper bound",
+        *_under_a_rise(_operator, bounded=True),
+        premises=PREMISES,
+        assumes=ORDER_CLAIMS,
     ),
     "continuous": Law(
         "no jump when a neighbour crosses the threshold", *in_every_layer(_continuous)

@@ -2,7 +2,7 @@
 
 import math
 import operator
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
 from itertools import chain
@@ -12,24 +12,26 @@ import numpy as np
 from hypothesis import strategies as st
 
 from ..algebra import Count, fold, laws
+from ..algebra.aggregators import Every, Some
 from ..algebra.counting import Polynomial
 from ..algebra.protocols import has_negation
 from ..algebra.records import leaves
 from ..instances import boolean, satisfied
-from ..logic import Local, Trace
+from ..logic import AgentId, EvaluationError, Local, Trace
 from ..logic.text import formula_from
 from ..long_integers import brief_repr
 from ..results import evaluated
 from ..semantics.subformulas import Plan
-from .comparing import mismatch
+from .comparing import Skip, SkippedError, mismatch
 from .counts import corners, drawn, example_of, in_every_layer
 from .crowds import near_constants, shrinker, suspects
+from .of_carriers import ORDER_CLAIMS
 from .of_folds import PREMISES
 from .replay import brief_text
 from .scales import QUANTIFIERS, at_scale
 from .searches import Example, Law, Search, Searcher
 from .strategies import formulas, margins, traces
-from .subjects import LAYERS, NotApplicableError, Subject
+from .subjects import LAYERS, SAMPLES, NotApplicableError, Subject, marked
 
 Direction: TypeAlias = Callable[[bool, bool], laws.Below[bool]]
 """`laws.sound` or `laws.complete`."""
@@ -106,7 +108,12 @@ def _of_formulas(law: Direction) -> Searcher:
 
         def fault(formula: str, trace: Trace) -> str | None:
             plan = Plan(formula_from(formula))
-            result = evaluated(plan, trace, semantics, engine="plain")
+            try:
+                result = evaluated(plan, trace, semantics, engine="plain")
+            except EvaluationError:
+                if subject.refuted:  # such a claim may have let a formula in that has no value
+                    raise SkippedError(Skip.PREMISE) from None
+                raise
             truths = np.ma.filled(evaluated(plan, trace, boolean()).verdicts, False)
             for at, verdict in np.ndenumerate(np.ma.filled(result.verdicts, False)):
                 if not _keeps(law, verdict, truths[at]):
@@ -144,26 +151,73 @@ def _of_margins(fault: Callable[[Subject, list[float]], str | None], at_least: i
     return search
 
 
-def _first_wrong(sides: dict[str, laws.Equal[bool]]) -> str | None:
-    for name, pair in sides.items():
-        if bool(pair.left) != pair.right:
-            return f"{name} gets the verdict {pair.left}, but is {pair.right}"
-    return None
+def _wrong_verdict(
+    subject: Subject, member: str, operands: Sequence[object], result: object
+) -> str:
+    """An operator's operands and result, each with its verdict."""
+
+    def told(value: object) -> str:
+        status = "satisfied" if subject.need_semantics().verdict(value) else "violated"
+        return f"{brief_text(value)} ({status})"
+
+    of_operands = f" of {' and '.join(map(told, operands))}" if operands else ""
+    return f"{member}{of_operands} is {told(result)}"
 
 
 def _quantifiers(subject: Subject, margins: list[float]) -> str | None:
-    semantics = subject.need_semantics()
-    values = subject.labelled(margins)
-    exists, forall = laws.quantifiers(semantics.algebra, semantics.verdict, values)
-    return _first_wrong({"`exists`": exists, "`forall`": forall})
+    semantics, values = subject.need_semantics(), subject.labelled(margins)
+    s = semantics.algebra
+    exists, forall = laws.quantifiers(s, semantics.verdict, values)
+    for name, sides, fold_of in ("`exists`", exists, Some(s)), ("`forall`", forall, Every(s)):
+        if bool(sides.left) != sides.right:
+            return _wrong_verdict(subject, name, values, fold(fold_of, values))
+    return None
 
 
 def _connectives(subject: Subject, margins: list[float]) -> str | None:
     semantics = subject.need_semantics()
-    a, b, *_ = subject.labelled(margins)
-    sides = laws.homomorphism(semantics.algebra, semantics.verdict, a, b)
-    label = laws.Equal(semantics.verdict(a), satisfied(margins[0]))
-    return _first_wrong({"the first predicate": label} | {f"`{op}`": sides[op] for op in sides})
+    s, (a, b, *_) = semantics.algebra, subject.labelled(margins)
+    if bool(semantics.verdict(a)) != satisfied(margins[0]):
+        return _wrong_verdict(subject, f"the label of the margin {margins[0]}", [], a)
+    cases = {
+        "true": ("`one`", [], s.one),
+        "false": ("`zero`", [], s.zero),
+        "or": ("`add`", [a, b], s.add(a, b)),
+        "and": ("`mul`", [a, b], s.mul(a, b)),
+    }
+    if has_negation(s):
+        cases["not"] = "`neg`", [a], s.neg(a)
+    for word, sides in laws.homomorphism(s, semantics.verdict, a, b).items():
+        if bool(sides.left) != sides.right:
+            return f"`{word}` gets the wrong verdict: {_wrong_verdict(subject, *cases[word])}"
+    return None
+
+
+def _marking(subject: Subject) -> Search:
+    semantics = subject.need_semantics()
+    if not subject.has_marks:
+        raise NotApplicableError("it has no `mark`")
+
+    def fault(margin: float, samples: list[tuple[AgentId, int]]) -> str | None:
+        algebra = semantics.algebra
+        for value in semantics.label(margin), algebra.one if satisfied(margin) else algebra.zero:
+            after = marked(semantics, value, samples)
+            sides = laws.marking(semantics.verdict, value, after)
+            if bool(sides.left) != bool(sides.right):
+                return _wrong_verdict(subject, "`mark`", [value], after)
+        return None
+
+    sizes = [
+        0,
+        1,
+        1000,
+        10**6,
+        10**9,
+        *(k + j for k in subject.constants.sizes for j in (-1, 0, 1)),
+    ]
+    places = [*((0, k) for k in sizes), *((k, 0) for k in sizes), ("ant", 0)]
+    near = ({"margin": r, "samples": [place]} for place in places for r in (1.0, -1.0, 0.0, -0.0))
+    return Search(fault, st.fixed_dictionaries({"margin": margins(), "samples": SAMPLES}), near)
 
 
 def _bulk_equals_scalar(subject: Subject, margins: list[float]) -> str | None:
@@ -189,43 +243,51 @@ _quantifies_exactly = (
     each[LAYERS.index("quantifier")] for each in (_counts_soundly, _counts_completely)
 )
 
+_PREMISES = (*PREMISES, "marking")
+
 LAWS = {
     "bulk_labels": Law(
         "labels and verdicts of whole signals equal the scalar ones",
         _of_margins(_bulk_equals_scalar, at_least=1),
     ),
+    "marking": Law("a mark keeps the verdict", _marking),
     "sound": Law(
         "Proposition 1: what is reported satisfied is satisfied",
         *_counts_soundly,
         _judges_soundly,
-        premises=PREMISES,
+        premises=_PREMISES,
+        assumes=ORDER_CLAIMS,
         at_scale=[_sound_at_scale],
     ),
     "complete": Law(
         "Proposition 1: what is satisfied is reported so",
         *_counts_completely,
         _judges_completely,
-        premises=PREMISES,
+        premises=_PREMISES,
+        assumes=ORDER_CLAIMS,
         at_scale=[_complete_at_scale],
     ),
     "quantifiers": Law(
         "Lemma 1: exists and forall keep the threshold",
         _of_margins(_quantifiers, at_least=0),
         *_quantifies_exactly,
-        premises=PREMISES,
+        premises=_PREMISES,
+        assumes=ORDER_CLAIMS,
         at_scale=[at_scale(operator.eq, QUANTIFIERS)],
     ),
     "commutes": Law(
         "the verdict is a homomorphism: each operator commutes with it",
         _of_margins(_connectives, at_least=2),
         *_exactly,
-        premises=PREMISES,
+        premises=_PREMISES,
+        assumes=ORDER_CLAIMS,
         at_scale=[_sound_at_scale, _complete_at_scale],
     ),
     "end_to_end": Law(
         "Theorem 2: every formula gets its Boolean verdict",
         *_exactly,
-        premises=PREMISES,
+        premises=_PREMISES,
+        assumes=ORDER_CLAIMS,
         at_scale=[_sound_at_scale, _complete_at_scale],
     ),
 }

@@ -13,13 +13,14 @@ from .replay import shown, source
 from .searches import Example
 
 _ABOUT_PROOFS = (
-    "A proof takes numbers as reals, with infinities and a signed zero. Rounding is sampled, "
-    "and tried on folds of a million values."
+    "A proof takes numbers as reals, with infinities and a signed zero, and ids as whole numbers. "
+    "Rounding is sampled, and tried on folds of a million values."
 )
 
 
 _ON_VERDICTS = ("sound", "complete", "commutes", "end_to_end")
-_WIDTH = 92
+_WIDTH, _MOST_OBSTACLES = 92, 3
+_MORE = "For every law, use -v, or report.text(every_counterexample=True); for one, report[law]."
 
 
 class _PickledByName:
@@ -60,6 +61,8 @@ class Outcome(_PickledByName):
     """If it is proved, for what."""
     obstacle: str = ""
     """If it only held, or is not proved for every count: why, and what would allow a proof."""
+    cause: str = ""
+    """If it is refuted: another refuted law that explains it, and is the one to mend."""
 
     @property
     def proved(self) -> bool:
@@ -118,6 +121,8 @@ class Report(_PickledByName):
     outcomes: Mapping[str, Outcome]
     forms: Mapping[str, Form] = field(factory=dict)
     """How each member runs on whole signals, and which line keeps it from a faster form."""
+    claims: Mapping[str, str] = field(factory=dict)
+    """For each class that claims too much, by its name, the line of claims that would stand."""
 
     @property
     def ok(self) -> bool:
@@ -176,7 +181,7 @@ class Report(_PickledByName):
             }
             told = (f"{kind}: {', '.join(names)}" for kind, names in kinds.items() if names)
             return f"{self.subject}: claimed, but {'; '.join(told)}."
-        claimed = [each for each in self if each.claimed and each.holds]
+        claimed = [o for o in self if o.claimed and o.holds and not o.law.startswith("bulk_")]
         proved = sum(each.proved for each in claimed)
         caveat = f" {proved} of {len(claimed)} are proved." if proved else ""
         caveat += " Sampling is evidence, not proof." if proved < len(claimed) else ""
@@ -185,23 +190,50 @@ class Report(_PickledByName):
         return f"{self.subject}: every claimed law held.{caveat}"
 
     def text(self, *, every_counterexample: bool = False) -> str:
-        """The answer; the counterexamples to claimed laws and to exactness; and all the laws."""
-        refuted = sorted(
-            (o for o in self if o.holds is False), key=lambda o: o.law not in _ON_VERDICTS
-        )
-        told = [
-            o for o in refuted if o.claimed or o.law in _ON_VERDICTS[:2] or every_counterexample
+        """The answer, a counterexample for each cause of a failure, and what to do.
+
+        With `every_counterexample` it has those of all laws, claimed or not; each law's outcome;
+        and how each member runs on whole signals.
+        """
+        refuted = [o for o in self if o.holds is False]
+        refuted.sort(key=lambda o: o.law not in _ON_VERDICTS)
+        if every_counterexample:
+            by_reason = {o.reason: str(o) for o in reversed(refuted)}  # laws may share a search
+            rows = "\n".join([*self._groups(), *self._notes])
+            return "\n\n".join([self.conclusion, *reversed(by_reason.values()), *self._fixes, rows])
+        told = [o for o in refuted if o.claimed or o.law in _ON_VERDICTS[:2]]
+        causes = map(self._with_its_effects, dict.fromkeys(o.cause or o.law for o in told))
+        undecided = (str(o) for o in self.failures if o.undecided)
+        ending = "\n".join([*self._few_proved(), *self._unproved(), _MORE])
+        return "\n\n".join([self.conclusion, *causes, *undecided, *self._fixes, ending])
+
+    def _with_its_effects(self, law: str) -> str:
+        effects = [
+            o.law for o in self if o.cause == law and (o.claimed or o.law in _ON_VERDICTS[:2])
         ]
-        by_reason: dict[str, str] = {}  # laws that share a search share its counterexample
-        for o in told:
-            by_reason.setdefault(o.reason, str(o))
-        rows = list(self._groups())
-        if len(told) < len(refuted):
-            rows.append(
-                "Only a claimed law has to hold. For the others' counterexamples, use -v or "
-                "report[law]."
-            )
-        return "\n\n".join([self.conclusion, *by_reason.values(), "\n".join([*rows, *self._notes])])
+        return (
+            f"{self[law]}\n    With it fall: {', '.join(effects)}." if effects else str(self[law])
+        )
+
+    @property
+    def _fixes(self) -> list[str]:
+        lines = [f"in {owner}, write\n    {line}" for owner, line in self.claims.items()]
+        return ["Mend these, or claim only what stands: " + "\nand ".join(lines)] if lines else []
+
+    def _few_proved(self) -> Iterator[str]:
+        """The claimed laws that are proved, by name, if they fit on a line."""
+        names = ", ".join(o.law for o in self if o.claimed and o.proved)
+        if names and len(names) < _WIDTH:
+            yield f"Proved: {names}."
+
+    def _unproved(self) -> Iterator[str]:
+        """The claimed laws that could have had a proof, with what stood in its way."""
+        by_obstacle = defaultdict[str, list[str]](list)
+        for o in self:
+            if o.claimed and o.limit and not o.law.startswith("bulk_") and self.ok:
+                by_obstacle[o.limit].append(o.law)
+        for limit, laws in list(by_obstacle.items())[:_MOST_OBSTACLES]:
+            yield f"{', '.join(laws)}: {limit}"
 
     def _groups(self) -> Iterator[str]:
         """The laws with one outcome, together."""
@@ -240,6 +272,8 @@ class Report(_PickledByName):
 
         table = f"<table>{''.join(map(row, self))}</table>"
         forms = "".join(f"<p>{escape(line)}</p>" for line in self._notes)
+        fixes = "".join(f"<pre>{escape(each)}</pre>" for each in self._fixes)
         first = next((o for o in self if o.holds is False and o.law in _ON_VERDICTS), None)
         example = f"<pre>{escape(str(first))}</pre>" if first else ""
-        return f"<p><b>{escape(self.conclusion)}</b></p>{example}{table}{forms}"
+        every_law = f"<details><summary>every law</summary>{table}{forms}</details>"
+        return f"<p><b>{escape(self.conclusion)}</b></p>{example}{fixes}{every_law}"

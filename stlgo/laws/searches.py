@@ -79,10 +79,13 @@ class Law:
         *searchers: Searcher,
         premises: Sequence[str] = (),
         at_scale: Sequence[Searcher] = (),
+        assumes: Sequence[str] = (),
     ) -> None:
         self.statement, self.searchers = statement, searchers
         self.premises = premises
         """The laws without which no proof of it stands."""
+        self.assumes = assumes
+        """The claims of the algebra that its searches rely on, unless they are refuted."""
         self.at_scale = at_scale
         """Searches that fold by doubling, and so need those premises too."""
 

@@ -1,9 +1,9 @@
 """What is being checked, in one shape whatever was handed in."""
 
 import math
-from collections.abc import Callable, Sequence, Set
+from collections.abc import Callable, Iterable, Sequence, Set
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, partial
 from inspect import signature
 from itertools import cycle, islice
 from typing import Any, Literal, TypeAlias, TypeVar, cast
@@ -22,18 +22,20 @@ from ..algebra import (
 )
 from ..algebra.aggregators import as_aggregator
 from ..algebra.carriers import declared_carrier, margins, state_order
-from ..algebra.claims import EXACT, algebra_claims, own_claims
+from ..algebra.claims import COMMUTATIVE_SEMIRING, EXACT, algebra_claims, own_claims
 from ..algebra.edges import lift_edge, sees_weights
 from ..algebra.errors import NoNegationError, require_algebra
 from ..algebra.protocols import has_negation
+from ..algebra.sides import Twist
 from ..engine.arrays.semantics import ArraySemantics
-from ..engine.arrays.values.labelling import overrides
+from ..engine.arrays.values.labelling import marks, overrides
 from ..instances import Robustness
-from ..logic import StlgoError
+from ..instances.edges import EdgeAware
+from ..logic import AgentId, StlgoError
 from ..semantics import Semantics, layered
 from ..semantics.definition import quantifies_by_counting
 from ..semantics.folds import PLACES, Folds, Place, folds_of
-from ..semantics.layering import Family
+from ..semantics.layering import Family, Layered, Refolded
 from .constants import Constants
 
 K = TypeVar("K")
@@ -47,6 +49,9 @@ _OF_EVERY_ACCUMULATOR = _OF_EVERY_MONOID | {"fold_commutative"}
 _OF_EVERY_AGGREGATOR = _OF_EVERY_ACCUMULATOR | {"order_independent", "closed", "bulk_fold"}
 _OF_EVERY_SEMANTICS = _OF_EVERY_AGGREGATOR | {"bulk_algebra", "bulk_labels"}
 _FOLLOW_FROM_EXACT = {"end_to_end", "quantifiers", "commutes"}
+_REGROUPING = {"add_associative", "mul_associative", "add_identity", "mul_identity"}
+SAMPLES = st.lists(st.tuples(st.integers(0, 3), st.integers(0, 3)), max_size=2)
+"""The agents and steps that one predicate reads. They are few, so that witnesses overlap."""
 
 
 class NotApplicableError(Exception):
@@ -74,10 +79,24 @@ class Subject:
     """The semantics whose values it takes, if it is an accumulator."""
     has_own_values: bool = False
     """Whether the carrier was declared or handed in, and is not what labels lead to."""
+    given: object = None
+    """What was handed in."""
+    is_as_it_is: bool = False
+    """Whether it came with no values, equality or count of the user's to check it by."""
+    refuted: set[str] = field(factory=set)
+    """Those of its algebra's claims that have been found false. Nothing may rest on them."""
     weights: list[float] = field(factory=lambda: [1.0], init=False)
     """Those of the example at hand, along edges."""
     _found: dict[object, object] = field(factory=dict, init=False)
     _made: dict[Count, Aggregator[object]] = field(factory=dict, init=False)
+
+    def keeps(self, law: str) -> bool:
+        """Whether the algebra of its values claims the law, and has not been found to break it."""
+        return law in algebra_claims(self.need_semantics().algebra) and law not in self.refuted
+
+    @property
+    def has_marks(self) -> bool:
+        return self.semantics is not None and marks(self.semantics)
 
     def need_algebra(self) -> Semiring[object]:
         if self.algebra is None:
@@ -108,7 +127,12 @@ class Subject:
     def values_near_constants(self) -> list[object]:
         values: list[object] = []
         with suppress(Exception):  # as above
-            values += map(self.need_semantics().label, self.constants.margins)
+            semantics = self.need_semantics()
+            values += map(semantics.label, self.constants.margins)
+            for size in self.constants.sizes:
+                near = [[(0, size)], [(0, size + 1)], [(size, 0)], [(size + 1, 0)]]
+                if self.has_marks:
+                    values += (marked(semantics, semantics.label(1.0), each) for each in near)
         return values
 
     def remembered(self, find: Callable[["Subject"], K]) -> K:
@@ -220,9 +244,25 @@ def subject_of(
     over: Semantics[K] | None,
 ) -> Subject:
     """The arguments are those of `check`."""
-    name = getattr(given, "__name__", type(given).__name__)
-    if isinstance(given, type) and not _takes_arguments(given):
+    named = given.func if isinstance(given, partial) else given
+    name = getattr(named, "__name__", type(named).__name__)
+    if isinstance(given, type):
+        given = given if _takes_arguments(given) else given()
+    elif isinstance(given, partial) and _is_complete(given):
         given = given()
+    is_as_it_is = values is None and equal is None and count is None
+    subject = _prepared(given, name, values, equal, count, over)
+    return evolve(subject, given=given, is_as_it_is=is_as_it_is)
+
+
+def _prepared(
+    given: object,
+    name: str,
+    values: Values[K] | None,
+    equal: Callable[[K, K], bool] | None,
+    count: Count | None,
+    over: Semantics[K] | None,
+) -> Subject:
     base = cast(Semantics[object], over or Robustness())  # cast: see Subject
 
     def carrier(known: Carrier[object] | None) -> Carrier[object]:
@@ -239,7 +279,8 @@ def subject_of(
     match given:
         case Semantics(name=name, algebra=algebra):
             require_algebra(algebra)
-            claims = _OF_EVERY_SEMANTICS | own_claims(given) | algebra_claims(algebra)
+            claims = _implied_claims(given) | own_claims(given) | algebra_claims(algebra)
+            claims |= {"marking"} if marks(given) and claims & EXACT else set()
             claims |= _FOLLOW_FROM_EXACT if claims >= EXACT else set()
             known = carrier(_values_of(given))
             is_own = values is not None or declared_carrier(algebra) is not None
@@ -248,7 +289,8 @@ def subject_of(
             )
         case Semiring():
             truths = Carrier[object]([False, True]) if type(given.zero) is bool else None
-            claims = frozenset({"bulk_algebra", *algebra_claims(given)})
+            claims = frozenset(algebra_claims(given))
+            claims |= {"bulk_algebra"} if claims >= _REGROUPING else set()
             return Subject(name, claims, carrier(declared_carrier(given) or truths), given)
         case Accumulator() if not isinstance(given, (type, Readout)):
             return Subject(
@@ -269,6 +311,29 @@ def subject_of(
     return Subject(name, claims, carrier(_values_of(base)), semantics=semantics, count=count)
 
 
+def _implied_claims(semantics: Semantics[object]) -> frozenset[str]:
+    """What every semantics has to keep, but for what needs a law that its algebra gives up."""
+    algebra, claims = semantics.algebra, _OF_EVERY_SEMANTICS
+    counted_in = algebra.inner if isinstance(algebra, Twist) else algebra
+    is_a_semiring = algebra_claims(counted_in) >= COMMUTATIVE_SEMIRING - {"semimodule"}
+    if counts_by_default(semantics, "neighbours") and not is_a_semiring:
+        claims -= _OF_EVERY_AGGREGATOR
+    return claims if algebra_claims(algebra) >= _REGROUPING else claims - {"bulk_algebra", "closed"}
+
+
+def counts_by_default(semantics: Semantics[object] | None, layer: Layer) -> bool:
+    """Whether the layer has the count that the algebra gives, with no accumulator of its own."""
+    if semantics is None or layer not in ("neighbours", "agents"):
+        return False
+    if type(semantics) is Layered:
+        own = semantics.graph_layer if layer == "neighbours" else semantics.agent_layer
+        lender = own or semantics.base
+        return isinstance(lender, Semantics) and counts_by_default(lender, layer)
+    if type(semantics) is Refolded or type(semantics) is EdgeAware:
+        return counts_by_default(semantics.base, layer)
+    return not (overrides(semantics, "neighbours") or overrides(semantics, layer))
+
+
 def _takes_arguments(kind: type) -> bool:
     """An aggregator's class is called with the count, if it takes anything at all."""
     parameters = signature(kind).parameters.values()
@@ -276,6 +341,15 @@ def _takes_arguments(kind: type) -> bool:
         return bool(parameters)
     is_counting = hasattr(kind, "lift") or hasattr(kind, "read")
     return is_counting and any(each.default is each.empty for each in parameters)
+
+
+def _is_complete(given: Callable[..., object]) -> bool:
+    """Whether a `partial` needs no count, and so makes a semantics or an algebra as it is."""
+    try:
+        signature(given).bind()
+    except TypeError:
+        return False
+    return True
 
 
 def _family(given: object, name: str, count: Count | None) -> tuple[Family[object], Count | None]:
@@ -298,12 +372,21 @@ def _family(given: object, name: str, count: Count | None) -> tuple[Family[objec
     return given, count
 
 
+def marked(semantics: Semantics[K], value: K, samples: Iterable[tuple[AgentId, int]]) -> K:
+    """A predicate's value, once it is told of each agent and step that it has read."""
+    for agent, step in samples:
+        value = semantics.mark(value, agent, step)
+    return value
+
+
 def _values_of(semantics: Semantics[object]) -> Carrier[object]:
     """The algebra's own carrier; or else the values that small formulas can have."""
     algebra = semantics.algebra
     if declared := declared_carrier(algebra):
         return declared
     atoms = margins().map(semantics.label) | st.sampled_from([algebra.zero, algebra.one])
+    if marks(semantics):
+        atoms = st.builds(partial(marked, semantics), atoms, SAMPLES)
     negated = [atoms.map(algebra.neg)] if has_negation(algebra) else []
     joined = (st.builds(operation, atoms, atoms) for operation in (algebra.add, algebra.mul))
     return Carrier(st.one_of(atoms, *joined, *negated))

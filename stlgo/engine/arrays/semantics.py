@@ -13,12 +13,14 @@ from stlgo.algebra.claims import algebra_claims
 from stlgo.algebra.duals import Dual, DualDeMorgan
 from stlgo.algebra.errors import require_algebra
 from stlgo.algebra.products import ProductDeMorgan, ProductSemiring
+from stlgo.algebra.sides import Twist
 from stlgo.instances import Booleans, MinMax
 from stlgo.logic import EvaluationError
 from stlgo.semantics import Semantics
 from stlgo.semantics.folds import Place
 from stlgo.semantics.operations import Operations
 from stlgo.semantics.pairing import ProductSemantics
+from stlgo.semantics.sides import TwoSided
 from stlgo.semantics.weighing import Weighing
 
 from .. import reporting
@@ -38,7 +40,7 @@ from .values.monoids import ArrayMonoid, B, CompilableMonoid
 from .values.packing import storage_for
 from .values.selections import SELECTIONS, SelectingAlgebra
 from .values.storage import MARGINS, Objects
-from .values.tuned_algebras import ALGEBRAS, DualAlgebra, PairAlgebra
+from .values.tuned_algebras import ALGEBRAS, DualAlgebra, PairAlgebra, TwistAlgebra
 
 K = TypeVar("K")
 T = TypeVar("T")
@@ -126,8 +128,8 @@ class ArraySemantics(Generic[K]):
     @property
     def stretches_compose(self) -> bool:
         """Whether `stretches` is a monoid that gives the definition of until."""
-        is_semiring = algebra_claims(self.algebra.algebra) >= {"distributive", "mul_commutative"}
-        return is_semiring and self.operations.until_is_algebraic
+        needed = {"distributive", "annihilation", "mul_commutative"}
+        return algebra_claims(self.algebra.algebra) >= needed and self.operations.until_is_algebraic
 
     @cached_property
     def until(self) -> UntilByDefinition:
@@ -244,6 +246,8 @@ def array_algebra(
         halves = zip((given.first, given.second), _halves(semantics), strict=True)
         first, second = (array_algebra(half, deriver, own) for half, own in halves)
         return PairAlgebra(algebra, first, second)
+    if type(algebra) is Twist:
+        return TwistAlgebra(given, array_algebra(given.inner, deriver, _one_side(semantics)))
     if type(algebra) in (Dual, DualDeMorgan):
         return DualAlgebra(algebra, array_algebra(given.inner, deriver, semantics))
     require_algebra(algebra)
@@ -275,6 +279,13 @@ def _halves(semantics: Semantics[Any] | Sources[Any] | None) -> list[Any]:
         Sources(label and partial(_half, label, at), unknown and unknown[at], is_marked)
         for at in (0, 1)
     ]
+
+
+def _one_side(semantics: Semantics[Any] | Sources[Any] | None) -> Any:
+    """Any: the semantics, or the sources, of either side of a `Twist`."""
+    if isinstance(semantics, Semantics) and type(own := unwrapped(semantics)) is TwoSided:
+        return own.base
+    return _halves(semantics)[0]
 
 
 def _half(label: Callable[[float], tuple[K, K]], at: int, margin: float) -> K:

@@ -150,7 +150,12 @@ class Arrays(Generic[K]):
         if forms.stretches_compose:
             found = until(self.algebra, forms.stretches, *ahead, span)
         else:
-            found = forms.until(*ahead, None, span, steps)
+            # An absent step is left out. As ⊥ it might still count: ⊥ need not annihilate here.
+            absent = self.scope(p.sort).absent
+            if absent is not None:
+                absent = absent[::-1] if span.past else absent
+                absent = padded(absent, np.zeros(1, bool), len(ahead[0]))
+            found = forms.until(*ahead, absent, span, steps)
         return SignalArray(found[::-1] if span.past else found[:steps], p.sort)
 
     def _until_by_own_folds(self, p: SignalArray, q: SignalArray, when: f.Temporal) -> SignalArray:

@@ -43,7 +43,8 @@ class Members(Generic[K]):
         own = unwrapped(self.semantics)
         if marks(own):
             raise UntraceableError(
-                "`mark` makes each value its own; leave it out", defined_at(own.mark)
+                "`mark` makes each value its own; differentiate a semantics with none",
+                defined_at(own.mark),
             )
         sources, refusal = Sources(own.label, own.unknown), None
         for finite in False, True:

@@ -16,6 +16,7 @@ import z3
 
 from ...engine.compiler.tracing import Expr, Program
 from ...engine.compiler.tracing.expressions import Kind
+from ...engine.compiler.tracing.sets import SET
 from ...truths import Term, Truth, alike, both, either, implies, no
 from .reals import Line, Pieces, Real, at_most, below, equal, identical, less, pick
 
@@ -65,6 +66,10 @@ OPERATIONS: dict[str, Callable[..., Term]] = {
     },
     **dict.fromkeys(("minimum", "imin"), lambda a, b: pick(below(a, b), a, b)),
     **dict.fromkeys(("maximum", "imax"), lambda a, b: pick(below(a, b), b, a)),
+    "union": z3.SetUnion,
+    "intersection": z3.SetIntersect,
+    "difference": z3.SetDifference,
+    "subset": z3.IsSubset,
     "satisfied": lambda x: no(x.minus),
     "short": lambda x: both(no(x.infinite), no(x.nan)) if isinstance(x, Real) else True,
 }
@@ -108,6 +113,8 @@ class Terms(Line):
         name, context = f"x{next(self._numbers)}", self.context
         if kind is float:
             return Real(self, z3.Real(name, context))
+        if kind is SET:
+            return z3.Const(name, z3.ArraySort(z3.IntSort(context), z3.BoolSort(context)))
         return z3.Bool(name, context) if kind is bool else z3.Int(name, context)
 
     def real(self, whole: Term) -> Real:
@@ -128,11 +135,21 @@ class Terms(Line):
         for x in program.steps:
             if x.op == "rank" and rank:
                 done[x] = rank(done[x.args[0]])
+            elif x.op in ("no_elements", "singleton"):
+                done[x] = self._set(x.datum, [done[arg] for arg in x.args])
             elif x.args:
                 done[x] = self._applied(x, [done[arg] for arg in x.args])
             else:
                 done[x] = inputs[x.datum] if x.op == "input" else self.known(x.value)
         return [done[x] for x in program.outputs], done[program.doubt]
+
+    def _set(self, pattern: Hashable, numbers: Sequence[Term]) -> Term:
+        """The set of one element, or with no pattern the empty set. Elements are numbered."""
+        whole = z3.IntSort(self.context)
+        if pattern is None:
+            return z3.EmptySet(whole)
+        number_of = z3.Function(f"element {pattern}", *[whole] * (len(numbers) + 1))
+        return z3.SetAdd(z3.EmptySet(whole), number_of(*numbers))
 
     def _applied(self, x: Expr, args: Sequence[Term]) -> Term:
         unknowns = [arg.op != "const" for arg in x.args]

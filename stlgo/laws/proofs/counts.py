@@ -13,17 +13,14 @@ from attrs import evolve
 
 from ...algebra import Aggregator, Count
 from ...algebra.aggregators import as_aggregator
-from ...engine.arrays.values.labelling import overrides
+from ...algebra.sides import Twist
 from ...engine.compiler.tracing import UntraceableError
 from ...engine.compiler.tracing.shapes import Scalar
-from ...instances.edges import EdgeAware
-from ...semantics import Semantics
 from ...semantics.folds import ALL_OF, PLACES
-from ...semantics.layering import Layered, Refolded
 from ...truths import both, no
 from ..searches import Example
-from ..subjects import LAYERS, Layer, NotApplicableError, Subject
-from .prover import Prover, obstacle_of
+from ..subjects import LAYERS, Layer, NotApplicableError, Subject, counts_by_default
+from .prover import OUT_OF_STEPS, Prover, obstacle_of
 from .reals import below
 from .runs import NO_RANKING, Counts, Runs, may_see_weights
 from .solving import Proof, UndecidedError
@@ -47,12 +44,22 @@ class Goal(NamedTuple):
     """The bound up to which it is worth proving count by count."""
 
     def on(self, every: Iterable[Runs]) -> Proof:
-        failing = [runs for runs in every if not self.holds(runs)]
+        """Where the induction fails, or the solver gives up on it, its models aim a search."""
+        failing, obstacle = [], NO_INVARIANT
+        for runs in every:
+            try:
+                if not self.holds(runs):
+                    failing.append(runs)
+            except UndecidedError:
+                failing.append(runs)
+                obstacle = OUT_OF_STEPS
         suspects: list[Example] = []
         for runs in failing[:3]:
+            runs.solver.start_a_proof()  # the search has a budget of its own
             with suppress(UndecidedError):
-                suspects.extend(self.faults(runs))
-        return Proof(None, suspects, NO_INVARIANT) if failing else _EVERY_COUNT
+                for suspect in self.faults(runs):
+                    suspects.append(suspect)
+        return Proof(None, suspects, obstacle) if failing else _EVERY_COUNT
 
 
 def for_all_counts(
@@ -61,7 +68,12 @@ def for_all_counts(
     """`bounded` says whether the counts have an upper bound. By default they are of both kinds."""
     subject, weakest, suspects = prover.subject, _EVERY_COUNT, list[Example]()
     for own in in_layers(subject, layers):
-        if _counts_by_default(own.semantics, own.layer) and goal.by_default().scope:
+        is_twisted = own.semantics is not None and isinstance(own.semantics.algebra, Twist)
+        if (
+            counts_by_default(own.semantics, own.layer)
+            and not is_twisted
+            and goal.by_default().scope
+        ):
             continue
         proof = _in_one_layer(prover, goal, own, bounded)
         suspects += proof.suspects
@@ -83,18 +95,6 @@ def in_layers(subject: Subject, layers: Sequence[Layer]) -> list[Subject]:
             if layer != "edges":
                 found.append(subject if layer == "neighbours" else subject.at(layer))
     return found
-
-
-def _counts_by_default(semantics: Semantics[object] | None, layer: Layer) -> bool:
-    if semantics is None or layer not in ("neighbours", "agents"):
-        return False
-    if type(semantics) is Layered:
-        own = semantics.graph_layer if layer == "neighbours" else semantics.agent_layer
-        lender = own or semantics.base
-        return isinstance(lender, Semantics) and _counts_by_default(lender, layer)
-    if type(semantics) is Refolded or type(semantics) is EdgeAware:
-        return _counts_by_default(semantics.base, layer)
-    return not (overrides(semantics, "neighbours") or overrides(semantics, layer))
 
 
 def _in_one_layer(prover: Prover, goal: Goal, subject: Subject, bounded: bool | None) -> Proof:
@@ -130,7 +130,7 @@ def _count_by_count(
     kinds: Sequence[bool],
     largest: int,
 ) -> Proof:
-    reached = largest
+    reached, suspects = largest, Proof().suspects
     for bound in range(largest + 1):
         new = [Count(bound)] if False in kinds else []
         new += [Count(lo, bound) for lo in range(bound + 1)] if True in kinds else []
@@ -141,9 +141,14 @@ def _count_by_count(
                 raise
             reached = bound - 1
             break
+        if proof.obstacle == OUT_OF_STEPS and bound > 1:
+            reached, suspects = bound - 1, proof.suspects
+            break
         if not proof.scope:
             return proof
-    return Proof(f"for counts with bounds up to {reached} or inf, and {_ANY_NUMBER}", up_to=reached)
+    return Proof(
+        f"for counts with bounds up to {reached} or inf, and {_ANY_NUMBER}", suspects, up_to=reached
+    )
 
 
 def _lemmas_apply(prover: Prover) -> Proof:

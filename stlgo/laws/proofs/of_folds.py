@@ -10,16 +10,17 @@ from ...engine.compiler.tracing import Layout, Program
 from ...engine.compiler.tracing.shapes import Record
 from ...truths import both, either, no
 from ..searches import Example
+from ..subjects import counts_by_default
 from .counts import Goal, for_all_counts
 from .of_algebras import equation, equations
 from .prover import Prover
 from .reals import identical
-from .runs import Runs, lifted, margins_in
+from .runs import Runs, crowds_like, lifted, margins_in
 from .solving import Proof
 from .values import TRUTH, are_equal
 
 SEMIRING_LAWS = sorted(COMMUTATIVE_SEMIRING - {"semimodule"})
-_LARGEST_BOUND = 2
+_LARGEST_BOUND, _LARGEST_CROWD = 2, 5000
 
 # Any: the functions that are traced take the aggregator, states and values of whatever is checked.
 
@@ -43,6 +44,9 @@ def of_states(prover: Prover, law: Callable[..., object]) -> Proof:
     subject, names = prover.subject, list(signature(law).parameters)[1:]
     if subject.monoid is not None and not isinstance(subject.monoid, Accumulator):
         return equation(prover, law)
+    is_default = counts_by_default(subject.semantics, "neighbours")
+    if is_default and not equations(prover, ["distributive"]).scope:
+        return Proof(obstacle="the default count needs `distributive`, which has none")
 
     def claim(runs: Runs) -> Program:
         return runs.trace(_law, law, gives=TRUTH, **dict.fromkeys(names, runs.layout))
@@ -51,7 +55,9 @@ def of_states(prover: Prover, law: Callable[..., object]) -> Proof:
         return _is_associative(runs) if len(names) == 3 else _holds(runs, claim(runs), names)
 
     def faults(runs: Runs) -> Iterator[Example]:
-        return _faults(runs, claim(runs), names, (subject.semantics or subject.base).label)
+        label = (subject.semantics or subject.base).label
+        yield from _faults(runs, claim(runs), names, label)
+        yield from _long_faults(runs, claim(runs), names, label)
 
     # Polynomials over a commutative semiring are a commutative monoid.
     by_default = partial(equations, prover, SEMIRING_LAWS)
@@ -112,3 +118,25 @@ def _faults(
         if model := runs.smallest(start.hi, *given, either(doubt, no(truth))):
             values = {name: list(map(label, margins_in(model, members[name]))) for name in names}
             yield runs.example(model, start, everyone) | values
+
+
+def _long_faults(
+    runs: Runs, claim: Program, names: Sequence[str], label: Callable[[float], object]
+) -> Iterator[Example]:
+    """The same, with crowds like the states on which the induction fails."""
+    invariant = runs.invariant
+    runs.solver.forget()
+    first, is_run = runs.any_run()
+    chosen, conditions = {}, [is_run, runs.has_the_count(first)]
+    for name in names:
+        run, is_own = runs.any_run()
+        chosen[name] = run = run._replace(lo=first.lo, hi=first.hi)
+        conditions += [is_own, invariant.of(run.leaves), run.n > 0, run.n < _LARGEST_CROWD]
+    (truth,), doubt = runs.on(claim, first, **{name: run.state for name, run in chosen.items()})
+    size = sum((run.n for run in chosen.values()), first.hi)
+    if model := runs.smallest(size, *conditions, either(doubt, no(truth))):
+        for crowds in zip(
+            *(crowds_like(runs, model, run) for run in chosen.values()), strict=False
+        ):
+            values = {name: list(map(label, own)) for name, own in zip(names, crowds, strict=True)}
+            yield runs.example(model, first, []) | values

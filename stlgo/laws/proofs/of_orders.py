@@ -2,20 +2,21 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial, reduce
+from itertools import islice, product
 from typing import Any
 
 from ...algebra.carriers import declared_carrier, state_order
-from ...algebra.claims import algebra_claims
-from ...engine.compiler.tracing.shapes import Scalar, Shape, Union
+from ...engine.compiler.tracing.shapes import Scalar, Sets, Shape, Union
+from ...instances import maximum
 from ...truths import Term, Truth, both, either, implies, no
 from ..searches import Example
-from .arithmetic import value_in
+from .arithmetic import OPERATIONS
 from .counts import Goal, for_all_counts
 from .of_algebras import equations
 from .of_folds import SEMIRING_LAWS
 from .prover import Prover
 from .reals import at_most, below, equal
-from .runs import Member, Run, Runs, margins_in
+from .runs import Member, Run, Runs, crowds_like, margins_in
 from .solving import Invariant, Proof, Step, pieces
 from .values import TRUTH
 
@@ -57,7 +58,7 @@ def monotone(prover: Prover, part: str, bounded: bool | None) -> Proof:
     def by_default() -> Proof:
         """On [k,inf] the default count is made of ⊕ and ⊗, which keep the order of ⊕."""
         subject = prover.subject
-        if bounded or subject.carrier.below or "add_idempotent" not in subject.claims:
+        if bounded or subject.carrier.below or not subject.keeps("add_idempotent"):
             return Proof()
         proof = equations(prover, [*SEMIRING_LAWS, "add_idempotent"])
         return (
@@ -110,7 +111,7 @@ def _is_below(prover: Prover, a: Sequence[Term], b: Sequence[Term]) -> Truth:
     values, algebra = prover.values, prover.subject.need_semantics().algebra
     if own := prover.subject.carrier.below or getattr(declared_carrier(algebra), "below", None):
         order = values.trace(_as_truth, own, names="ab", gives=TRUTH)
-    elif "add_idempotent" in algebra_claims(algebra):
+    elif prover.subject.keeps("add_idempotent"):
         order = values.trace(_absorbed, algebra, names="ab", gives=TRUTH)
     else:
         return _fieldwise(values.shape, a, b)
@@ -122,6 +123,8 @@ def _fieldwise(shape: Shape, a: Sequence[Term], b: Sequence[Term]) -> Truth:
     """a ≤ b in every field, as numbers."""
 
     def of_part(guard: Truth, part: Shape, x: Sequence[Term], y: Sequence[Term]) -> Truth:
+        if isinstance(part, Sets):
+            return implies(guard, OPERATIONS["subset"](x[0], y[0]))
         if isinstance(part, Scalar):
             return implies(guard, (below if part.kind is bool else at_most)(x[0], y[0]))
         return implies(guard, equal(x[0], y[0])) if isinstance(part, Union) else True
@@ -202,9 +205,8 @@ def _short_faults(runs: Runs, claim: Claim) -> Iterator[Example]:
 def _long_faults(runs: Runs, claim: Claim) -> Iterator[Example]:
     """Crowds for which the induction fails: the states need not be walked to."""
     low, high, related = _any_in_order(runs)
-    if model := runs.smallest(
-        low.n + low.hi, related, low.n < _LARGEST_CROWD, no(claim(low, high))
-    ):
-        n, before, after = (int(value_in(model, each)) for each in (low.n, low.c, high.c))
-        margins, raised = ([1.0] * c + [-1.0] * (n - c) for c in sorted((before, after)))
-        yield runs.example(model, low, []) | {"margins": margins, "raised": raised}
+    for model in runs.several(low, related, low.n < _LARGEST_CROWD, no(claim(low, high))):
+        crowds = (islice(crowds_like(runs, model, run), 0, None, 2) for run in (low, high))
+        for before, after in product(*crowds):
+            raised = list(map(maximum, before, after))
+            yield runs.example(model, low, []) | {"margins": before, "raised": raised}

@@ -1,24 +1,25 @@
 """Proofs of the premises of Theorem 2: the verdict is a homomorphism, and each count is exact."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from functools import cache, partial
 from itertools import chain
 from typing import Any
 
 from ...algebra import Count, laws
+from ...algebra.carriers import declared_carrier
 from ...algebra.protocols import has_negation
 from ...engine.compiler.tracing.shapes import REAL
 from ...instances import satisfied
 from ...logic import Trace
 from ...truths import Truth, both, differ, either, no
-from ..of_carriers import extent_of, is_a_value
+from ..of_carriers import ORDER_CLAIMS, extent_of, is_a_value
 from ..searches import Example
 from ..subjects import LAYERS, Layer
 from .arithmetic import value_in
 from .counts import Goal, for_all_counts, in_layers
-from .of_algebras import OUTSIDE, REACHABLE
+from .of_algebras import OUTSIDE, REACHABLE, equations
 from .prover import Prover
-from .runs import Member, Run, Runs, margins_in
+from .runs import Member, Run, Runs, crowds_like, margins_in, margins_near
 from .solving import Proof, Step
 from .values import TRUTH, are_equal
 
@@ -50,11 +51,32 @@ def connectives(prover: Prover, with_negation: bool = True) -> Proof:
         obstacle = "the solver cannot see that a label has its margin's verdict; use `satisfied`"
         return Proof(None, [{"margins": [value_in(model, margin)] * 2}], obstacle)
     given = semantics, semantics.algebra, with_negation
-    claim = values.trace(_is_a_homomorphism, *given, names="ab", gives=TRUTH)
+    claim = values.claim(_is_a_homomorphism, *given, names="ab")
     if values.holds(claim, "ab", reachable=True):
         return Proof(REACHABLE)
     found = values.breaking_margins(claim, "ab")
     return Proof(None, [{"margins": found}] if found else [], OUTSIDE)
+
+
+def _keeps_the_verdict(semantics: Any, value: Any, agent: int, step: int) -> bool:
+    marked = semantics.mark(value, agent, step)
+    return are_equal(None, laws.marking(semantics.verdict, value, marked))
+
+
+def marking(prover: Prover) -> Proof:
+    """No mark changes the verdict of any value."""
+    values, solver = prover.values, prover.solver
+    claim = values.trace_marking(partial(_keeps_the_verdict, prover.subject.semantics), TRUTH)
+    values.any()
+    solver.forget()
+    (value, is_value), (sample, is_a_sample) = values.any(), values.any_sample()
+    (truth,), doubt = solver.run(claim, value=value, **sample)
+    model = solver.example(is_value, is_a_sample, either(doubt, no(truth)))
+    if model is None:
+        return Proof(REACHABLE) if values.is_closed else Proof(obstacle=OUTSIDE)
+    where = tuple(value_in(model, each) for (each,) in sample.values())
+    margins = [1.0, -1.0, *margins_near(model, value)]
+    return Proof(None, [{"margin": each, "samples": [where]} for each in margins], OUTSIDE)
 
 
 def counting(prover: Prover, layers: Sequence[Layer] = LAYERS) -> Proof:
@@ -101,17 +123,28 @@ def quantifiers(prover: Prover) -> Proof:
     return Proof("for any number of agents")
 
 
+def _is_closed_by_its_laws(prover: Prover) -> bool:
+    """With no carrier declared, to be a value is only to keep the laws that speak of ⊥ and ⊤."""
+    subject, values = prover.subject, prover.values
+    if subject.has_own_values or declared_carrier(subject.need_semantics().algebra):
+        return False
+    needed = ["add_identity", "mul_identity"]
+    if subject.keeps("simple"):
+        needed += ORDER_CLAIMS
+    return bool(equations(prover, needed).scope and values.invariant and values.is_closed)
+
+
 def closed(prover: Prover) -> Proof:
     """Labels and connectives give values of the algebra, and so does each readout."""
     subject, values = prover.subject, prover.values
-    claim = values.trace(is_a_value, subject.remembered(extent_of), names=["value"], gives=TRUTH)
-    if not values.holds(claim, ["value"], reachable=True):
-        found = values.breaking_margins(claim, ["value"])
+    claim = cache(lambda: values.claim(is_a_value, subject.remembered(extent_of), names=["value"]))
+    if not (_is_closed_by_its_laws(prover) or values.holds(claim(), ["value"], reachable=True)):
+        found = values.breaking_margins(claim(), ["value"])
         return Proof(None, [{"margins": found}] if found else [], OUTSIDE)
 
     def leaves(runs: Runs, run: Run) -> Truth:
         value, doubt = runs.on(runs.read, run)
-        (truth,), unsure = runs.solver.run(claim, value=value)
+        truth, unsure = claim()(value=value)
         return both(runs.has_the_count(run), either(doubt, unsure, no(truth)))
 
     def holds(runs: Runs) -> bool:
@@ -202,14 +235,12 @@ def _short_faults(runs: Runs, faults: Sequence[Fault]) -> Iterator[Example]:
 
 
 def _long_faults(runs: Runs, faults: Sequence[Fault]) -> Iterator[Example]:
-    """Crowds for which one step of the induction fails: the state need not be walked to."""
-    invariant = runs.invariant
-    runs.solver.forget()
-    run, is_run = runs.any_run()
-    known = both(is_run, invariant.of(run.leaves), run.n < _LONGEST_RUN)
+    """Crowds like the states in which the induction fails, which need not be walked to."""
     for fault in faults:
-        if model := runs.smallest(run.n + run.hi, known, fault(run)):
-            n, c = (int(value_in(model, each)) for each in (run.n, run.c))
-            met, unmet = [1.0] * c, [-1.0] * (n - c)
-            for margins in met + unmet, unmet + met:
+        invariant = runs.invariant
+        runs.solver.forget()
+        run, is_run = runs.any_run()
+        known = both(is_run, invariant.of(run.leaves), run.n < _LONGEST_RUN, fault(run))
+        for model in runs.several(run, known):
+            for margins in crowds_like(runs, model, run):
                 yield runs.example(model, run, []) | {"margins": margins}

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable, Sequence
-from functools import cache, cached_property
+from contextlib import suppress
+from functools import cache, cached_property, reduce
 from operator import eq
 from typing import Any
 
@@ -13,17 +14,27 @@ from ...engine.arrays.values.labelling import marks
 from ...engine.arrays.values.packing import storage_for
 from ...engine.compiler.carriers import Sources
 from ...engine.compiler.deriving import Deriver
-from ...engine.compiler.tracing import Program, Tracer, UntraceableError
+from ...engine.compiler.tracing import Layout, Program, Tracer, UntraceableError
 from ...engine.compiler.tracing.expressions import LIMIT
-from ...engine.compiler.tracing.shapes import Margin, MisfitError, Shape, shape_of_all
+from ...engine.compiler.tracing.sets import as_frozenset
+from ...engine.compiler.tracing.shapes import (
+    REAL,
+    Margin,
+    MisfitError,
+    Shape,
+    joined,
+    shape_of_all,
+    with_any_sets,
+)
 from ...engine.compiler.tracing.views import unviewed
 from ..searches import some_values
 from ..subjects import NotApplicableError, Subject
 from .runs import Counts, Invariants, Runs
 from .solving import Proof, Solver, UndecidedError
-from .values import TRUTH, Origins, Values
+from .values import SAMPLE, TRUTH, Origins, Values
 
 OUT_OF_STEPS = "the solver ran out of steps; it does best with min, max, + and comparisons"
+_MOST_ROUNDS = 6
 
 # Any: the functions that are traced take the members and values of whatever is checked.
 
@@ -49,7 +60,9 @@ class Prover:
 
     def __init__(self, subject: Subject) -> None:
         self.subject, self.solver = subject, Solver()
-        self.tracer = Tracer(follows_constructors=True, stand_ins=_WITHOUT_ROUNDING)
+        self.tracer = Tracer(
+            follows_constructors=True, stand_ins={**_WITHOUT_ROUNDING, frozenset: as_frozenset}
+        )
         self.attempt = cache(self._attempted)
         """attempt(how, *given) is how(self, *given), tried once."""
         self._invariants: Invariants = {}
@@ -79,14 +92,37 @@ class Prover:
             return Margin()
         semantics, algebra = subject.semantics, subject.forms.operations.algebra
         if marks(semantics):
-            raise UntraceableError("`mark` makes each value its own; leave it out")
+            return self._shape_with_sets()
         storage = subject.forms.storage
         if storage.layout is None:
             sources = Sources(semantics.label, semantics.unknown)
             storage = storage_for(algebra, sources, Deriver("numpy"))
         if storage.layout is None:
+            with suppress(UntraceableError, MisfitError):
+                return self._shape_with_sets()
             raise storage.why_untraced
         return storage.layout.shape
+
+    def _shape_with_sets(self) -> Shape:
+        """The narrowest shape that the labels have, and that `mark` and the algebra keep to."""
+        semantics, trace = self.subject.need_semantics(), self.tracer.trace
+        algebra, unknown = semantics.algebra, semantics.unknown
+        constants = (
+            [algebra.zero, algebra.one] if unknown is None else [algebra.zero, algebra.one, unknown]
+        )
+        shape = joined(shape_of_all(constants), trace(semantics.label, margin=REAL).layout.shape)
+        for _ in range(_MOST_ROUNDS):
+            before = shape = with_any_sets(shape)
+            value = Layout(shape)
+            programs = [
+                trace(op, gives=None, finite=False, **dict.fromkeys(names, value))
+                for op, names in operations_of(algebra)
+            ]
+            programs.append(trace(semantics.mark, gives=None, finite=False, value=value, **SAMPLE))
+            shape = reduce(joined, (each.layout.shape for each in programs), shape)
+            if shape == before:
+                return shape
+        raise UntraceableError("its values grow without end; keep to a record of numbers and sets")
 
     def reachable(self, *, with_unknown: bool) -> Values:
         semantics = self.subject.semantics or self.subject.base
@@ -94,7 +130,8 @@ class Prover:
         constants = [algebra.zero, algebra.one]
         if with_unknown and unknown is not None:
             constants.append(unknown)
-        origins = Origins(self.shape, constants, semantics.label, operations_of(algebra))
+        mark = semantics.mark if marks(semantics) else None
+        origins = Origins(self.shape, constants, semantics.label, operations_of(algebra), mark)
         return Values(self.solver, self.tracer, origins)
 
     @cached_property
@@ -112,7 +149,7 @@ class Prover:
         ends = [structure.zero, structure.one] if subject.algebra else [structure.empty]
         samples = [*ends, *(subject.carrier.members or some_values(subject.carrier.strategy()))]
         samples = [each for each in samples if type(each) is not int or abs(each) < LIMIT]
-        shape = shape_of_all(samples)
+        shape = shape_of_all(samples) if subject.carrier.members else _shape_of_samples(samples)
         operations = operations_of(structure) if subject.algebra else [(structure.combine, "ab")]
         is_shared = subject.semantics and self.shape.kinds == shape.kinds
         label = subject.semantics.label if subject.semantics and is_shared else None
@@ -130,6 +167,11 @@ class Prover:
     def _violation(self) -> Program:
         verdict = self.subject.need_semantics().verdict
         return self.values.trace(_denied, verdict, names=["value"], gives=TRUTH)
+
+
+def _shape_of_samples(samples: Sequence[object]) -> Shape:
+    """Where one of them has a frozen set, any set may stand."""
+    return reduce(joined, (with_any_sets(shape_of_all([each])) for each in samples))
 
 
 def obstacle_of(error: Exception) -> str:

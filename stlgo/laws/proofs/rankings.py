@@ -157,3 +157,8 @@ def rank(
                 solver.facts.append(implies(is_deeper, below(low.value, high.value)))
     solver.ranks.append(new)
     return r
+
+
+def ranked_values(solver: Solver) -> list[Real]:
+    """Each r(k) that the present question speaks of."""
+    return [each.value for each in cast(list[_Rank], solver.ranks)]  # cast: as in `rank`

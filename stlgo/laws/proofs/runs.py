@@ -22,13 +22,13 @@ from ...engine.compiler.tracing.symbols import Symbol
 from ...engine.compiler.tracing.views import unviewed, view
 from ...truths import Term, Truth, both, differ, either, implies, no
 from .arithmetic import OPERATIONS, value_in
-from .rankings import abstracted, rank
+from .rankings import abstracted, rank, ranked_values
 from .reals import Real, below, identical, pick
 from .solving import Invariant, Step, pieces
 from .values import TRUTH, Values
 
 NO_RANKING = "it has no ranking"
-_MOST_ROUNDS = 9
+_MOST_ROUNDS, _MOST_MODELS, _MOST_MARGINS = 9, 3, 3
 
 # Any: the functions that are traced take the aggregator, states and values of whatever is checked.
 
@@ -294,6 +294,15 @@ class Runs:
         smaller = (self.solver.example(*conditions, size <= most) for most in (10, 300, 5000))
         return next(filter(None, smaller), model)
 
+    def several(self, run: Run, *conditions: Truth) -> Iterator[Term]:
+        """Small models whose runs differ in their sizes. The first may be of no real run."""
+        sizes, others = run[:4], list[Truth]()
+        for _ in range(_MOST_MODELS):
+            if (model := self.smallest(run.n + run.hi, *conditions, *others)) is None:
+                return
+            yield model
+            others.append(either(*(x != model.eval(x, model_completion=True) for x in sizes[2:])))
+
     def example(self, model: Term, run: Run, members: Sequence[Member]) -> dict[str, object]:
         """The count, and along edges the members' weights."""
         lo, hi = int(value_in(model, run.lo)), value_in(model, run.hi)
@@ -301,6 +310,25 @@ class Runs:
         if not (self.counts.along_edges and members):
             return {"count": count}
         return {"count": count, "weights": [value_in(model, each.weight) for each in members]}
+
+
+def margins_near(model: Term, leaves: Sequence[Term]) -> list[float]:
+    """The real numbers among these leaves, each once."""
+    return list(dict.fromkeys(value_in(model, each) for each in leaves if isinstance(each, Real)))
+
+
+def crowds_like(runs: Runs, model: Term, run: Run) -> Iterator[list[float]]:
+    """Margins that may lead to the model's run: as many, and as many of them satisfied.
+
+    Their sizes are 1, and then those of the numbers in its state and of their shares.
+    """
+    n, c = (int(value_in(model, each)) for each in (run.n, run.c))
+    found = margins_near(model, [*run.state, *ranked_values(runs.solver)])
+    sizes = [abs(x) / share for x in found[:_MOST_MARGINS] for share in (1, max(c, 1), max(n, 1))]
+    for size in dict.fromkeys([1.0, *sizes]):
+        met, unmet = [size] * c, [-size] * (n - c)
+        yield met + unmet
+        yield unmet + met
 
 
 def margins_in(model: Term, members: Sequence[Member]) -> list[float]:

@@ -6,7 +6,9 @@ from typing import NamedTuple
 
 import z3
 
-from ...engine.compiler.tracing.shapes import Record, Shape, Union
+from ...engine.compiler.tracing import Layout, Program
+from ...engine.compiler.tracing.expressions import FALSE
+from ...engine.compiler.tracing.shapes import Record, Sets, Shape, Union, expression_of
 from ...truths import Term, Truth, both, no
 from .arithmetic import Terms, variables, well_formed
 
@@ -26,6 +28,8 @@ class Proof(NamedTuple):
     """Why it is not proved, or not for every count; and what would help."""
     up_to: float = math.inf
     """The largest bound of a count that it covers."""
+    has_its_premises: bool = False
+    """Whether all that it rests on has been proved with it."""
 
 
 class UndecidedError(Exception):
@@ -64,6 +68,11 @@ class Solver(Terms):
             raise UndecidedError
         return answer
 
+    def known_leaf(self, leaf: object) -> Term:
+        """The term of a number or of a frozen set."""
+        known = expression_of(leaf)
+        return self.run(Program(Layout(Sets()), (known,), FALSE))[0][0]
+
     def term(self, truth: Truth) -> Term:
         return z3.BoolVal(truth, self.context) if isinstance(truth, bool) else truth
 
@@ -89,6 +98,8 @@ class Solver(Terms):
         `others` are all other leaves that the steps mention.
         """
         now = [self.horizon, *variables(leaves)]
+        if any(map(z3.is_array, variables(others))):  # that search does not take sets
+            return False
         reached = z3.Function("reached", *(x.sort() for x in now), z3.BoolSort(self.context))
         solver = z3.SolverFor("HORN", ctx=self.context)
         for step in *steps, bad:

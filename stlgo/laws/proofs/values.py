@@ -5,10 +5,11 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
 from itertools import permutations
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 from ...algebra.laws import Equal
 from ...engine.compiler.tracing import Layout, Program, Tracer
+from ...engine.compiler.tracing.sets import Element
 from ...engine.compiler.tracing.shapes import REAL, Scalar, Shape, Union, Verdict
 from ...truths import Term, Truth, both, either, implies, no
 from ..comparing import Sides
@@ -18,6 +19,11 @@ from .solving import Invariant, Solver, Step, pieces
 
 TRUTH = Layout(Verdict())
 _MOST_CONSTANTS = 12
+SAMPLE = {"agent": Element(), "step": Element()}
+"""The arguments of `mark` after the value."""
+
+Claim: TypeAlias = Callable[..., tuple[Truth, Truth]]
+"""From the leaves of some values, by name: whether it is true of them, and the doubt."""
 
 # Any: the functions below are traced, on the values of whatever is being checked.
 
@@ -35,6 +41,7 @@ class Origins(NamedTuple):
     label: Callable[[float], object] | None
     operations: Sequence[tuple[Callable[..., object], str]]
     """Each with a letter for each of its operands."""
+    mark: Callable[..., object] | None = None
 
 
 class Values:
@@ -71,6 +78,27 @@ class Values:
             function, *known, gives=gives, finite=self.layout.is_finite, **takes
         )
 
+    def claim(self, test: Callable[..., object], *known: object, names: Sequence[str]) -> Claim:
+        """That test(*known, *values) is true."""
+        program = self.trace(test, *known, names=names, gives=TRUTH)
+
+        def of_leaves(**values: Sequence[Term]) -> tuple[Truth, Truth]:
+            (truth,), doubt = self.solver.run(program, **values)
+            return truth, doubt
+
+        return of_leaves
+
+    def trace_marking(self, function: Callable[..., object], gives: Layout) -> Program:
+        """function(value, agent, step)"""
+        return self.tracer.trace(
+            function, gives=gives, finite=self.layout.is_finite, value=self.layout, **SAMPLE
+        )
+
+    def any_sample(self) -> tuple[dict[str, list[Term]], Truth]:
+        """Any agent and step, and what makes them so."""
+        agent, step = self.solver.unknown(int), self.solver.unknown(int)
+        return {"agent": [agent], "step": [step]}, step >= 0
+
     @cached_property
     def label(self) -> Program | None:
         label, finite = self.origins.label, self.layout.is_finite
@@ -93,7 +121,7 @@ class Values:
         solver, origins, steps = self.solver, self.origins, []
         solver.forget()
         (a, is_a), (b, is_b) = solver.value(self.shape), solver.value(self.shape)
-        known = ([solver.known(x) for x in self.leaves_of(each)] for each in origins.constants)
+        known = map(self.known, origins.constants)
         steps.append(
             Step(both(is_a, either(*(both(*map(identical, a, each)) for each in known))), [], a)
         )
@@ -101,22 +129,31 @@ class Values:
             _, leaves, is_margin, doubt = self.labelled()
             steps.append(Step(both(is_margin, no(doubt)), [], leaves))
         doubts = [both(is_margin, doubt)] if self.label else []
-        for program, names in zip(
-            self._operations, (n for _, n in origins.operations), strict=True
-        ):
+        for program, names in zip(self.operations, (n for _, n in origins.operations), strict=True):
             leaves, doubt = solver.run(program, a=a, b=b)
             steps.append(Step(both(is_a, is_b, no(doubt)), [a, b][: len(names)], leaves))
             doubts.append(both(is_a, is_b, doubt))
+        if origins.mark:
+            sample, is_a_sample = self.any_sample()
+            leaves, doubt = solver.run(
+                self.trace_marking(origins.mark, self.layout), value=a, **sample
+            )
+            steps.append(Step(both(is_a, is_a_sample, no(doubt)), [a], leaves))
+            doubts.append(both(is_a, is_a_sample, doubt))
         found = Invariant(solver, a, list(self.guesses(self.shape, a)), steps)
         # Under a doubt a member may give anything, such as a value of another type.
         self.is_closed = not solver.example(found.of(a), found.of(b), either(*doubts))
         return found
 
     @cached_property
-    def _operations(self) -> list[Program]:
+    def operations(self) -> list[Program]:
         return [
             self.trace(op, names=names, gives=self.layout) for op, names in self.origins.operations
         ]
+
+    def known(self, value: object) -> list[Term]:
+        """The leaves of a constant."""
+        return [self.solver.known_leaf(each) for each in self.shape.split(value)]
 
     def leaves_of(self, value: object) -> list[float]:
         return [x for x in self.shape.split(value) if isinstance(x, (int, float))]
@@ -131,11 +168,7 @@ class Values:
             return list(self.bounds_only)
         given = [x for each in self.origins.constants for x in self.leaves_of(each)]
         traced = [
-            x.value
-            for p in (self.label, *self._operations)
-            if p
-            for x in p.steps
-            if x.op == "const"
+            x.value for p in (self.label, *self.operations) if p for x in p.steps if x.op == "const"
         ]
         numbers = (x for x in (0, *given, *traced) if not isinstance(x, bool) and math.isfinite(x))
         return list(dict.fromkeys(numbers))[:_MOST_CONSTANTS]
@@ -166,28 +199,28 @@ class Values:
             return not self.solver.example(is_value, no(bound(leaves[0])))
         return False
 
-    def holds(self, claim: Program, names: Sequence[str], *, reachable: bool) -> bool:
+    def holds(self, claim: Claim, names: Sequence[str], *, reachable: bool) -> bool:
         """Whether the claim is true of all values; or of all that can be reached."""
         if reachable and not (self.invariant and self.is_closed):
             return False
         self.solver.forget()
         chosen = {name: self.any(reachable=reachable) for name in names}
-        (truth,), doubt = self.solver.run(claim, **{name: each[0] for name, each in chosen.items()})
+        truth, doubt = claim(**{name: each[0] for name, each in chosen.items()})
         return not self.solver.example(
             *(each[1] for each in chosen.values()), either(doubt, no(truth))
         )
 
-    def breaking_margins(self, claim: Program, names: Sequence[str]) -> list[float] | None:
+    def breaking_margins(self, claim: Claim, names: Sequence[str]) -> list[float] | None:
         """Margins whose labels break the claim."""
         self.solver.forget()
         chosen = {name: self.labelled() for name in names}
-        (truth,), doubt = self.solver.run(claim, **{name: each[1] for name, each in chosen.items()})
+        truth, doubt = claim(**{name: each[1] for name, each in chosen.items()})
         model = self.solver.example(
             *(each[2] for each in chosen.values()), either(doubt, no(truth))
         )
         return model and [value_in(model, each[0]) for each in chosen.values()]
 
-    def breaking_numbers(self, claim: Program, names: Sequence[str]) -> list[object] | None:
+    def breaking_numbers(self, claim: Claim, names: Sequence[str]) -> list[object] | None:
         """Numbers that break it, between the least and the greatest of the constants."""
         self.solver.forget()
         known = sorted(self.leaves_of(each)[0] for each in self.origins.constants)
@@ -197,7 +230,7 @@ class Values:
             both(is_value, at_most(least, x), at_most(x, most))
             for (x,), is_value in chosen.values()
         )
-        (truth,), doubt = self.solver.run(claim, **{name: each[0] for name, each in chosen.items()})
+        truth, doubt = claim(**{name: each[0] for name, each in chosen.items()})
         model = self.solver.example(*within, either(doubt, no(truth)))
         return model and [self.value_of(model, each[0]) for each in chosen.values()]
 

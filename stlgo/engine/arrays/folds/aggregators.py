@@ -8,8 +8,10 @@ import numpy as np
 
 from stlgo import instances
 from stlgo.algebra import Aggregator, AtLeast, Between, Semiring
+from stlgo.algebra.counting import AtLeastOnBothSides
 from stlgo.algebra.mapping import MappedInput, MappedOutput
 from stlgo.algebra.products import ProductAccumulator, ProductAggregator, ProductReadout
+from stlgo.algebra.sides import Twist
 from stlgo.engine import reporting
 from stlgo.engine.broken_laws import broken_by_fold
 from stlgo.engine.compiler.backends import DoubtError, on_numpy
@@ -27,7 +29,7 @@ from ..values.algebras import ArrayAlgebra
 from ..values.keys import KEYS
 from ..values.records import objects, structured
 from ..values.storage import layout_of
-from ..values.tuned_algebras import MINMAX, PairAlgebra
+from ..values.tuned_algebras import MINMAX, PairAlgebra, TwistAlgebra
 from . import summaries
 from .groups import Groups
 from .summaries import Ranked, TunedState
@@ -241,9 +243,12 @@ class _Fastest(Generic[K]):
         accumulator: Any = self.aggregator.accumulator  # Any: it is told by its exact type
         readout: Any = self.aggregator.readout
         kinds = type(accumulator), type(readout)
-        is_between = kinds == (instances.Largest, instances.CriticalNeighbour) or (
-            kinds == (AtLeast, Between) and accumulator.algebra is readout.algebra
-        )
+        if kinds == (AtLeastOnBothSides, Between):
+            is_between = readout.algebra == Twist(accumulator.counting.algebra)
+        elif kinds == (AtLeast, Between):
+            is_between = accumulator.algebra is readout.algebra
+        else:
+            is_between = kinds == (instances.Largest, instances.CriticalNeighbour)
         summary = self._summary(accumulator) if is_between else None
         return summary if isinstance(summary, Ranked) else None
 
@@ -280,6 +285,9 @@ class _Fastest(Generic[K]):
         source: Any = storage
         if kind is instances.Largest:
             return Ranked(MINMAX, accumulator.depth, source)
+        if kind is AtLeastOnBothSides and isinstance(twist := self.algebra, TwistAlgebra):
+            is_own = accumulator.counting.algebra == twist.inner.algebra
+            return summaries.on_both_sides(twist, accumulator.counting.depth) if is_own else None
         if kind is AtLeast:
             is_own = accumulator.algebra is self.algebra.algebra
             algebra = self.algebra if is_own else self.form_of(accumulator.algebra)
@@ -297,6 +305,8 @@ def depth_of(aggregator: Aggregator[K]) -> int:
     def depth(part: Any) -> int:  # Any: it is told by its type
         if isinstance(part, MappedInput):  # a dual is a subclass
             return max(map(depth, _parts(part.inner)))
+        if type(part) is AtLeastOnBothSides:
+            return depth(part.counting)
         ranked = (instances.Largest, AtLeast, PoissonBinomial, SoftLargest)
         return int(part.depth) if type(part) in ranked else 0
 

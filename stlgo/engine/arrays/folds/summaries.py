@@ -18,6 +18,7 @@ from ..values.algebras import ArrayAlgebra
 from ..values.chains import ChainAlgebra
 from ..values.keys import KEYS
 from ..values.storage import MARGINS, Storage, layout_of
+from ..values.tuned_algebras import TwistAlgebra
 from .groups import Groups
 from .traced import TracedStates
 
@@ -151,6 +152,13 @@ def chances(depth: int, source: Storage[float]) -> Ranked[float]:
     """The tails of the count's distribution."""
     ranked = Ranked(ArrayAlgebra(NoisyOr(), MARGINS), depth, source)
     ranked.at_least = lambda matrix, depth: selections.tails(matrix, depth).__getitem__
+    return ranked
+
+
+def on_both_sides(algebra: TwistAlgebra[K, Any], depth: int) -> Ranked[K]:
+    """The count of values that have two sides. Any: K is a pair of those."""
+    ranked = Ranked(algebra, depth, algebra.storage)
+    ranked.at_least = algebra.at_least_on_both_sides
     return ranked
 
 

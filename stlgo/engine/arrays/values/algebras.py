@@ -75,6 +75,16 @@ class ArrayAlgebra(Generic[K]):
             )
         return terms.__getitem__
 
+    def all_but(self, matrix: np.ndarray, most: int) -> Callable[[int], np.ndarray]:
+        """The coefficient of xᵏ in each column's ∏ (r + ⊤x), for 0 ≤ k ≤ most < len(matrix)."""
+        terms = padded(matrix[:0], self.one, 1)
+        for values in matrix:
+            kept, shared = self.mul(terms, values), len(terms) - 1
+            terms = np.concatenate(
+                [kept[:1], self.add(kept[1:], terms[:shared]), terms[shared:most]]
+            )
+        return terms.__getitem__
+
 
 class DerivedAlgebra(ArrayAlgebra[K]):
     """Each member in the form that is derived from it."""

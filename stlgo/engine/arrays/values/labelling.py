@@ -10,11 +10,12 @@ from stlgo.engine.compiler.backends.on_numpy import flip_negatives
 from stlgo.engine.compiler.deriving import Deriver
 from stlgo.instances import Robustness
 from stlgo.instances.edges import EdgeAware
-from stlgo.instances.witness_sets import Coupled
+from stlgo.instances.witness_sets import Coupled, Implicants
 from stlgo.logic import EvaluationError
 from stlgo.semantics import Semantics
 from stlgo.semantics.layering import Derived, Layered, Refolded
 from stlgo.semantics.pairing import ProductSemantics
+from stlgo.semantics.sides import TwoSided
 from stlgo.semantics.tuples import FlatSemantics
 
 from ..declared import PROVIDERS
@@ -23,7 +24,7 @@ from .elementwise import Elementwise
 from .keys import KEYS
 from .records import structured
 from .storage import MARGINS, OnlyTruths
-from .tuned_algebras import PairAlgebra
+from .tuned_algebras import PairAlgebra, TwistAlgebra
 
 K = TypeVar("K")
 
@@ -41,6 +42,7 @@ def unwrapped(semantics: Semantics[K]) -> Semantics[K]:
         Refolded,
         EdgeAware,
         Coupled,
+        Implicants,
     ):
         semantics = semantics.base
     return semantics
@@ -52,6 +54,8 @@ def marks(semantics: Semantics[Any]) -> bool:
         return marks(own.inner)
     if type(own) is ProductSemantics:
         return marks(own.first) or marks(own.second)
+    if type(own) is TwoSided or (isinstance(own, Derived) and type(own).mark is Derived.mark):
+        return marks(own.base)
     return overrides(own, "mark")
 
 
@@ -134,7 +138,29 @@ class _PairLabelling(Labelling[K]):
         return self.first.inconclusive(values["first"])
 
 
+class _SidesLabelling(Labelling[K]):
+    """Both sides in the form that the base has."""
+
+    def __init__(self, semantics: Semantics[K], algebra: ArrayAlgebra[K], deriver: Deriver) -> None:
+        super().__init__(semantics, algebra, deriver)
+        assert isinstance(semantics, TwoSided)
+        assert isinstance(algebra, TwistAlgebra)
+        self.base = labelling(semantics.base, algebra.inner, deriver)
+
+    def label(self, margins: np.ndarray) -> np.ndarray:
+        return structured({"pro": self.base.label(margins), "con": self.base.label(-margins)})
+
+    def verdict(self, values: np.ndarray) -> np.ndarray:
+        return self.base.verdict(values["pro"])
+
+    def inconclusive(self, values: np.ndarray) -> np.ndarray:
+        return self.base.inconclusive(values["pro"])
+
+
 def labelling(semantics: Semantics[K], algebra: ArrayAlgebra[K], deriver: Deriver) -> Labelling[K]:
     semantics = unwrapped(semantics)
+    has_sides = (type(semantics), type(algebra)) == (TwoSided, TwistAlgebra)
+    if has_sides:
+        return _SidesLabelling(semantics, algebra, deriver)
     is_pair = type(semantics) is ProductSemantics and type(algebra) is PairAlgebra
     return (_PairLabelling if is_pair else Labelling)(semantics, algebra, deriver)

@@ -103,8 +103,16 @@ class SelectingAlgebra(DerivedAlgebra[K]):
         return type(self.algebra) is instances.WitnessSets
 
     def at_least(self, matrix: np.ndarray, depth: int) -> Callable[[int], np.ndarray]:
-        if depth <= _SHALLOW:
-            return super().at_least(matrix, depth)
+        is_shallow = depth <= _SHALLOW and not self._has_sets
+        return super().at_least(matrix, depth) if is_shallow else self._selected(matrix)
+
+    def all_but(self, matrix: np.ndarray, most: int) -> Callable[[int], np.ndarray]:
+        if most <= _SHALLOW and not self._has_sets:
+            return super().all_but(matrix, most)
+        at_least = self._selected(matrix)
+        return lambda k: at_least(len(matrix) - k)
+
+    def _selected(self, matrix: np.ndarray) -> Callable[[int], np.ndarray]:
         kind, select = SELECTIONS[type(self.algebra)]
         storage = self.storage
         values = storage.unpack(matrix) if kind is object else storage.display(matrix).astype(float)

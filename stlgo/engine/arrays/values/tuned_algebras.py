@@ -6,7 +6,7 @@ from typing import Any, Generic, TypeVar, cast
 import numpy as np
 
 from stlgo import instances
-from stlgo.algebra import AlgebraError, Semiring
+from stlgo.algebra import AlgebraError, Semiring, dual
 from stlgo.engine.compiler.tracing import Layout
 from stlgo.engine.compiler.tracing.shapes import Singleton, Union
 from stlgo.engine.reporting import Form
@@ -69,6 +69,23 @@ class DualAlgebra(ArrayAlgebra[K]):
 
     def known_forms(self) -> dict[str, Form]:
         return self.inner.known_forms()
+
+
+class TwistAlgebra(PairAlgebra[K, A, A]):
+    """Two sides of one form. `con` has it upside down, and negation swaps them."""
+
+    def __init__(self, algebra: Semiring[K], inner: ArrayAlgebra[A]) -> None:
+        super().__init__(algebra, inner, DualAlgebra(dual(inner.algebra), inner))
+        self.inner = inner
+
+    def neg(self, a: np.ndarray, /) -> np.ndarray:
+        return structured({"pro": a["con"], "con": a["pro"]})
+
+    def at_least_on_both_sides(self, matrix: np.ndarray, depth: int) -> Callable[[int], np.ndarray]:
+        """As `at_least`, but as `AtLeastOnBothSides` has it: k for, or all but k − 1 against."""
+        pro = self.inner.at_least(matrix["pro"], depth)
+        con = self.inner.all_but(matrix["con"], depth - 1)
+        return lambda k: structured({"pro": pro(k), "con": con(k - 1)})
 
 
 class _BothEnds(PairAlgebra[Bounds, float, float]):

@@ -31,11 +31,11 @@ from .classes import is_handwritten, is_record, own_bases
 from .joining import join
 from .numpy_stand_ins import NUMPY_STAND_INS
 from .paths import End, current, stop
-from .shapes import MisfitError
+from .shapes import MisfitError, leaf_of
 from .short_arrays import lone_number
 from .sightings import MISSING, sightings
 from .stand_ins import STAND_INS
-from .symbols import kind_of, wrapped
+from .symbols import kind_of
 
 # Any, throughout: a member may call whatever a user's program holds.
 
@@ -143,7 +143,7 @@ def _merged(run: Callable[[], Any]) -> Any:
             shape, leaves, doubt = join(tree, views.unviewed, None)
             if not current.get().is_finite or not leaves:
                 paths.doubt(doubt)
-                return views.view(shape.build(map(wrapped, leaves)))
+                return views.view(shape.build(map(leaf_of, leaves)))
     return run()
 
 

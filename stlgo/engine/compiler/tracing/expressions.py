@@ -11,6 +11,7 @@
 | to_int to_float to_key from_key           | a key is an int in the same order as its float   |
 | short                                     | int or float: whether its size is below `LIMIT`  |
 
+Tracing for proofs also has sets: see `sets.py`.
 Tracing for gradients also keeps our `log_add`, `kept_between` and `surplus` whole.
 
 A function in `NUMPY_NAMES` whose datum is `BY_NUMPY` is NumPy's own, which may round otherwise.

@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 from .expressions import TRUE, Expr, apply
 from .paths import End, Tree, ends
-from .shapes import MisfitError, Shape, shape_of_all
-from .symbols import expression
+from .shapes import MisfitError, Shape, expression_of, shape_of_all
 
 
 class Joined(NamedTuple):
@@ -28,7 +27,7 @@ def join(
         if isinstance(tree, End):
             try:
                 if not tree.raised:
-                    return list(map(expression, chosen.split(values[id(tree)]))), tree.path.doubt
+                    return list(map(expression_of, chosen.split(values[id(tree)]))), tree.path.doubt
             except MisfitError as misfit:
                 misfits.append(misfit)
             return None, TRUE

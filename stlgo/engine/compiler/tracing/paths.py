@@ -62,6 +62,8 @@ class Exploration:
         """The objects whose `__init__` is being followed; or None, if none may be."""
         self.is_finite = False
         """A finite carrier is being tabulated, so numbers that are known must stay so."""
+        self.may_hash: dict[Expr, Callable[[], bool]] = {}
+        """The unknown numbers that a set may hold, each with a test that one is being made."""
 
 
 current = ContextVar[Exploration]("exploration")

@@ -17,6 +17,7 @@ from stlgo.algebra.records import parts, rebuild
 from .classes import has_extras, is_constant, is_record
 from .expressions import FALSE, LIMIT, Expr, Kind, apply, as_kind, named
 from .paths import UntraceableError
+from .sets import SET, SetSymbol, has_unknowns, set_expression
 from .short_arrays import LONGEST, ShortArray
 from .symbols import NUMPYS, Symbol, expression, is_numpys, kind_of, wrapped
 
@@ -137,6 +138,31 @@ class Singleton(Shape):
         return self.value
 
 
+@frozen
+class Sets(Shape):
+    """Any frozen set."""
+
+    kinds = (SET,)
+
+    def split(self, value: object) -> list[object]:
+        if not isinstance(value, frozenset):
+            raise MisfitError(f"{_described(value)} where a frozenset is kept")
+        return [value]
+
+    def build(self, leaves: Iterator[object]) -> object:
+        return next(leaves)
+
+
+def leaf_of(x: Expr) -> object:
+    """What a member sees for an expression: a symbol, or the number itself if that is known."""
+    return SetSymbol(x) if x.kind is SET else wrapped(x)
+
+
+def expression_of(leaf: object) -> Expr:
+    """The opposite of `leaf_of`."""
+    return set_expression(leaf) if isinstance(leaf, frozenset) else expression(leaf)
+
+
 @frozen(slots=False)
 class Record(Shape):
     """A record; or a list, a dictionary or a row of NumPy's, with a fixed length and keys."""
@@ -227,6 +253,8 @@ def shape_of(value: object, *, finite: bool = False) -> Shape:
         shape = Scalar(kind) if is_numpys(value) is FALSE else MaybeNumpy(kind)
         shape.split(value)
         return shape
+    if type(value) is SetSymbol or (type(value) is frozenset and has_unknowns(value)):
+        return Sets()
     if value is None or isinstance(value, Enum) or type(value) in (str, bytes, frozenset):
         return Singleton(value)
     if (given := _contents(value)) is None:
@@ -237,7 +265,11 @@ def shape_of(value: object, *, finite: bool = False) -> Shape:
 def joined(a: Shape, b: Shape) -> Shape:
     """The narrowest shape that holds the values of both. It is `a`, if that does."""
     options = list(a.options if isinstance(a, Union) else [a])
-    for new in b.options if isinstance(b, Union) else [b]:
+    added = b.options if isinstance(b, Union) else [b]
+    if Sets() in (*options, *added):
+        options = list(dict.fromkeys(map(_as_any_set, options)))
+        added = list(map(_as_any_set, added))
+    for new in added:
         for at, old in enumerate(options):
             if isinstance(old, Record) and isinstance(new, Record):
                 if _outline(old) == _outline(new):
@@ -255,6 +287,19 @@ def joined(a: Shape, b: Shape) -> Shape:
     if len(options) > _MOST_OPTIONS:
         raise MisfitError(f"values of more than {_MOST_OPTIONS} kinds")
     return options[0] if len(options) == 1 else Union(tuple(options))
+
+
+def with_any_sets(shape: Shape) -> Shape:
+    """The shape, with any frozen set wherever it has some particular one."""
+    if isinstance(shape, Union):
+        return reduce(joined, map(with_any_sets, shape.options))
+    if isinstance(shape, Record):
+        return Record(shape.kind, tuple(map(with_any_sets, shape.fields)), shape.like)
+    return _as_any_set(shape)
+
+
+def _as_any_set(shape: Shape) -> Shape:
+    return Sets() if isinstance(shape, Singleton) and type(shape.value) is frozenset else shape
 
 
 def _outline(record: Record) -> tuple[object, ...]:
@@ -290,7 +335,7 @@ class Layout(NamedTuple):
         """A value whose leaves are the inputs (name, 0), (name, 1) and so on."""
         inputs = (named((name, at), kind) for at, kind in enumerate(self.kinds))
         leaves = (apply("from_key", x) if at in self.keyed else x for at, x in enumerate(inputs))
-        return self.shape.build(map(Symbol, leaves))
+        return self.shape.build(map(leaf_of, leaves))
 
     def held(self, leaves: Sequence[Expr]) -> tuple[Expr, ...]:
         return tuple(apply("to_key", x) if at in self.keyed else x for at, x in enumerate(leaves))

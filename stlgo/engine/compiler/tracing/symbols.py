@@ -9,7 +9,7 @@ import numpy as np
 from . import arithmetic
 from .arithmetic import truth
 from .expressions import FALSE, LIMIT, TRUE, Expr, Kind, apply, as_kind, bounds, constant
-from .paths import SPELL_OUT, can_be_caught, decide, is_onlooker, printed, stop, uncaught
+from .paths import SPELL_OUT, can_be_caught, current, decide, is_onlooker, printed, stop, uncaught
 
 Number: TypeAlias = "Symbol | float"
 NUMPYS: dict[Kind, type] = {bool: np.bool_, int: np.int64, float: np.float64}
@@ -73,6 +73,12 @@ class Symbol:
         return _case_by_case(_numeric(self), "it uses a value as an index or a length")
 
     def __hash__(self) -> int:
+        if (
+            not is_onlooker()
+            and (is_allowed := current.get().may_hash.get(self.expr))
+            and is_allowed()
+        ):
+            return 0
         return hash(_case_by_case(self.expr, "it uses a value as a key, or puts it in a set"))
 
     def __float__(self) -> NoReturn:

@@ -6,7 +6,13 @@ A view lets through what has no effect, notes it among the `sightings`, and stop
 import functools
 from collections.abc import Callable, Iterable, Sequence
 from enum import Enum
-from types import BuiltinFunctionType, DynamicClassAttribute, MappingProxyType, MethodType
+from types import (
+    BuiltinFunctionType,
+    DynamicClassAttribute,
+    FunctionType,
+    MappingProxyType,
+    MethodType,
+)
 from typing import Any, NoReturn
 
 import numpy as np
@@ -17,6 +23,7 @@ from . import paths
 from .classes import has_extras, is_bare_enum, is_constant, is_handwritten, is_record
 from .paths import current, is_onlooker, stop
 from .read_only import ReadOnlyDict, ReadOnlyList
+from .sets import SetSymbol
 from .short_arrays import LONGEST, ShortArray
 from .sightings import MISSING, sightings
 from .symbols import NUMPYS, Symbol
@@ -65,7 +72,7 @@ class _SequenceView(View):
 
 
 Sequence.register(_SequenceView)  # for the patterns of `match`
-_STANDING_IN = (Symbol, View, Unviewed, ShortArray, ReadOnlyList, ReadOnlyDict)
+_STANDING_IN = (Symbol, SetSymbol, View, Unviewed, ShortArray, ReadOnlyList, ReadOnlyDict)
 
 
 def _target(view: View) -> Any:
@@ -215,6 +222,8 @@ def _attribute(target: Any, name: str) -> Any:
     if type(member) is functools.cached_property and not is_set:
         sightings.get().read(target, name, lambda: vars(target).get(name, MISSING))
         return view(member.func)(view(owner))
+    if type(member) is functools.partialmethod and type(member.func) is FunctionType and not is_set:
+        return view(functools.partial(member.func, owner, *member.args, **member.keywords))
     is_computed = _is_handwritten_on(member, "__get__") and not is_set
     hooks = ["__getattribute__"] + (["__getattr__"] if member is MISSING and not is_set else [])
     if is_computed or any(_is_handwritten_on(target, hook) for hook in hooks):
