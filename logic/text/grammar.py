@@ -14,7 +14,10 @@ from ..limits import MAX_NODES
 from .hints import hint, looks_like_a_call, on_shifting
 from .names import Names
 from .rules import Builder
-from .scanning import Piece, closing_brackets, is_word, scan
+from .scanning import Piece, closing_brackets, comes_before_a_graph, is_word, scan
+
+_OVER_GRAPHS = {"exists": "any", "forall": "all"}
+"""The paper's quantifiers over graphs, as in `in[1,2]{exists a, b}`."""
 
 
 class _RefusalError(Exception):
@@ -82,6 +85,8 @@ def _tree(text: str) -> Tree[Token]:
 
 def _token(pieces: Sequence[Piece], at: int, allowed: Container[str]) -> Token:
     kind, spelt, start, word = pieces[at]
+    if "OVER" in allowed and word in _OVER_GRAPHS and comes_before_a_graph(pieces, at):
+        return Token("OVER", _OVER_GRAPHS[word], start)
     terminal = _terminals().get(word, "UNKNOWN")
     if kind == "NAME":
         if terminal in allowed and ("NAME" not in allowed or is_word(pieces, at)):

@@ -10,6 +10,7 @@ _INTERVAL = r"""[\[(][^\[\](){}"'`#,:;]{0,200}?(?:[,:;]|\.\.)"""
 _SUBSCRIPT = rf"_\s*(?:\{{\s*)?(?={_INTERVAL})"
 _PART = rf"[^\W\d](?:(?!{_SUBSCRIPT})\w)*"
 _LONG_SIGNS = [sign for sign in WORDS if len(sign) > 1 and not sign[-1].isalpha()]
+_AFTER_A_GRAPH = ("within", "where")
 _PIECE = re.compile(
     "|".join(
         f"(?P<{kind}>{pattern})"
@@ -78,6 +79,12 @@ def is_word(pieces: Sequence[Piece], at: int) -> bool:
     if len(spelt) == 1 and spelt.islower():  # `h(x) > 0` is no `historically`
         return pieces[at + 1].text == "[" and pieces[at + 1].kind == "INTERVAL"
     return _begins_arguments(pieces, at + 1)
+
+
+def comes_before_a_graph(pieces: Sequence[Piece], at: int) -> bool:
+    """Whether a graph's name follows, so that this piece is none: `{ex a}`, but not `{ex, a}`."""
+    after = pieces[at + 1]
+    return after.kind == "QUOTED" or (after.kind == "NAME" and after.word not in _AFTER_A_GRAPH)
 
 
 def _begins_arguments(pieces: Sequence[Piece], at: int) -> bool:

@@ -30,8 +30,8 @@ _TABLE = {
         somewhere
         everywhere
         escape
-        exists        ∃ \exists
-        forall        ∀ \forall
+        exists        EX ∃ \exists
+        forall        FA ∀ \forall
         agents
         agent
         any

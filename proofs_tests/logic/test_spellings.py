@@ -26,6 +26,12 @@ not 0 < x^2 <= 4                           :: not (0 < x^2 and x^2 <= 4)
 -2**x^-y * 3 > (-2)^(x + 1)                :: -2^x^-y * 3 > (-2)^(x + 1)
 POW(pow(x, 2), y) > LN(norm(x, y))         :: (x^2)^y > log(hypot(x, y))
 world.a.b > robot.in.x                     :: world.`a.b` > `robot.in.x`
+FA G p and EX (x > 0)                      :: forall always p and exists x > 0
+FA ex - fa > EX                            :: forall ex - fa > EX
+In[1,4]{exists a, b} Out[1,2]{∀ a, b} p    :: in[1,4]{any a, b} out[1,2]{all a, b} p
+in[1,4]{forall `a b`, c within [0,1]} p    :: in[1,4]{all `a b`, c within [0,1]} p
+in[1,4]{ex within [0,1]} out[0,1]{fa} p    :: in[1,4]{ex within [0,1]} out[0,1]{fa} p
+in[1,4]{any ex, fa where x > 0} p          :: in[1,4]{any ex, fa where x > 0} p
 In[1,3){ANY a, b} p                        :: in[1,2]{any a, b} p
 p Reach(0,3 hops]{by by hops} q            :: p reach[1,3]{by} q
 escape{g within [0,1] by weight} p         :: escape{g by weight within [0,1]} p
