@@ -20,6 +20,13 @@ def test_the_published_table_follows_outgoing_edges():
         ] == expected
 
 
+def test_the_reconstructed_alternating_rows_tell_runs_apart():
+    runs = [scenarios.satellites(seed=seed) for seed in scenarios.PAPER_SEEDS]
+    formulas = [scenarios.alternating(depth, reconstructed=True) for depth in range(4)]
+    found = [sum(evaluate(f, run, instances.boolean()).verdict for run in runs) for f in formulas]
+    assert found == [62, 13, 41, 16]
+
+
 def test_stations_stay_on_the_sphere_and_satellites_near_their_orbits():
     radius = np.linalg.norm([scenarios.sphere().signals[axis] for axis in "xyz"], axis=0)
     assert np.allclose(radius[:, :14], 10)

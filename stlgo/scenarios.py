@@ -9,7 +9,15 @@ from .logic import Formula, Graph, Local, StlgoError, System, Trace, signal
 from .logic.formulas import building as b
 from .logic.limits import check_cells
 
-__all__ = ["PAPER_SEEDS", "alternating", "bidirectional", "dubins", "reachability", "sphere"]
+__all__ = [
+    "PAPER_SEEDS",
+    "alternating",
+    "bidirectional",
+    "dubins",
+    "reachability",
+    "satellites",
+    "sphere",
+]
 
 PAPER_SEEDS = range(100, 200)
 """The seeds of the paper's hundred runs."""
@@ -69,12 +77,40 @@ def sphere(stations: int = 14, satellites: int = 6, horizon: int = 50, seed: int
     polar = walk(random.uniform(0, np.pi, agents), turn)
     azimuth = walk(random.uniform(0, 2 * np.pi, agents), turn)
     radius = walk(np.where(free, random.uniform(20, 30, agents), 10), np.where(free, 0.1, 0))
+    return _in_space(radius, polar, azimuth, np.where(free, "satellite", "station"))
+
+
+def satellites(agents: int = 5, horizon: int = 50, seed: int = 100) -> Trace:
+    """A reconstruction of the runs behind the paper's 3D rows, with the signals of `sphere`.
+
+    It follows the authors' code, where that differs from their text: the satellites have graphs of
+    their own, and each step is of up to π/10 in each angle, and 0.5 in a radius of 20 to 30.
+    """
+    random = _generator(agents, horizon, seed)
+    polar = np.arccos(random.uniform(-1, 1, agents))  # so that all directions are alike
+    states = [(random.uniform(20, 30, agents), polar, random.uniform(0, 2 * np.pi, agents))]
+    for _ in range(horizon):
+        moves = random.uniform(-1, 1, (3, agents)) * [[0.5], [np.pi / 10], [np.pi / 10]]
+        radius, polar, azimuth = states[-1] + moves
+        states.append((np.clip(radius, 20, 30), polar, azimuth))
+    radius, polar, azimuth = np.moveaxis(np.array(states), 1, 0)
+    return _in_space(radius, polar, azimuth, np.full(agents, "satellite"))
+
+
+def _in_space(
+    radius: np.ndarray, polar: np.ndarray, azimuth: np.ndarray, kind: np.ndarray
+) -> Trace:
     ring, z = radius * np.sin(polar), radius * np.cos(polar)
     x, y = ring * np.cos(azimuth), ring * np.sin(azimuth)
     positions = np.stack([x, y, z], axis=-1)
-    kind = np.broadcast_to(np.where(free, "satellite", "station"), x.shape)
     return Trace(
-        {"x": x, "y": y, "z": z, "kind": kind, "goal": 10 - np.hypot(x, y)},
+        {
+            "x": x,
+            "y": y,
+            "z": z,
+            "kind": np.broadcast_to(kind, x.shape),
+            "goal": 10 - np.hypot(x, y),
+        },
         {
             "dist": partial(Graph.distances, positions),
             "comm": partial(_in_range, positions, 20),
@@ -120,13 +156,16 @@ def bidirectional(depth: int) -> Formula[System]:
     return _someone_soon(out & into)
 
 
-def alternating(depth: int, *, window: int = 10) -> Formula[System]:
+def alternating(depth: int, *, window: int = 10, reconstructed: bool = False) -> Formula[System]:
     """φ^r-sp: eventually-in and always-out in turn, over the three graphs in turn.
 
     The paper does not give the inner windows, so `window` is this project's choice.
+    `reconstructed` follows the authors' code, and is meant for `satellites`: it has depth + 1
+    layers, each over any of the three graphs, and a bare `exists` outside.
     """
-    p = _GOAL
-    for level, graph in enumerate(islice(cycle(("dist", "sense", "comm")), depth)):
+    p, graphs = _GOAL, ("dist", "sense", "comm")
+    layers = [graphs] * (depth + 1) if reconstructed else islice(cycle(zip(graphs)), depth)
+    for level, graph in enumerate(layers):
         when, hop = (b.always, b.outgoing) if level % 2 else (b.eventually, b.incoming)
         p = when(hop(p, graph, 1, 20, within=(0, 20)), 0, window)
-    return _someone_soon(p)
+    return b.exists(p) if reconstructed else _someone_soon(p)

@@ -35,7 +35,9 @@ CAVEATS = (
     "Hybrid, with alpha 10: as published is the appendix's r(k) + alpha (c - k), and as defined "
     "is our sound hybrid. The paper's bi-dir ranges follow neither of its printed forms, and "
     "cannot be compared.",
-    "r-sp: these rows cannot be compared, as the paper does not give all of their parameters.",
+    "r-sp: the printed set-up always has a station at the goal, so its rows cannot be compared. "
+    "The reconstruction has the five satellites alone, and the formulas of the authors' code. "
+    "Their seeds and part of their code are not known, so it comes only close.",
     "Times: the paper's are from the authors' machine. Ours are for whole signals, with the "
     "graphs already built.",
 )
@@ -62,6 +64,7 @@ def results(seeds: Sequence[int]) -> Iterator[list[list[str]]]:
     """For each formula: the paper's row, and then ours."""
     cars = [scenarios.dubins(seed=seed) for seed in seeds]
     orbits = [scenarios.sphere(seed=seed) for seed in seeds]
+    free_agents = [scenarios.satellites(seed=seed) for seed in seeds]
     appendix = layered(instances.minmax(), neighbours=_appendix_hybrid)
     for family, rows in published.RESULTS.items():
         traces = orbits if family == "r-sp" else cars
@@ -70,11 +73,15 @@ def results(seeds: Sequence[int]) -> Iterator[list[list[str]]]:
             if family == "r-in":
                 printed = scenarios.reachability(depth, as_published=True)
             spans = (f"[{lo},{hi}]" for lo, hi in ranges)
-            yield [
+            table = [
                 [f"{family} {depth}", "paper", str(percent), *spans],
                 ["", "as published", *_row(printed, traces, appendix)],
                 ["", "as defined", *_row(defined, traces, instances.hybrid(ALPHA))],
             ]
+            if family == "r-sp":
+                coded = scenarios.alternating(depth, reconstructed=True)
+                table.append(["", "reconstructed", *_row(coded, free_agents, appendix)])
+            yield table
 
 
 def ablations(seeds: Sequence[int]) -> Iterator[list[str]]:
