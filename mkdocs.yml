@@ -13,6 +13,8 @@ validation:
   anchors: warn
   omitted_files: warn
 markdown_extensions:
+  - pymdownx.arithmatex:
+      generic: true
   - pymdownx.highlight:
       noclasses: true
   - pymdownx.snippets:

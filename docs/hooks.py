@@ -2,12 +2,17 @@
 
 import re
 import runpy
+from html import unescape
 from pathlib import Path
 
+from latex2mathml.converter import convert
 from mkdocs.structure.files import File
 
 MODULE = re.compile(r"^\| `([\w.]+)` \|", re.M)
 """The first cell of a row in api.md."""
+MATHEMATICS = re.compile(
+    r'<(?:span|div) class="arithmatex">(?:\\\((.*?)\\\)|\\\[(.*?)\\\])</\w+>', re.S
+)
 
 
 class Notebook(File):
@@ -34,6 +39,16 @@ def on_files(files, config):
         files.remove(files.get_file_from_path(uri))
         files.append(Notebook.generated(config, uri, content=page))
     return files
+
+
+def on_page_content(html, **_):
+    """Mathematics becomes MathML, which a browser typesets with no script."""
+
+    def typeset(found):
+        inline, block = found.groups()
+        return convert(unescape(inline or block), display="inline" if inline else "block")
+
+    return MATHEMATICS.sub(typeset, html)
 
 
 def on_page_markdown(markdown, page, **_):

@@ -9,7 +9,6 @@ from importlib import import_module
 
 import pytest
 
-import stlgo
 from support import ROOT
 
 notebooks = runpy.run_path(str(ROOT / "docs/notebooks.py"))
@@ -23,7 +22,8 @@ def handout(tmp_path, monkeypatch):
     withheld = shutil.ignore_patterns("solutions.md", "__pycache__")
     folder = shutil.copytree(COURSE, tmp_path / "course", ignore=withheld)
     monkeypatch.syspath_prepend(folder)
-    monkeypatch.delitem(sys.modules, "exercises", raising=False)
+    for module in "exercises", "graders":
+        monkeypatch.delitem(sys.modules, module, raising=False)
     return folder
 
 
@@ -52,6 +52,7 @@ def test_a_lesson_is_fresh_and_its_solutions_are_accepted(path, handout):
     def solve(cell, namespace):
         if "answer = ..." in (source := "".join(cell["source"])):
             number = numbers[len(said)]
+            assert source == f'answer = ...\ncheck(answer, "{number}")'
 
             def reply(code):
                 solved = source.replace("answer = ...", code)
@@ -95,7 +96,7 @@ def test_every_link_stays_in_the_handout(handout):
     ],
 )
 def test_a_wrong_number_is_told_how_it_is_off(answer, expected, words, exercises, capsys):
-    exercises.check(answer, expected)
+    exercises.judge(exercises.compare_values, answer, expected)
     said = capsys.readouterr().out
     assert said.startswith("Not right")
     assert words in said
@@ -120,7 +121,7 @@ def test_a_wrong_number_is_told_how_it_is_off(answer, expected, words, exercises
     ],
 )
 def test_a_wrong_formula_is_explained_and_not_corrected(number, answer, words, exercises, capsys):
-    exercises.check_formula(answer, number)
+    exercises.check(answer, number)
     said = capsys.readouterr().out
     assert said.startswith("Not right")
     assert words in said
@@ -128,19 +129,19 @@ def test_a_wrong_formula_is_explained_and_not_corrected(number, answer, words, e
 
 
 def test_another_spelling_is_accepted_with_the_limits_of_that(exercises, capsys):
-    exercises.check_formula("not exists (x > 5 and battery < 30)", "1.2")
+    exercises.check("not exists (x > 5 and battery < 30)", "1.2")
     said = capsys.readouterr().out
     assert said.startswith("Correct")
     assert "5 agents and 6 steps" in said
     assert "next" not in said
-    exercises.check_formula(f"forall ({HEARS} or next {HEARS})", "3.2")
+    exercises.check(f"forall ({HEARS} or next {HEARS})", "3.2")
     said = capsys.readouterr().out
     assert said.startswith("Correct")
     assert "differ on a trace of one step" in said
 
 
 def test_a_formula_that_the_solver_refuses_is_not_called_right_or_wrong(exercises, capsys):
-    exercises.check_formula("forall (exp(x) > exp(5) -> battery >= 30)", "1.2")
+    exercises.check("forall (exp(x) > exp(5) -> battery >= 30)", "1.2")
     assert capsys.readouterr().out.startswith("Not judged")
 
 
@@ -160,10 +161,8 @@ def test_a_refuted_accumulator_is_shown_its_counterexample(exercises, capsys):
         def read(self, state):
             return float(state - self.lo)
 
-    exercises.check_that(
-        Hopeful, {"it is sound": lambda kind: stlgo.laws.check(kind, only=["sound"])}
-    )
+    exercises.check(Hopeful, "4.2")
     said = capsys.readouterr().out
-    assert 'fails the test "it is sound"' in said
+    assert 'fails the test "it is sound and complete"' in said
     assert "interval: [" in said
     assert "neighbours: [" in said

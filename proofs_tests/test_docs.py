@@ -84,6 +84,8 @@ def test_the_site_builds_in_strict_mode_with_the_lessons_in_it(tmp_path):
     lessons = [path.read_text("utf-8") for path in tmp_path.glob("course/[0-9]*/index.html")]
     assert len(lessons) == len(list(ROOT.glob("docs/course/*.ipynb"))) >= 8
     assert all("data:image/png" in page and "Exercise" in page for page in lessons)
+    assert "<math" in "".join(lessons)
+    assert "arithmatex" not in "".join(lessons)
     for module, names in documented_names().items():
         reference = (tmp_path / f"api/{module}/index.html").read_text("utf-8")
         missing = {name for name in names if f'id="{module}.{name}"' not in reference}

@@ -5,10 +5,15 @@ A check says what is wrong with an answer, and never what the right one is.
 
 import json
 import math
+import shutil
+import subprocess
+import sys
 from base64 import b64decode
 from numbers import Real
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
+from graders import DEMANDS, VALUES
 from hints import HINTS
 from swarm import swarm
 
@@ -23,26 +28,31 @@ class Wrong(Exception):
     """Its text says what is wrong with an answer."""
 
 
-def check(answer, expected, exercise=None):
-    """Compare a number, or a list of them, that you worked out with the one that stlgo computes."""
-    _judge(_compare_values, answer, expected, exercise)
-
-
-def check_that(answer, demands, exercise=None):
-    """`demands` maps each sentence to a test, which gives a truth value or a report on laws."""
-    _judge(_meet_demands, answer, demands, exercise)
-
-
-def check_formula(answer, exercise):
-    """Any formula will do that has the sentence's verdict on every trace of each of the `SIZES`."""
-    key = json.loads(Path(__file__).with_name("key.json").read_text("utf-8"))
-    _judge(_compare_formulas, answer, b64decode(key[exercise]).decode(), exercise)
-
-
-def _judge(compare, answer, wanted, exercise):
+def check(answer, exercise):
+    """Say whether an answer to the exercise of this number is right, and if not, give a hint."""
     if answer is ...:
         print("Not answered yet.")
-        return
+    elif exercise in VALUES:
+        judge(compare_values, answer, VALUES[exercise](), exercise)
+    elif exercise in DEMANDS:
+        judge(meet_demands, answer, DEMANDS[exercise], exercise)
+    else:
+        key = json.loads(Path(__file__).with_name("key.json").read_text("utf-8"))
+        judge(_compare_formulas, answer, b64decode(key[exercise]).decode(), exercise)
+
+
+def type_check(source):
+    """Print what `mypy --strict` says of a program. It reads stlgo, and no other library."""
+    options = "--strict --no-site-packages --ignore-missing-imports --follow-imports=silent"
+    with TemporaryDirectory() as folder:
+        shutil.copytree(Path(stlgo.__file__).parent, Path(folder, "stlgo"))
+        Path(folder, "program.py").write_text(source.lstrip(), "utf-8")
+        command = [sys.executable, "-m", "mypy", *options.split(), "program.py"]
+        done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    print(done.stdout or done.stderr, end="")
+
+
+def judge(compare, answer, wanted, exercise=None):
     try:
         print(compare(answer, wanted) or "Correct.")
         return
@@ -55,7 +65,8 @@ def _judge(compare, answer, wanted, exercise):
         print(f"Hint: {HINTS[exercise]}")
 
 
-def _compare_values(answer, expected):
+def compare_values(answer, expected):
+    """Compare a number, or a list of them, that was worked out with the one that stlgo computes."""
     if not isinstance(expected, list):
         _compare_numbers(answer, expected, "it")
     elif not isinstance(answer, (list, tuple)) or len(answer) != len(expected):
@@ -82,7 +93,8 @@ def _compare_numbers(mine, wanted, name):
         raise Wrong(f"{name} has the right sign, but is too {size} zero.")
 
 
-def _meet_demands(answer, demands):
+def meet_demands(answer, demands):
+    """`demands` maps each sentence to a test, which gives a truth value or a report on laws."""
     for words, test in demands.items():
         if not (outcome := test(answer)):
             failures = outcome.failures if isinstance(outcome, stlgo.laws.Report) else []
@@ -90,6 +102,7 @@ def _meet_demands(answer, demands):
 
 
 def _compare_formulas(answer, wanted):
+    """Any formula will do that has the sentence's verdict on every trace of each of the `SIZES`."""
     if not isinstance(answer, (str, stlgo.logic.Formula)):
         raise Wrong(f'give a formula in quotes, such as "forall x > 0", and not {answer!r}.')
     # Our swarm comes first: the solver would take a misspelt name for a new signal.

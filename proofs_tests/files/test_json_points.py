@@ -114,8 +114,7 @@ def test_short_lists_of_ids_or_times_are_no_points(load):
     assert load(lines({"t": [t, t + 1], "u": [3, 4]} for t in (0, 2))).shape == (4, 1)
 
 
-def test_first_numbers_that_rise_at_one_pace_may_be_times(tmp_path):
+def test_first_numbers_that_rise_at_one_pace_may_be_times(load):
     paths = '{"a": [[0, 0, 0], [1, 1, 0], [2, 2, 0]], "b": [[1, 9, 9], [2, 2, 0], [3, 9, 9]]}'
-    (file := tmp_path / "paths.json").write_text(paths)
-    with pytest.warns(UserWarning, match="first number is read as x"):
-        load(file, uses=["x"])
+    with pytest.warns(StlgoWarning, match="first number is read as x"):
+        load(paths, uses=["x"])
