@@ -111,3 +111,15 @@ def test_an_until_whose_open_form_changes_the_verdict_is_pointed_out(
 def test_explain_points_it_out_at_its_own_step():
     _, (remark,) = said(lambda: stlgo.explain("x < 1 since x >= 1", lone(x=[2, 0]), step=1))
     assert "since_open" in remark
+
+
+@pytest.mark.parametrize("word", ["next", "prev"])
+def test_a_verdict_that_rests_on_a_weak_shift_names_the_strong_one(word, tmp_path):
+    (log := tmp_path / "log.csv").write_text("t,agent,x,y\n0,a,1,1\n1,a,1,0\n2,a,1,1\n")
+    done = command("check", log, "-f", f"always forall (y > 0 -> {word} x > 0)")
+    assert done.exit_code == 0
+    advice = re.search(
+        rf"`s_{word}` is false there.*violated: `(.*)`", " ".join(done.stderr.split())
+    )
+    assert command("check", log, "-f", advice[1]).exit_code == 1
+    assert not command("check", log, "-f", f"always forall (y < 1 -> {word} x > 0)").stderr

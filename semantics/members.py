@@ -9,7 +9,7 @@ import numpy as np
 
 from ..logic import Local, Trace
 from ..logic import formulas as f
-from ..logic.formulas.intervals import Weights
+from ..logic.formulas.intervals import Quota, Weights
 from .domains import Among, Domain, Link, Pairs, Point, Who, through_time
 from .operations import Family, Operations
 from .terms import Reader
@@ -88,8 +88,21 @@ class OverMembers(ABC, Generic[K]):
         if isinstance(among.members, f.Around):
             weighed = self.weighed(among, list(members), values)
             return fold_of_so_many(len(values)).over_edges(weighed)
-        values += self.beyond(among.members, at[0])
-        return fold_of_so_many(len(values))(values)
+        beyond = self.beyond(among.members, at[0])
+        return self.count_with(fold_of_so_many, among.count, values, beyond)
+
+    def count_with(
+        self, fold_of_so_many: Family[K], quota: Quota | None, values: list[K], beyond: list[K]
+    ) -> K:
+        """The count of some values, and of the unknown steps past an open end.
+
+        Any of those may prove to be no member. To count it as an unknown one covers that, unless
+        no number of so many meets the share: from 40% to 60% of 3 is none, but of 2 is one.
+        """
+        size = len(values) + len(beyond)
+        if beyond and quota is not None and quota.is_empty_for(size):
+            return beyond[0]
+        return fold_of_so_many(size)([*values, *beyond])
 
     def weighed(self, among: Among, edges: list[Point], values: list[K]) -> list[tuple[K, float]]:
         assert isinstance(among.members, f.Around)

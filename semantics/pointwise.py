@@ -79,8 +79,15 @@ class Pointwise(OverMembers[K]):
         self, fold_of_so_many: Family[K], p: SignalDict[K], when: f.StepCount[Local], /
     ) -> SignalDict[K]:
         """The same, with the aggregator for that many steps."""
-        windows = ((at, self._in_window(p, at, when)) for at in self.wanted(p))
-        return {at: fold_of_so_many(len(values))(values) for at, values in windows}
+
+        def at(t: int, i: Who) -> K:
+            steps = window(when, t, self.trace, is_whole=False)
+            values = [p[u, i] for u in steps if (u, i) in p]
+            return self.count_with(
+                fold_of_so_many, when.count, values, self.beyond(when.members, t)
+            )
+
+        return {(t, i): at(t, i) for t, i in self.wanted(p)}
 
     def until(self, p: SignalDict[K], q: SignalDict[K], when: f.Temporal, /) -> SignalDict[K]:
         """At some u of the window, q; and p at all steps from t to u. An open one leaves u out."""

@@ -1,10 +1,11 @@
 """Formulas that are well formed, but may not say what was meant."""
 
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from datetime import timedelta
 from fractions import Fraction
-from typing import NamedTuple
+from functools import partial
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from attrs import evolve
@@ -19,6 +20,7 @@ from .logic.formulas.nodes import Node, brief
 from .logic.text import operator_text
 from .semantics.subformulas import Plan
 
+N = TypeVar("N")
 _WHOLE_UNITS = [UNITS[name] for name in ("s", "min", "h", "d")]
 _MOST_TRIED = 8
 _STEPS_IN_A_LONG_WINDOW = 10
@@ -226,13 +228,49 @@ def _as_time(spelt: Callable[[Window], str], window: Window, clock: Clock) -> st
     )
 
 
-def of_closed_untils(
+def of_other_readings(
+    formula: AnyFormula, verdict: bool, verdict_of: Callable[[AnyFormula], bool]
+) -> Iterator[str]:
+    """Remarks on operators that other tools read in another way, if that changes the verdict."""
+    yield from _of_closed_untils(formula, verdict, verdict_of)
+    yield from _of_weak_shifts(formula, verdict, verdict_of)
+
+
+def _of_weak_shifts(
+    formula: AnyFormula, verdict: bool, verdict_of: Callable[[AnyFormula], bool]
+) -> Iterator[str]:
+    """A remark if the verdict hangs on `next` or `prev` being true where there is no such step."""
+    for weak, word, end in (f.Next, "next", "last"), (f.Prev, "prev", "first"):
+        shifts = [node for node in formula.walk() if isinstance(node, weak)]
+        for chosen in _one_by_one_and_all(shifts):
+            other = formula.rewritten(partial(_made_strong, chosen))
+            if verdict_of(other) != verdict:
+                yield (
+                    f"`{word}` is true at the {end} step, and if the agent is absent at the step "
+                    f"that it reads. `s_{word}` is false there, and would make the verdict "
+                    f"{'violated' if verdict else 'satisfied'}: `{brief(other, 300)}`"
+                )
+                break
+
+
+def _made_strong(chosen: Collection[Node], node: Node) -> Node | None:
+    if node not in chosen or not isinstance(node, (f.Next, f.Prev)):
+        return None
+    strong = f.Eventually[Local] if isinstance(node, f.Next) else f.Once[Local]
+    return strong(node.operand.rewritten(partial(_made_strong, chosen)), Window(1, 1))
+
+
+def _one_by_one_and_all(nodes: list[N]) -> list[list[N]]:
+    singly = [[node] for node in nodes[:_MOST_TRIED]]
+    return [*singly, nodes] if len(nodes) > 1 else singly
+
+
+def _of_closed_untils(
     formula: AnyFormula, verdict: bool, verdict_of: Callable[[AnyFormula], bool]
 ) -> Iterator[str]:
     """A remark if the verdict hangs on an `until` or `since` needing p at the step of q."""
     closed = [node for node in formula.walk() if isinstance(node, f.Spanning) and not node.open]
-    choices = [[node] for node in closed[:_MOST_TRIED]] + [closed] * (len(closed) > 1)
-    for chosen in choices:
+    for chosen in _one_by_one_and_all(closed):
         opened = formula.replaced({node: {"open": True} for node in chosen})
         if verdict_of(opened) != verdict:
             node, word = chosen[0], type(chosen[0]).__name__.lower()

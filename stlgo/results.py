@@ -85,16 +85,16 @@ def evaluated(
     return Result(plan, trace, semantics, forms, open_end)
 
 
-def remarks_on(result: Result[K], *, tries_open_untils: bool) -> list[str]:
-    """What else its formula might have meant. Trying the open `until` takes more evaluations."""
+def remarks_on(result: Result[K], *, tries_other_readings: bool) -> list[str]:
+    """What else its formula might have meant. Trying other readings takes more evaluations."""
     trace, open_end, engine = result.trace, result.open_end, result._forms.deriver.engine
 
     def verdict_of(other: AnyFormula) -> bool:
         return evaluated(Plan(other), trace, result.semantics, open_end, engine).verdict
 
     remarks = list(cautions.of_windows(result._plan, trace, open_end))
-    if tries_open_untils and result.status != "inconclusive":
-        remarks += cautions.of_closed_untils(result.formula, result.verdict, verdict_of)
+    if tries_other_readings and result.status != "inconclusive":
+        remarks += cautions.of_other_readings(result.formula, result.verdict, verdict_of)
     return remarks
 
 

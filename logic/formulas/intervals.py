@@ -188,6 +188,11 @@ class Quota:
     def is_relative(self) -> bool:
         return isinstance(self.lo, Percent) or isinstance(self.hi, Percent)
 
+    def is_empty_for(self, total: int) -> bool:
+        """Whether its bounds cross for so many members, so that no number of them meets it."""
+        lo, hi = self.in_numbers(total)
+        return lo > hi
+
     def in_numbers(self, total: int = 0) -> tuple[int, float]:
         """Percentages are of the total. The lower rounds up and the upper down: they may cross."""
         lo, hi = self.lo, self.hi

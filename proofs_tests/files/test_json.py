@@ -144,3 +144,11 @@ def test_a_lost_step_is_refused_and_parts_of_a_stream_are_joined(load, write):
     whole, joined = load(lines(steps)), stlgo.load(["1.jsonl", "2.jsonl"])
     assert np.array_equal(joined.graphs["g"].edges(), whole.graphs["g"].edges())
     assert joined.world["wind"].tolist() == [each["world"]["wind"] for each in steps]
+
+
+@pytest.mark.parametrize(("options", "lasts"), [({}, 1), ({"hold": 1}, 2), ({"hold": 2}, 3)])
+def test_a_signal_of_the_world_lasts_no_longer_than_it_is_held(load, options, lasts):
+    steps = [{"step": k, "agents": {"a": {"x": k}}} for k in range(6)]
+    steps[0]["world"], steps[5]["world"] = {"wind": 3}, {"wind": 4}
+    wind = load("\n".join(map(json.dumps, steps)), missing="unknown", **options).world["wind"]
+    assert [each == 3 for each in wind] == [step < lasts for step in range(6)]

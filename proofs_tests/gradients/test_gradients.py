@@ -4,6 +4,7 @@ import dataclasses
 import math
 import runpy
 import sys
+import warnings
 
 import jax
 import numpy as np
@@ -354,3 +355,20 @@ def test_pairs_and_folds_of_terms_have_the_values_of_evaluate(formula, trace, ra
 )
 def test_gradients_through_pairs_and_means_equal_finite_differences(formula):
     assert_true_slopes(formula, crowd(), soft_minmax(2), np.random.default_rng(0))
+
+
+@pytest.mark.parametrize("call", [lambda f, x: f({"x": x}), lambda f, x: jax.jit(f)({"x": x})])
+@pytest.mark.parametrize("semantics", [minmax(), instances.boolean(), soft_minmax(1000)], ids=str)
+def test_a_verdict_that_32_bits_change_is_warned_of(semantics, call):
+    x = np.array([[5_400_000.1, 5_400_003.0]])
+    with jax.enable_x64(False):
+        with pytest.warns(logic.StlgoWarning, match="another verdict for agent 0.*jax_enable_x64"):
+            call(differentiable("x > 5400000", Trace({"x": x}), semantics), x)
+        with warnings.catch_warnings(action="error"):
+            call(differentiable("x > 5399990", Trace({"x": x}), semantics), x)
+
+
+def test_three_equal_values_share_a_slope_in_halves():
+    score = differentiable("forall x > 0", Trace({"x": [[1.0, 1.0, 1.0]]}), minmax())
+    slopes = jax.grad(lambda x: score({"x": x})[0])(np.ones((1, 3)))
+    assert sorted(slopes[0].tolist()) == [0.25, 0.25, 0.5]

@@ -427,3 +427,11 @@ def test_a_sum_of_margins_is_still_proved():
         read=lambda self, state: Spare.read(self, state[0]),
     )
     assert check(summing, only=["sound"])["sound"].scope == EVERY_COUNT
+
+
+def test_a_law_is_not_proved_while_a_premise_of_it_has_no_proof(monkeypatch):
+    assert laws.check(Spare, only=["sound"], examples=2)["sound"].proved
+    monkeypatch.delitem(laws.judging.PROOFS, "fold_associative")
+    outcome = laws.check(Spare, only=["sound"], examples=2)["sound"]
+    assert (outcome.holds, outcome.proved) == (True, False)
+    assert outcome.obstacle == "its premise `fold_associative` has none"

@@ -37,7 +37,7 @@ class Job(Generic[K]):
     read: Callable[..., Trace]
     open_end: bool
     engine: Engine = "auto"
-    tries_open_untils: bool = False
+    tries_other_readings: bool = False
     finds_incidents: bool = False
 
     def __call__(self, name: str, source: object) -> list[Outcome[K]]:
@@ -63,7 +63,7 @@ class Job(Generic[K]):
     ) -> Outcome[K]:
         try:
             result = evaluated(plan_for(formula), trace, self.semantics, self.open_end, self.engine)
-            remarks += tuple(remarks_on(result, tries_open_untils=self.tries_open_untils))
+            remarks += tuple(remarks_on(result, tries_other_readings=self.tries_other_readings))
             if self.finds_incidents:
                 return Finding.of(name, result, remarks)
             return Outcome(name, result.status, result.value, None, remarks)

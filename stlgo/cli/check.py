@@ -87,7 +87,7 @@ def check(
 
         write_verdicts(results, first_of(files), junit)
     for result in results.values():
-        cautions.warn(remarks_on(result, tries_open_untils=True), stacklevel=1)
+        cautions.warn(remarks_on(result, tries_other_readings=True), stacklevel=1)
     if output:
         write_results(results, output)
     if plot:

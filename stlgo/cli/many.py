@@ -60,7 +60,7 @@ def check_many(
         read,
         open_end,
         engine,
-        tries_open_untils=True,
+        tries_other_readings=True,
         finds_incidents=True,
     )
     with _executor(jobs, scheduler) as executor:

@@ -113,7 +113,7 @@ class Explanation:
         def verdict_of(other: AnyFormula) -> bool:
             return Explanation(other, self.trace, self.step, self.agent).verdict
 
-        return tuple(cautions.of_closed_untils(self.formula, self.verdict, verdict_of))
+        return tuple(cautions.of_other_readings(self.formula, self.verdict, verdict_of))
 
     def __getstate__(self) -> dict[str, object]:
         return {name: getattr(self, name) for name in _QUESTION}

@@ -1,4 +1,9 @@
-"""Incidents as they happen: a second monitor follows the formula's body, agent by agent."""
+"""Incidents as they happen.
+
+The *body* of `always forall once[0,1] beat` is what stands under the outer `always` and `forall`. A
+second monitor follows it, agent by agent, and is given the same steps and the same losses. An
+incident opens when a reading of the body is sure to be violated, and closes when one no longer is.
+"""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -66,7 +71,7 @@ class _Body(Monitor[K]):
         self, settled: list[Reading[K]], lookahead: Lookahead, now: Trace | None
     ) -> list[Reading[K]]:
         with lookahead.forms.lock:
-            lookahead.push(now, self._losses)
+            lookahead.push(now)
         return settled
 
     def foreseen(self) -> Iterator[tuple[int, list[AgentId | None]]]:
@@ -80,6 +85,7 @@ class _Body(Monitor[K]):
                 yield step, [ids[at] for at in np.flatnonzero(is_false)]
 
     def violators(self, reading: Reading[K]) -> list[AgentId | None]:
+        """Who is sure to violate the body in a settled reading. The system is None."""
         if self.formula.sort is not Local:
             return [None] if reading.status == "violated" else []
         if self._errs(reading.step)[1]:
@@ -117,7 +123,7 @@ class AlarmingMonitor(Monitor[K], Generic[K]):
         step, readings, body = self.steps, super()._advance(now), self._body
         if not body._running:
             self._watched.take(step, now.ids if now else (), step - body.delay)
-            self._settle(body._advance(now))
+            self._settle(body.skip() if now is None else body._advance(now))
             for unsettled, agents in body.foreseen():
                 self._learn(unsettled, agents)
         return readings
@@ -140,6 +146,7 @@ class AlarmingMonitor(Monitor[K], Generic[K]):
                     self.alarms.append(Alarm(agent, step, None, ending))
 
     def _settle(self, readings: list[Reading[K]], ending: bool = False) -> None:
+        """Open, continue and close incidents by the body's settled readings."""
         for reading in readings:
             step, violators = reading.step, self._body.violators(reading)
             goes_on = {agent for agent in violators if self._watched.includes(step, agent)}

@@ -4,8 +4,10 @@ A second pipeline settles Kleene's values. The steps that it has not settled yet
 ones, from the interpreter with an open end. Such a value changes only from unknown to definite.
 """
 
+import math
 from collections.abc import Iterable, Sequence
 from datetime import timedelta
+from functools import cache
 from typing import TypeAlias
 
 import numpy as np
@@ -14,30 +16,49 @@ from ..algebra import Count
 from ..engine.arrays.semantics import forms_for
 from ..engine.arrays.signals import Arrays, SignalArray
 from ..instances import Truth, kleene
-from ..logic import Local, Trace
+from ..logic import EvaluationError, Local, System, Trace
 from ..logic import formulas as f
+from ..logic.formulas.intervals import Quota
+from ..logic.formulas.nodes import brief
 from ..semantics.interpreter import meaning
 from ..semantics.subformulas import Plan
 from .ledgers import Roster, Slice, aligned
 from .losses import Losses
-from .memory import roster_of
 from .pipeline import Pipeline, Settled, Stage
-from .running import Running
+from .running import Running, judged
 from .stepwise import Turn
 
 Rows: TypeAlias = dict[int, np.ndarray]
+"""A stage's values, by step."""
+_MOST_STEPS_A_PUSH = 40_000_000
+"""Unknown steps, of all agents together, that are counted in about a second."""
+_COEFFICIENTS_A_STEP = 5
+"""The products of coefficients, in an endless count, that cost as much as one of those steps."""
 
 
 class Lookahead:
-    def __init__(self, plan: Plan, step_length: timedelta | None) -> None:
+    """The second pipeline, with the tentative rows of each of its stages."""
+
+    def __init__(self, plan: Plan, step_length: timedelta | None, losses: Losses) -> None:
         self.forms, self._step_length = forms_for(kleene(), "numpy"), step_length
         self.pipeline = Pipeline[Truth](self.forms, plan, step_length)
-        self.running = Running(self.pipeline, step_length) if self.pipeline.endless else None
+        self.running = (
+            Running(self.pipeline, step_length, losses) if self.pipeline.endless else None
+        )
         for stage in self.pipeline.stages.values():
             stage.kept_for = self.pipeline.delay
         self._tentative: dict[Stage, Rows] = {stage: {} for stage in self.pipeline.stages.values()}
+        self._unknown = self.forms.storage.constant(Truth.UNKNOWN)
+        self._many_unknowns = cache(self._state_of_many_unknowns)
+        self._counts = [
+            (stage, node, stage.span)
+            for stage in (*self.pipeline.stages.values(), *self.pipeline.endless)
+            if isinstance(node := stage.subformula.formula, f.StepCount)
+            and stage.span
+            and not stage.span.past
+        ]
 
-    def push(self, frame: Trace | None, losses: Losses) -> list[Settled]:
+    def push(self, frame: Trace | None) -> list[Settled]:
         """The steps whose value, tentative or settled, may have changed."""
         pipeline = self.pipeline
         setting = pipeline.setting(frame, pipeline.steps)
@@ -49,11 +70,12 @@ class Lookahead:
             )
         if self.running:
             for each in settled:
-                self.running.add(each, losses)
+                self.running.add(each)
             return [self._running(self.running)]
         return [*settled, *map(self._step, sorted(changed[pipeline.root] & pipeline.frames.keys()))]
 
     def unsettled(self) -> Iterable[Settled]:
+        """The steps that have come but are not settled, with their tentative values."""
         return map(self._step, self.pipeline.frames)
 
     def _step(self, step: int) -> Settled:
@@ -104,7 +126,8 @@ class Lookahead:
         pipeline = self.pipeline
         rosters = [pipeline.roster(step, stage.sort) or () for step in steps]
         taken = [self._taken(stage, step, own) for step, own in zip(steps, rosters, strict=True)]
-        everyone, is_steady = rosters[0], all(own is rosters[0] for own, _ in taken)
+        everyone = rosters[0]
+        is_steady = all(own == everyone for own in (*rosters, *(chosen for chosen, _ in taken)))
         operands: Iterable[np.ndarray]
         if is_steady:
             present = None
@@ -133,6 +156,7 @@ class Lookahead:
         return {step: aligned(Slice(everyone, row), own, zero)[None] for step, row, own in own_rows}
 
     def _taken(self, stage: Stage, step: int, roster: Roster) -> tuple[Roster, list[np.ndarray]]:
+        """Those of a step's roster whom a window's `where` selects, and their operands' rows."""
         rows, frame = self._operands(stage, step), self.pipeline.frames[step]
         if frame is None or stage.operator is stage.subformula:
             return roster, rows
@@ -150,23 +174,42 @@ class Lookahead:
                 running.fed(stage, queues, first, step)
             for queue in queues:
                 queue.first = 0  # the window has unknown steps, however far off it starts
-            roster = roster_of(first.frame.candidates(stage.sort) if first.frame else None)
-            unknown = self.forms.storage.constant(Truth.UNKNOWN).repeat(len(roster))[None]
-            rows = [unknown] * len(stage.operands)
-            for _ in range(_unknowns_that_matter(stage)):
-                found = pipeline.turned(stage, queues, Turn(roster, 0, roster), rows, None)
-            return found
+            roster = judged(first, stage)
+            rows = [self._unknown.repeat(len(roster))[None]] * len(stage.operands)
+            if isinstance(node := stage.subformula.formula, f.StepCount):
+                queues[0].put(Slice(roster, self._many_unknowns(node.count).repeat(len(roster))))
+            return pipeline.turned(stage, queues, Turn(roster, 0, roster), rows, None)
 
         return running.whole(first, with_an_open_end)
 
+    def _state_of_many_unknowns(self, quota: Quota) -> np.ndarray:
+        """The state of a count after more unknown steps than its bounds, found by doubling."""
+        lift, monoid, _, _ = self.forms.sliding(self.forms.operations.so_many(quota, 0))
+        state = lift(self._unknown)
+        for _ in range(_depth_of(quota).bit_length()):
+            state = monoid.combine(state, state)
+        return state
 
-def _unknowns_that_matter(stage: Stage) -> int:
-    """One; or for a count of steps, enough to pass its bounds."""
-    node = stage.subformula.formula
-    return 1 + Count(*node.count.in_numbers()).depth if isinstance(node, f.StepCount) else 1
+    def refuse_if_slow(self, agents: int) -> None:
+        """A count of future steps is made afresh at each push, with all its unknown ones."""
+        for stage, node, span in self._counts:
+            if span.hi == math.inf:
+                work = _depth_of(node.count) ** 2 / _COEFFICIENTS_A_STEP
+            else:
+                work = span.hi
+            if work * (agents if stage.sort is not System else 1) > _MOST_STEPS_A_PUSH:
+                raise EvaluationError(
+                    f"an early verdict on `{brief(node)}` would take seconds at each step. Give it "
+                    "smaller bounds, or leave out early=True or --early"
+                )
+
+
+def _depth_of(quota: Quota) -> int:
+    return Count(*quota.in_numbers()).depth
 
 
 def _stacked(
     slices: Sequence[Slice[np.ndarray]], everyone: Roster, empty: np.ndarray
 ) -> np.ndarray:
+    """A row for each slice, with a column for everyone."""
     return np.stack([aligned(each, everyone, empty) for each in slices])

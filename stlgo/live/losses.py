@@ -1,7 +1,9 @@
 """Steps that never arrived. Windows pass over them, and this says which verdicts may then be wrong.
 
-Passing over a step can only make `always` too true, and `eventually` too false. So a violated
-`always` stands, and a satisfied one does not.
+Say that step 4 is lost. `always[0,2] p` at step 3 then reads only steps 3 and 5. A violation there
+would have been one anyway. If it is satisfied, it may be *too true*. In the same way `eventually`
+may be *too false*, and `not` swaps the two. A formula's *exposure* says, for each of these errors,
+how far from its own step a loss could cause it. It is found once, from the formula alone.
 """
 
 import math
@@ -17,6 +19,7 @@ from ..logic.formulas.intervals import Quota
 from ..semantics.subformulas import Plan, Subformula
 
 Offsets = tuple[float, float]
+"""The first and the last of some steps, counted from now. There are none if the first is later."""
 _NONE: Offsets = (math.inf, -math.inf)
 
 
@@ -30,16 +33,19 @@ class Exposure(NamedTuple):
         return Exposure(self.too_false, self.too_true)
 
     def across(self, window: Offsets) -> "Exposure":
+        """The exposure of reading, at each step of the window, a formula that has this one."""
         first, last = window
         return Exposure(*((a + first, b + last) if a <= b else _NONE for a, b in self))
 
 
 def united(*exposures: Exposure) -> Exposure:
+    """The least exposure that covers all these."""
     sides = zip(Exposure(), *exposures, strict=True)
     return Exposure(*((min(a for a, _ in side), max(b for _, b in side)) for side in sides))
 
 
 def exposure(plan: Plan, step_length: timedelta | None) -> Exposure:
+    """The exposure of a whole formula."""
     found: dict[Subformula, Exposure] = {}
     for subformula, operands, _ in plan.tasks:
         found[subformula] = exposure_of(
@@ -51,6 +57,7 @@ def exposure(plan: Plan, step_length: timedelta | None) -> Exposure:
 def exposure_of(
     formula: f.AnyFormula, operands: Sequence[Exposure], step_length: timedelta | None
 ) -> Exposure:
+    """The exposure of one operator, from those of its operands."""
     both = united(*operands)
     if back := f.steps_back(formula, step_length):  # a term may then err either way
         both = united(both, Exposure((-back, 0), (-back, 0)))
@@ -90,20 +97,27 @@ def exposure_of(
 
 
 def _counted(quota: Quota, members: Exposure) -> Exposure:
-    has_ceiling = quota.hi not in (math.inf, Percent(100))
-    return united(*[members] * (quota.lo != 0), *[members.negated()] * has_ceiling)
+    """Too many satisfied members make "at least" too true, and "at most" too false."""
+    at_least = members if quota.lo != 0 else Exposure()
+    at_most = members.negated() if quota.hi not in (math.inf, Percent(100)) else Exposure()
+    return united(at_least, at_most)
 
 
 class Losses:
-    def __init__(self, runs: Sequence[tuple[int, int]] = ()) -> None:
-        self.runs = list(runs)
+    """The steps of a stream that were lost."""
+
+    def __init__(self) -> None:
+        self.runs: list[tuple[int, int]] = []
         """The first and last step of each run of lost ones, in order."""
 
     def add(self, step: int) -> None:
-        continues = bool(self.runs) and self.runs[-1][1] == step - 1
-        self.runs.append((self.runs.pop()[0] if continues else step, step))
+        if self.runs and self.runs[-1][1] == step - 1:
+            self.runs[-1] = self.runs[-1][0], step
+        else:
+            self.runs.append((step, step))
 
     def any_within(self, step: int, window: Offsets) -> bool:
+        """Whether a step was lost at any of these offsets from this one."""
         first, last = window
         at = bisect_right(self.runs, step + last, key=lambda run: run[0])
         return at > 0 and self.runs[at - 1][1] >= step + first

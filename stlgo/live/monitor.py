@@ -10,7 +10,8 @@ from attrs import field, frozen
 from numpy.typing import ArrayLike
 
 from .. import cautions
-from ..algebra import AlgebraError
+from ..algebra import EXACT, AlgebraError
+from ..algebra.claims import own_claims
 from ..engine.arrays.audits import CHECKED, arrays_for
 from ..engine.arrays.semantics import forms_for
 from ..engine.arrays.signals import Arrays, SignalArray, with_infinities
@@ -106,7 +107,15 @@ class Monitor(Generic[K]):
     ) -> None:
         plan = self._set_up(formula_from(formula), semantics, step_length, engine, early)
         self._rehearse(plan)
+        if self._lookahead:
+            self._lookahead.refuse_if_slow(agents=1)
         cautions.warn(cautions.bare_bounds(plan, cautions.Clock(step_length)), stacklevel=2)
+        if early and not own_claims(semantics) >= EXACT:
+            remark = (
+                f"early verdicts are the Boolean ones, and {semantics.name} does not claim to be "
+                "exact, so its own may differ. For its own, leave out early=True or --early"
+            )
+            cautions.warn([remark], stacklevel=2)
 
     def _set_up(
         self,
@@ -123,15 +132,15 @@ class Monitor(Generic[K]):
         plan, self._forms = Plan(formula), forms_for(semantics, engine)
         self._graphs, self._unseen = f.graphs_read(formula), set(plan.agents_named)
         self._pipeline = pipeline = Pipeline(self._forms, plan, step_length)
-        self._running = Running(pipeline, step_length) if pipeline.endless else None
-        self._lookahead = Lookahead(plan, step_length) if early else None
+        self._losses, self._exposure = Losses(), exposure(plan, step_length)
+        self._running = Running(pipeline, step_length, self._losses) if pipeline.endless else None
+        self._lookahead = Lookahead(plan, step_length, self._losses) if early else None
         self._given = set[int]()
         """The steps that have had an early reading, and are not settled yet."""
         self._last: tuple[object, Trace] | None = None
         """The ids and the frame of the last step that had nothing but signals."""
         self._allowance = Allowance(CHECKED)
         self._of_no_agents = self._forms.storage.display(pipeline.blank[0]), np.zeros(0, bool)
-        self._losses, self._exposure = Losses(), exposure(plan, step_length)
         return plan
 
     @property
@@ -175,6 +184,8 @@ class Monitor(Generic[K]):
         for name in self._graphs and self._graphs - now.graphs.keys():
             lacking = unknown("graph", name, now.graphs)
             raise EvaluationError(f"{lacking}. Give it at every step, empty or not")
+        if self._lookahead:
+            self._lookahead.refuse_if_slow(now.agents)
         readings = self._advance(now)
         if self._unseen:
             self._unseen = {agent for agent in self._unseen if now.find(agent) is None}
@@ -229,8 +240,9 @@ class Monitor(Generic[K]):
         ]
         unsettled = 0 if self._running else self.steps - self.delay
         with lookahead.forms.lock:
-            for each in lookahead.push(now, self._losses):
-                if each.frame and each.step >= unsettled and each.step not in self._given:
+            for each in lookahead.push(now):
+                has_a_reading = each.frame or self._running
+                if has_a_reading and each.step >= unsettled and each.step not in self._given:
                     reading = self._reading(each, lookahead.pipeline)
                     if reading.status != "inconclusive":
                         self._given.add(each.step)
@@ -254,8 +266,7 @@ class Monitor(Generic[K]):
         try:
             if so_far := self._running:
                 return [
-                    self._reading(so_far.add(each, self._losses), self._pipeline, each.step)
-                    for each in settled
+                    self._reading(so_far.add(each), self._pipeline, each.step) for each in settled
                 ]
             return [self._reading(each, self._pipeline) for each in settled if each.frame]
         except AlgebraError as error:
@@ -291,7 +302,7 @@ class Monitor(Generic[K]):
     def _errs(self, step: int) -> tuple[bool, bool]:
         """Whether a lost step may have made the verdict too true, and too false."""
         losses = self._losses
-        too_true, too_false = self._running.exposure(losses) if self._running else self._exposure
+        too_true, too_false = self._running.exposure() if self._running else self._exposure
         return losses.any_within(step, too_true), losses.any_within(step, too_false)
 
     def __getstate__(self) -> states.State:
@@ -322,7 +333,7 @@ class Monitor(Generic[K]):
         is_early = state["early"] is not None
         self._set_up(state["formula"], state["semantics"], state["step_length"], engine, is_early)
         self.finished, self._unseen = state["finished"], set(state["unseen"])
-        self._losses = Losses(state["lost"])
+        self._losses.runs[:] = state["lost"]
         self._forms.deriver.is_distrusted |= state["distrusted"]
         self._codec(self._pipeline).load(state, self._pipeline, self._running)
         if ahead := self._lookahead:
@@ -339,7 +350,9 @@ class Monitor(Generic[K]):
 def _early(sure: Reading[Truth]) -> Reading[Any]:
     """Any: Kleene's reading, without its values, stands for one of any semantics."""
     values = np.full(len(sure.agents), None)
-    undecided = sure.values == Truth.UNKNOWN if sure.agents else np.zeros(0, bool)
+    undecided = np.zeros(0, bool)
+    if sure.agents:  # a loss may have taken its verdict from one that Kleene's logic calls true
+        undecided = (sure.values != Truth.FALSE) & ~sure.verdicts
     return Reading(
         sure.step, None, sure.status, sure.agents, values, sure.verdicts, None, sure.lost, undecided
     )

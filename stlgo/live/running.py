@@ -13,20 +13,26 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from ..engine.arrays.probes import broken_in_time
+from ..engine.settings import Setting
 from ..logic import EvaluationError, System
 from ..logic import formulas as f
 from ..logic.formulas.nodes import brief
+from .ledgers import Roster
 from .losses import Exposure, Losses, exposure_of
 from .memory import roster_of
 from .pipeline import Pipeline, Settled, Stage
-from .stepwise import Queues, Turn
+from .stepwise import NOBODY, Queues, Turn
 
 K = TypeVar("K")
 
 
 class Running(Generic[K]):
-    def __init__(self, pipeline: Pipeline[K], step_length: timedelta | None) -> None:
-        self.pipeline, self._step_length = pipeline, step_length
+    """The endless windows of a pipeline, and what stands above them."""
+
+    def __init__(
+        self, pipeline: Pipeline[K], step_length: timedelta | None, losses: Losses
+    ) -> None:
+        self.pipeline, self._step_length, self._losses = pipeline, step_length, losses
         self.windows = [stage for stage in pipeline.endless if stage.span]
         self.first: Settled | None = None
         """Step 0: its frame, whose agents are judged, and the values of the bounded parts there."""
@@ -37,16 +43,10 @@ class Running(Generic[K]):
             for stage in self.windows:
                 self._refuse_if_unlawful(stage)
 
-    def add(self, latest: Settled, losses: Losses) -> Settled:
+    def add(self, latest: Settled) -> Settled:
         """Fold in the next step, and give the whole formula's step 0."""
         self.first = first = self.first or latest
-
-        def so_far(stage: Stage) -> np.ndarray:
-            is_passed_over = losses.runs and losses.any_within(latest.step, self._against(stage))
-            taken = latest._replace(frame=None) if is_passed_over else latest
-            return self.fed(stage, stage.queues, first, taken)
-
-        return self.whole(first, so_far)
+        return self.whole(first, lambda stage: self.fed(stage, stage.queues, first, latest))
 
     def final(self) -> Settled:
         first = self.first
@@ -58,33 +58,42 @@ class Running(Generic[K]):
     ) -> np.ndarray:
         """A window's value, once these queues have taken one more step, if there is one."""
         pipeline, frame = self.pipeline, latest.frame if latest else None
-        taken, given = (
-            roster_of(x.candidates(stage.sort) if x else None) for x in (frame, first.frame)
-        )
+        if (
+            latest
+            and self._losses.runs
+            and self._losses.any_within(latest.step, self._against(stage))
+        ):
+            frame = None
+        taken = roster_of(frame.candidates(stage.sort) if frame else None) if latest else None
         rows = [latest.rows[p] if latest and frame else pipeline.blank for p in stage.operands]
-        return pipeline.turned(
-            stage, queues, Turn(taken if latest else None, 0, given), rows, frame
-        )
+        return pipeline.turned(stage, queues, Turn(taken, 0, judged(first, stage)), rows, frame)
 
     def whole(self, first: Settled, of_window: Callable[[Stage], np.ndarray]) -> Settled:
-        pipeline, rows = self.pipeline, dict(first.rows)
+        """Step 0 of the whole formula, given the value of each endless window."""
+        pipeline, rows, frame = self.pipeline, dict(first.rows), first.frame
+        if frame is None and not self._reads_the_first_frame:
+            frame = Setting(NOBODY)
         for stage in pipeline.endless:
             if stage.span:
                 rows[stage] = of_window(stage)
             else:
-                rows[stage] = pipeline.at(stage, [rows[p] for p in stage.operands], first.frame)
+                rows[stage] = pipeline.at(stage, [rows[p] for p in stage.operands], frame)
         return first._replace(rows=rows)
 
     # Lost steps
 
-    def exposure(self, losses: Losses) -> Exposure:
-        if losses.any_within(0, (0, 0)) and not self.needs_no_first_frame:  # who was to be judged?
+    def exposure(self) -> Exposure:
+        """That of the whole formula. If step 0 is lost, who was to be judged may be unknown."""
+        if self._losses.any_within(0, (0, 0)) and self._reads_the_first_frame:
             return Exposure((0, 0), (0, 0))
         return self._exposures[self.pipeline.root]
 
     @property
-    def needs_no_first_frame(self) -> bool:
-        return self.pipeline.root.span is not None and self.pipeline.root.sort is System
+    def _reads_the_first_frame(self) -> bool:
+        """False if the formula is made of the system's endless windows and connectives alone."""
+        endless = self.pipeline.endless
+        above = (p for stage in endless if not stage.span for p in stage.operands)
+        return any(x.sort is not System for x in endless) or any(not p.is_endless for p in above)
 
     def _against(self, stage: Stage) -> tuple[float, float]:
         """Where a loss may turn a step against `always` or `eventually`.
@@ -112,3 +121,10 @@ class Running(Generic[K]):
                 law = broken_in_time(forms, node, [forms.labelling.label(np.linspace(-3, 3, 24))])
         if law:
             raise EvaluationError(f"`{brief(node)}` needs an upper bound here. {law}")
+
+
+def judged(first: Settled, stage: Stage) -> Roster:
+    """Whom an endless window is about: those of step 0. The system is, even if that is lost."""
+    if first.frame is None and stage.sort is not System:
+        return ()
+    return roster_of((first.frame or Setting(NOBODY)).candidates(stage.sort))

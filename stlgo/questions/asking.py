@@ -54,6 +54,19 @@ def find(
     Give `agents` and `steps`, and a `step_length` if its bounds have units. Or give a trace to be
     `like`, and name the signals and graphs that are `free`. After `seconds`, it is "unknown".
     """
+    return _answer(formula, False, agents, steps, like, free, step_length, seconds)
+
+
+def _answer(
+    formula: AnyFormula | str,
+    minds_gaps: bool,
+    agents: int | None = None,
+    steps: int | None = None,
+    like: Trace | None = None,
+    free: Iterable[str] | str = (),
+    step_length: timedelta | None = None,
+    seconds: float = 60,
+) -> Answer:
     formula, budget = verdict_of(formula_from(formula, like)), Budget(seconds)
     free = [free] if isinstance(free, str) else list(free or ())
     step_length = checked_step(step_length)
@@ -61,13 +74,13 @@ def find(
         if free:
             raise StlgoError("with no trace to be like, everything is free: leave out `free`")
         size = Size(_whole("agents", agents), _whole("steps", steps), step_length)
-        return search(formula, size, budget)
+        return search(formula, size, budget, minds_gaps=minds_gaps)
     check_trace(Plan(formula), like)
     size = Size(like.agents, like.steps, like.step_length)
     for name, asked, own in zip(Size._fields, (agents, steps, step_length), size, strict=True):
         if asked is not None and asked != own:
             raise StlgoError(f"the trace to be like has {size}: leave out `{name}`")
-    return search(formula, size, budget, like, freed(formula, like, free))
+    return search(formula, size, budget, like, freed(formula, like, free), minds_gaps=minds_gaps)
 
 
 def implies(p: AnyFormula | str, q: AnyFormula | str, **among: Unpack[Keywords]) -> Entailment:
@@ -94,7 +107,7 @@ def _entailment(
         wording += " (an agent's formula standing for `forall` of it)"
     claim = connective(p, q)
     refuted = exists(~claim.of_sort(Local)) if Plan(claim).sort is Local else ~claim
-    answer = attrs.asdict(find(refuted, **among), recurse=False)
+    answer = attrs.asdict(_answer(refuted, True, **among), recurse=False)
     return Entailment(**answer, claim=wording)
 
 
@@ -113,6 +126,7 @@ def search(
     free: set[Name] | None = None,
     *,
     tidily: bool = True,
+    minds_gaps: bool = True,
 ) -> Answer:
     plan, free = Plan(formula), names_in(formula) if free is None else free
     for node in plan.temporal if size.step_length is None else ():
@@ -125,7 +139,7 @@ def search(
     outline = like or blank_trace(plan, *size)
     with interruptible():
         status, trace, why = Search(plan, Unknowns(formula, outline, free), budget).run(
-            tidily=tidily
+            tidily=tidily, minds_gaps=minds_gaps
         )
     if trace is None and like is not None and _is_met_by(plan, like):
         status, trace, why = "found", like, ""
@@ -156,6 +170,11 @@ def _whole(what: str, given: int | None) -> int:
 
 
 def _refuse_if_too_large(plan: Plan, size: Size, like: Trace | None, free: set[Name]) -> None:
+    if size.agents * size.steps > MOST_TERMS:
+        raise TooLargeError(
+            f"its samples alone would be more than the {MOST_TERMS:.0e} terms that a question may "
+            "have. Ask for fewer agents or steps, or plan by gradients with stlgo.differentiable"
+        )
     free_graphs, degree = sum(name.part == "graph" for name in free), size.agents - 1.0
     if like is not None and not free_graphs:
         edges = max((len(like.graph(name)) for name in f.graphs_read(plan.formula)), default=0)

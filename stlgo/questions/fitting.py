@@ -105,15 +105,16 @@ def step_lengths(formula: AnyFormula) -> list[timedelta | None]:
 
 
 def counts_samples(formula: AnyFormula) -> bool:
-    """Whether it has durations, and also says something that depends on the length of a step."""
+    """Whether its meaning depends on the length of a step: it has a rate, or it has durations and
+    also counts steps. A share or a mean over time counts them too."""
 
     def does(node: Node) -> bool:
-        if isinstance(node, f.StepCount) and not node.count.is_relative:
-            return True
         if isinstance(node, (t.Count, t.Fold)) and node.members.spans_time:
-            return isinstance(node, t.Count) or node.operator == "sum"
-        return isinstance(node, (t.Lag, f.Next, f.Prev, f.Rise, f.Fall))
+            return isinstance(node, t.Count) or node.operator in ("sum", "mean")
+        return isinstance(node, (f.StepCount, t.Lag, f.Next, f.Prev, f.Rise, f.Fall))
 
+    if any(isinstance(node, (t.Rate, t.StepSize)) for node in formula.walk()):
+        return True
     windows = Plan(formula).temporal
     bounds = (extent(x) for node in windows for x in (node.window.lo, node.window.hi))
     in_steps = any(not isinstance(x, timedelta) and 0 < x < math.inf for x in bounds)

@@ -12,6 +12,7 @@ from ..semantics.subformulas import Plan
 from .asking import TooLargeError, checked_step, search, verdict_of
 from .budget import Budget
 from .fitting import agents_for, counts_samples, fitting, step_lengths
+from .reading import NoTraceError
 from .sizes import Size
 from .unknowns import names_in
 
@@ -107,12 +108,15 @@ def _obstacle(formula: Formula[System], size: Size, budget: Budget) -> str | Non
     least = max(1, len(set(map(str, Plan(formula).agents_named))))
     just_enough = (agents_for(node) + more for node in formula.walk() for more in (0, 1))
     likely = sorted(n for n in {least, 2, 3, *just_enough} if least <= n <= size.agents)
-    obstacle = ""
+    obstacle, refusals = "", []
     for agents in chain(likely, (n for n in range(least, size.agents + 1) if n not in likely)):
         try:
             answer = search(formula, size._replace(agents=agents), budget, tidily=False)
         except TooLargeError:
             return f"its bounds need {size}, which is too large"
+        except NoTraceError as refusal:  # more agents may have the neighbours that these lack
+            refusals.append(str(refusal))
+            continue
         except StlgoError as refusal:
             return str(refusal).partition(". Give a trace")[0]
         if answer.status == "found":
@@ -121,7 +125,7 @@ def _obstacle(formula: Formula[System], size: Size, budget: Budget) -> str | Non
             obstacle = answer.notes[0].partition(". ")[0]
         if budget.spent >= budget.seconds:
             return f"its bounds need {size}, and {budget.seconds:g} s were too few (--seconds)"
-    return obstacle
+    return refusals[0] if len(refusals) > size.agents - least else obstacle
 
 
 def _sure(finding: Finding | None) -> Finding | None:

@@ -26,16 +26,26 @@ from .unknowns import Cell, Name, Unknowns, names_in, signal_named
 _COMBINED_BY = {"sum": "+", "mean": "+", "min": "min", "max": "max"}
 
 
-class OpenReader(Reader):
-    """What `evaluate` would refuse, such as 0 / 0, is ruled out in `demands`."""
+class NoTraceError(EvaluationError):
+    """`evaluate` would refuse every trace of this size, as for a mean of one agent's neighbours."""
 
-    def __init__(self, unknowns: Unknowns) -> None:
+
+class OpenReader(Reader):
+    """What `evaluate` would refuse, such as 0 / 0, is ruled out in `demands`.
+
+    If it `fills_gaps`, nothing is ruled out, and what has no value may have any.
+    """
+
+    def __init__(self, unknowns: Unknowns, *, fills_gaps: bool = False) -> None:
         super().__init__(unknowns.outline, gaps_allowed=True)
         self.unknowns, self.numbers = unknowns, Numbers(unknowns.context)
         self.demands: list[Truth] = []
         self._assumed: Truth = True
         self.is_open = cache(lambda node: bool(names_in(node) & unknowns.free))
         self.link = cache(self._link)
+        self.fills_gaps = fills_gaps
+        self._any_number = cache(lambda term, at: z3.FreshReal(ctx=unknowns.context))
+        self._any_truth = cache(lambda predicate, at: z3.FreshBool(ctx=unknowns.context))
 
     @contextmanager
     def assuming(self, condition: Truth) -> Iterator[None]:
@@ -45,14 +55,18 @@ class OpenReader(Reader):
         self._assumed = before
 
     def rule_out(self, fault: Truth, error: EvaluationError) -> None:
+        if self.fills_gaps:
+            return
         if fault is True and self._assumed is True:
-            raise error
+            raise NoTraceError(str(error))
         self.demands.append(implies(self._assumed, no(fault)))
 
     # Predicates
 
     def holds(self, predicate: f.Predicate, at: Point) -> Truth:
         true, gap = self._true_and_gap(predicate, at)
+        if gap is not False and self.fills_gaps:
+            return either(true, both(gap, self._any_truth(predicate, at)))
         if gap is not False:
             problem = (
                 f"`{brief(predicate)}` has no value {self.place(at)}, as it reads a gap or a "
@@ -151,7 +165,10 @@ class OpenReader(Reader):
             raise self.refusal(term, str(lack)) from None
         for condition in (c for c, value in cases if value is math.nan):
             self.rule_out(condition, errors.undefined(term, self.place(at)))
-        return [(c, None if value is math.nan else value) for c, value in cases]
+        return [(c, self._no_value(term, at) if x is math.nan else x) for c, x in cases]
+
+    def _no_value(self, term: terms.Term, at: Point) -> Value:
+        return self._any_number(term, at) if self.fills_gaps else None
 
     def _open_fold(self, fold: terms.Fold, at: Point) -> Cases:
         """One who is left out counts as the empty fold."""
@@ -180,7 +197,9 @@ class OpenReader(Reader):
         return merged([*means, *((c, None) for c, x in total if x is None)])
 
     def _default(self, fold: terms.Fold, at: Point) -> Cases:
-        return [(True, None)] if fold.default is None else self._numbers(fold.default, at)
+        if fold.default is None:
+            return [(True, self._no_value(fold, at))]
+        return self._numbers(fold.default, at)
 
     # Members
 

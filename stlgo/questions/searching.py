@@ -13,7 +13,7 @@ from ..instances import boolean
 from ..logic import EvaluationError, Trace
 from ..results import evaluated
 from ..semantics.subformulas import Plan
-from ..truths import Term, Truth
+from ..truths import Term, Truth, both
 from .answers import Status
 from .budget import Budget, OutOfTimeError
 from .conditions import condition_of
@@ -24,6 +24,10 @@ _COARSE, _FINE = (1, 2), (4, 10, 100, 1024, 10**6)
 """Grids for numbers, by their points in a unit."""
 _BRIEFLY, _AT_LENGTH = 0.3, 5.0  # seconds
 _MOST_TRIES = 200
+_RESTS_ON_GAPS = (
+    "It is so only if traces with a mean of nobody, a gap or 0 / 0 are left out. Give each mean a "
+    "default, as in mean{out g}(x, default=0), or say that no divisor is 0"
+)
 
 
 class Search:
@@ -32,14 +36,19 @@ class Search:
         self._condition: Truth = True
         self._boolean = boolean()
 
-    def run(self, *, tidily: bool) -> tuple[Status, Trace | None, str]:
-        """The text says why it is unknown."""
+    def run(self, *, tidily: bool, minds_gaps: bool) -> tuple[Status, Trace | None, str]:
+        """The text says why it is unknown.
+
+        Traces that `evaluate` would refuse are no answer. If it `minds_gaps`, "none" has to be true
+        of those too, whatever stands for their 0 / 0 or their mean of nobody.
+        """
         try:
-            with np.errstate(all="ignore"):
-                self._condition = condition_of(self.plan, OpenReader(self.unknowns), self.budget)
-            self.budget.doing = "searching"
-            solver = self._solver()
+            solver = self._asked(reader := OpenReader(self.unknowns))
             if (outcome := self.budget.check(solver)) == z3.unsat:
+                if minds_gaps and both(*reader.demands) is not True:
+                    filled = self._asked(OpenReader(self.unknowns, fills_gaps=True))
+                    if self.budget.check(filled) != z3.unsat:
+                        return "unknown", None, _RESTS_ON_GAPS
                 return "none", None, ""
             if outcome == z3.unknown:
                 return "unknown", None, f"The solver gave up: {solver.reason_unknown()}"
@@ -55,6 +64,13 @@ class Search:
             why = "Real numbers meet it, but rounding to floats spoils those that were tried"
             return "unknown", None, f"{why}. If it asks for an exact value, allow a range"
         return "found", self.unknowns.trace(self._fewest(choices) if tidily else choices), ""
+
+    def _asked(self, reader: OpenReader) -> Term:
+        """A solver that has the formula's condition, as this reader reads its predicates."""
+        with np.errstate(all="ignore"):
+            self._condition = condition_of(self.plan, reader, self.budget)
+        self.budget.doing = "searching"
+        return self._solver()
 
     def _solver(self) -> Term:
         solver = z3.Solver(ctx=self.unknowns.context)

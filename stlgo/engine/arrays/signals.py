@@ -140,7 +140,8 @@ class Arrays(Generic[K]):
         self, fold_of_so_many: Family[K], p: SignalArray, when: f.StepCount[Local], /
     ) -> SignalArray:
         counts = StepCounts(self.forms, *self._ranges(p, when))
-        return SignalArray(counts.folded(fold_of_so_many, when.count), p.sort)
+        found = counts.folded(fold_of_so_many, when.count)
+        return SignalArray(counts.unknown_if_unmeetable(found, when.count), p.sort)
 
     def until(self, p: SignalArray, q: SignalArray, when: f.Temporal, /) -> SignalArray:
         if not self.operations.until_is_algebraic:
@@ -273,9 +274,10 @@ class Arrays(Generic[K]):
         assert among.count is not None
         counts = StepCounts(self.forms, *self._ranges(p, among.members))
         if self.forms.is_fixed:
-            return SignalArray(counts.folded(fold_of_so_many, among.count), among.owner)
-        wanted = self.scope(among.owner).present
-        return SignalArray(counts.in_order(fold_of_so_many, among.count, wanted), among.owner)
+            found = counts.folded(fold_of_so_many, among.count)
+        else:
+            found = counts.in_order(fold_of_so_many, among.count, self.scope(among.owner).present)
+        return SignalArray(counts.unknown_if_unmeetable(found, among.count), among.owner)
 
     def undecided_as_unknown(self, p: SignalArray) -> SignalArray:
         undecided, unknown = self.scope(p.sort).undecided, self.forms.unknown

@@ -1,13 +1,14 @@
 """The JAX form beside `evaluate`, on one example. It can neither fall back nor raise as it runs."""
 
 from collections.abc import Mapping
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple, TypeAlias, TypeVar, cast
 
 import jax
 import numpy as np
 from jax import Array
+from jax.typing import ArrayLike
 
-from stlgo.logic import Graph, StlgoWarning, Trace
+from stlgo.logic import Graph, StlgoError, StlgoWarning, Trace
 from stlgo.semantics.interpreter import interpret
 from stlgo.semantics.subformulas import Plan
 
@@ -21,7 +22,7 @@ from ..scopes import Scope
 from .batches import Batch
 
 K = TypeVar("K")
-_COMPARED = 2000
+_COMPARED, _VERDICTS_COMPARED = 2000, 50_000
 _TOLERANCE = {4: 2e-3, 8: 1e-7}  # by the bytes in a float
 
 
@@ -33,7 +34,28 @@ class Example(NamedTuple):
     trace: Trace
 
 
-def example(trace: Trace, signals: Mapping[str, Array], weights: Mapping[str, Array]) -> Example:
+class _Unknown(NamedTuple):
+    """An array that `jit` or `grad` hides, and the type that its stand-in should have."""
+
+    shape: tuple[int, ...]
+    dtype: np.dtype
+
+
+_Given: TypeAlias = Array | np.ndarray | _Unknown
+
+
+def unrounded(given: Mapping[str, ArrayLike], rounded: Mapping[str, Array]) -> dict[str, _Given]:
+    """A call's numbers as they were before JAX took them to 32 bits."""
+    found: dict[str, _Given] = dict(rounded)
+    for name, array in rounded.items():
+        if array.dtype.kind == "f":
+            is_hidden = any(isinstance(x, jax.core.Tracer) for x in jax.tree.leaves(given[name]))
+            hidden = _Unknown(array.shape, np.dtype(float))
+            found[name] = hidden if is_hidden else np.asarray(given[name], float)
+    return found
+
+
+def example(trace: Trace, signals: Mapping[str, _Given], weights: Mapping[str, _Given]) -> Example:
     """The call's own numbers. Under `jit` or `grad` they are not known, and the trace's serve."""
     own, world, graphs = dict(trace.signals), dict(trace.world), dict(trace.graphs_as_given)
     samples, matrices = {}, {}
@@ -59,8 +81,8 @@ def example(trace: Trace, signals: Mapping[str, Array], weights: Mapping[str, Ar
     return Example(samples, matrices, changed)
 
 
-def _known(given: Array, otherwise: np.ndarray) -> np.ndarray:
-    if not isinstance(given, jax.core.Tracer):
+def _known(given: _Given, otherwise: np.ndarray) -> np.ndarray:
+    if not isinstance(given, (jax.core.Tracer, _Unknown)):
         return np.asarray(given)
     if otherwise.dtype == float and otherwise.size and np.ptp(otherwise) == 0:  # a placeholder
         otherwise = otherwise + np.random.default_rng(0).normal(size=otherwise.shape)
@@ -98,4 +120,24 @@ def first_difference(
         if is_off.any():
             at = is_off.argmax()
             return int(sites[at]), float(ours[at]), float(plain[at])
+    return None
+
+
+@with_infinities
+def first_flip(
+    found: Batch, shape: Shape, plan: Plan, trace: Trace, forms: ArraySemantics[K]
+) -> int | None:
+    """A site at which JAX's value has another verdict than `evaluate` gives, among the earliest."""
+    try:
+        stored = interpret(plan, arrays_for(forms, trace))[plan.root].values
+    except StlgoError:  # the JAX form marks the same fault
+        return None
+    is_judged = Scope(trace, plan.root.sort).present.ravel() & ~np.asarray(found.doubt).ravel()
+    sites = np.flatnonzero(is_judged)[:_VERDICTS_COMPARED]
+    verdicts = forms.labelling.verdict(stored.ravel()[sites]).tolist()
+    columns = [np.asarray(leaf).ravel()[sites].tolist() for leaf in found.leaves]
+    for site, verdict, *leaves in zip(sites.tolist(), verdicts, *columns, strict=True):
+        value = cast(K, shape.build(iter(leaves)))  # cast: it is the shape of K
+        if bool(forms.semantics.verdict(value)) != verdict:
+            return int(site)
     return None

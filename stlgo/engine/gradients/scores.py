@@ -20,7 +20,7 @@ from ...logic.formulas.nodes import brief
 from ...semantics import Semantics
 from ...semantics.interpreter import interpret
 from ...semantics.subformulas import Plan
-from ..arrays.semantics import forms_for, is_fixed
+from ..arrays.semantics import ArraySemantics, forms_for, is_fixed
 from ..compiler.backends.on_jax import dtype_of
 from ..compiler.tracing import UntraceableError
 from ..compiler.tracing.shapes import Record, Shape, Singleton, Union
@@ -68,7 +68,7 @@ class Scorer(Generic[K]):
         given = _checked("signal", signals, shapes), _checked("graph", weights, matrices)
         with self._lock:  # JAX traces the members on first use
             if (names := tuple(map(frozenset, given))) not in self._audited:
-                self._audit(*given)
+                self._audit(signals or {}, weights or {}, *given)
                 self._audited.add(names)
             leaves, doubt = self._compiled(*given, self._regroups)
         if not isinstance(doubt, jax.core.Tracer):
@@ -95,16 +95,38 @@ class Scorer(Generic[K]):
         flagged = (jnp.where(doubt, jnp.nan, x) if x.dtype.kind == "f" else x for x in leaves)
         return Batch(tuple(flagged), doubt)
 
-    def _audit(self, signals: dict[str, Array], weights: dict[str, Array]) -> None:
-        """A user's semantics is held to `evaluate`. If regrouping was at fault, it ends there."""
-        if is_fixed(self._semantics):
-            return
-        samples, matrices, trace = audits.example(self._trace, signals, weights)
+    def _audit(
+        self,
+        signals: Mapping[str, ArrayLike],
+        weights: Mapping[str, ArrayLike],
+        *rounded: dict[str, Array],
+    ) -> None:
+        """Hold JAX to `evaluate`: a user's semantics in its values, and any in its verdicts."""
         forms = forms_for(self._semantics, "numpy")
+        if not is_fixed(self._semantics) and self._values_differ(forms, *rounded):
+            return
+        if dtype_of(float).itemsize == 8:
+            return
+        exact = audits.example(self._trace, *map(audits.unrounded, (signals, weights), rounded))
+        with jax.core.eval_context():  # outside whatever `jit` or `grad` has called us
+            found = self._compiled(exact.signals, exact.weights, self._regroups)
+        shape = self._members.value.shape
+        if (site := audits.first_flip(found, shape, self._plan, exact.trace, forms)) is not None:
+            warn(
+                f"in JAX's 32 bits, `{brief(self._plan.formula)}` has another verdict "
+                f"{self._place(site)} than in stlgo.evaluate. Move large numbers nearer zero, or "
+                'call jax.config.update("jax_enable_x64", True) first'
+            )
+
+    def _values_differ(
+        self, forms: ArraySemantics[K], signals: dict[str, Array], weights: dict[str, Array]
+    ) -> bool:
+        """Whether it had to warn of a value. If regrouping was at fault, that ends here instead."""
+        samples, matrices, trace = audits.example(self._trace, signals, weights)
         plain = audits.expected(self._plan, trace, forms, self._members.value.shape)
         self._regroups &= not forms.deriver.is_distrusted
         if plain is None:
-            return
+            return False
 
         def difference() -> tuple[int, float, float] | None:
             with jax.core.eval_context():  # outside whatever `jit` or `grad` has called us
@@ -121,6 +143,7 @@ class Scorer(Generic[K]):
                 f"{textbook:.6g} in stlgo.evaluate. If rounding to 32 bits is the cause, call "
                 'jax.config.update("jax_enable_x64", True) first'
             )
+        return found is not None
 
     def _place(self, site: int) -> str:
         step, column = divmod(site, Scope(self._trace, self._plan.root.sort).shape[1])

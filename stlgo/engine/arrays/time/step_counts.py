@@ -61,6 +61,15 @@ class StepCounts(Generic[K]):
         places = np.concatenate([unwanted, *(sites for _, sites in jobs)])
         return np.concatenate(pieces)[places.argsort()].reshape(self.ranges.shape)
 
+    def unknown_if_unmeetable(self, found: np.ndarray, quota: Quota) -> np.ndarray:
+        """Past an open end, a share that no number meets is unknown, as `count_with` explains."""
+        ranges, unknown = self.ranges, self.forms.unknown
+        is_open = ranges.stops > ranges.shape[0]
+        if unknown is None or not quota.is_relative or not is_open.any():
+            return found
+        empty = [size for size in np.unique(ranges.sizes).tolist() if quota.is_empty_for(size)]
+        return np.where(is_open[:, None] & np.isin(ranges.sizes, empty), unknown, found)
+
     def _jobs(
         self, fold_of_so_many: Family[K], quota: Quota
     ) -> Iterator[tuple[Aggregator[K], np.ndarray]]:
