@@ -13,10 +13,10 @@ import stlgo
 from stlgo.batch.summaries import Outcome, Summary
 from stlgo.cli import main
 from stlgo.explanations.folds import folding
-from stlgo.export import jsonable, write_results
 from stlgo.instances import counting, minmax
 from stlgo.laws.replay import brief_text, shown, source
-from stlgo.results import value_text
+from stlgo.results.evaluation import value_text
+from stlgo.results.export import jsonable, write_results
 
 FORMULA = "forall always eventually x > 0"
 TRACE = stlgo.Trace({"x": np.ones((300, 10))})

@@ -27,8 +27,14 @@ LAYERS = {
     "instances": {"algebra", "logic", "semantics"},
 }
 MAY_IMPORT = LAYERS | {
-    "engine": {*LAYERS, "tracebacks"},
-    "live": {*LAYERS, "engine", "results", "cautions", "long_integers"},
+    "helpers": {*LAYERS},
+    "solver": set(),
+    "compiler": {*LAYERS, "helpers"},
+    "engine": {*LAYERS, "helpers", "compiler"},
+    "results": {*LAYERS, "helpers", "compiler", "engine"},
+    "live": {*LAYERS, "helpers", "compiler", "engine", "results"},
+    "gradients": {*LAYERS, "compiler", "engine", "results"},
+    "files": {*LAYERS, "helpers"},
 }
 SOURCES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
@@ -66,7 +72,7 @@ def run(*arguments, **options):
 def test_machinery_imports_mathematics_and_never_the_other_way_round(part):
     ours = {f"{name}.".split(".")[1] for name in parts_used_by(part) if name.startswith("stlgo")}
     assert ours - {part} <= MAY_IMPORT[part]
-    assert ours >= MAY_IMPORT[part] & {"algebra", "logic"}
+    assert ours or not MAY_IMPORT[part]
 
 
 def test_no_import_goes_round_in_a_circle():

@@ -17,11 +17,11 @@ from .algebra import (
     Semiring,
     aggregator,
 )
-from .incidents import Incident
 from .live import Monitor
 from .logic import Formula, Graph, Local, Pair, StlgoError, System, Trace, parse
-from .pickling import restore
-from .results import Result, evaluate
+from .released.pickling import restore
+from .results.evaluation import Result, evaluate
+from .results.incidents import Incident
 from .semantics import Folds, Semantics, layered, product, two_sided
 
 __version__ = "0.3.0"
@@ -32,15 +32,15 @@ _LAZY_NAMES = {
     "load": "files",
     "save": "files",
     "evaluate_many": "batch",
-    "compare": "comparisons",
+    "compare": "results.comparisons",
     "differentiable": "gradients",
     "explain": "explanations",
     "find": "questions",
     "implies": "questions",
     "equivalent": "questions",
     "replay": "replays",
-    "to_frame": "export",
-    "write_results": "export",
+    "to_frame": "results.export",
+    "write_results": "results.export",
 }
 
 if TYPE_CHECKING:
@@ -51,13 +51,13 @@ if TYPE_CHECKING:
     from . import questions as questions
     from . import scenarios as scenarios
     from .batch import evaluate_many
-    from .comparisons import compare
     from .explanations import explain
-    from .export import to_frame, write_results
     from .files import load, save
     from .gradients import differentiable
     from .questions import equivalent, find, implies
     from .replays import replay
+    from .results.comparisons import compare
+    from .results.export import to_frame, write_results
 else:
 
     def __getattr__(name: str) -> object:

@@ -12,8 +12,8 @@ import pytest
 
 import stlgo
 from stlgo import Graph, Monitor, StlgoError, Trace, evaluate, instances, layered
+from stlgo.compiler.backends import compiling, on_numpy
 from stlgo.engine import reporting
-from stlgo.engine.compiler.backends import compiling, on_numpy
 from stlgo.instances import satisfied
 from support import lone, semantics_of, variant
 
@@ -211,7 +211,7 @@ def broken(monkeypatch):
         if engine == "numpy":
             monkeypatch.setitem(on_numpy.OPERATIONS, operation, np.subtract)
         else:
-            on_numba = pytest.importorskip("stlgo.engine.compiler.backends.on_numba")
+            on_numba = pytest.importorskip("stlgo.compiler.backends.on_numba")
             monkeypatch.setattr(compiling, "_kernels", {})
             monkeypatch.setitem(on_numba.OPERATIONS, operation, on_numba.OPERATIONS["sub"])
 
@@ -255,7 +255,7 @@ def test_our_own_compiled_windows_are_checked(broken, formula):
 
 def test_a_broken_jax_is_told_of_under_jit_too(monkeypatch):
     jax = pytest.importorskip("jax")
-    from stlgo.engine.compiler.backends import on_jax
+    from stlgo.compiler.backends import on_jax
 
     monkeypatch.setitem(on_jax.OPERATIONS, "add", jax.lax.sub)
     trace = swarm(3, 5)

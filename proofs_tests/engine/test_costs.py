@@ -42,7 +42,7 @@ def test_a_tiny_chance_keeps_its_digits():
 @pytest.mark.parametrize("name", ["min_plus", "counting", "witnesses"])
 def test_a_share_takes_no_product_for_each_pair_of_agents(name, monkeypatch):
     semantics = instances.NAMED[name]()
-    monkeypatch.setattr(stlgo.engine.arrays.values.algebras.ArrayAlgebra, "at_least", None)
+    monkeypatch.setattr(stlgo.engine.values.algebras.ArrayAlgebra, "at_least", None)
     result = evaluate("agents[50%,100%] x >= 0", Trace({"x": [[1, -1] * 1000]}), semantics)
     assert result.value == {"min_plus": 0, "counting": 1}.get(
         name, {(2 * i, 0) for i in range(1000)}

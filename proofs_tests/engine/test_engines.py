@@ -15,7 +15,7 @@ import recording
 import stlgo
 from stlgo import Graph, Monitor, StlgoError, Trace, evaluate, instances, layered
 from stlgo.algebra.carriers import close
-from stlgo.engine.compiler.backends import compiling
+from stlgo.compiler.backends import compiling
 from stlgo.instances import satisfied
 from stlgo.laws.strategies import formulas, traces
 from support import command, examples, semantics_of, star

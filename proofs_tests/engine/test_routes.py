@@ -7,7 +7,7 @@ import pytest
 
 import stlgo
 from stlgo import Graph, Monitor, StlgoError, Trace, evaluate, instances
-from stlgo.engine.arrays.graphs import routes
+from stlgo.engine.graphs import routes
 from support import semantics_of
 
 ROUTES = [

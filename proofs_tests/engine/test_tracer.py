@@ -14,9 +14,9 @@ import pytest
 
 import stlgo
 from stlgo import Graph, Monitor, Trace, evaluate, instances, layered
+from stlgo.compiler.tracing import Tracer, UntraceableError
+from stlgo.compiler.tracing.shapes import REAL
 from stlgo.engine import reporting
-from stlgo.engine.compiler.tracing import Tracer, UntraceableError
-from stlgo.engine.compiler.tracing.shapes import REAL
 from stlgo.instances import satisfied
 from support import command, variant
 

@@ -9,10 +9,10 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from stlgo.engine.compiler.backends import on_numpy
-from stlgo.engine.compiler.tracing import Tracer, UntraceableError, bytecode, paths
-from stlgo.engine.compiler.tracing.expressions import apply, constant, named
-from stlgo.engine.compiler.tracing.shapes import REAL
+from stlgo.compiler.backends import on_numpy
+from stlgo.compiler.tracing import Tracer, UntraceableError, bytecode, paths
+from stlgo.compiler.tracing.expressions import apply, constant, named
+from stlgo.compiler.tracing.shapes import REAL
 
 PRELUDE = """
 import attrs, collections, dataclasses, enum, functools, math, types, numpy as np

@@ -15,7 +15,7 @@ import pytest
 
 import stlgo
 from clean_table import at_times
-from stlgo.files.disk import FileError
+from stlgo.helpers.disk import FileError
 from support import command
 
 LEAST = "-f 'always forall x > 0'"

@@ -11,7 +11,7 @@ import pytest
 import stlgo
 from clean_table import CLEAN
 from stlgo import StlgoError
-from stlgo.files.disk import whole_file
+from stlgo.helpers.disk import whole_file
 from support import command
 
 

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 import stlgo
 from stlgo import Graph, StlgoError, Trace, differentiable, evaluate, instances, logic
-from stlgo.engine.compiler.backends import on_jax, on_numpy
+from stlgo.compiler.backends import on_jax, on_numpy
 from stlgo.gradients import distances
 from stlgo.instances import edge_aware, minmax, soft_minmax
 from stlgo.laws.strategies import formulas, traces

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from stlgo import Count, StlgoError, Trace, aggregator, evaluate, instances, laws, layered, product
 from stlgo.algebra import AgentIndexed, dual, fold, map_input, map_output
-from stlgo.engine.arrays.values.keys import KEYS
+from stlgo.engine.values.keys import KEYS
 from stlgo.laws.strategies import formulas, margins, traces
 from support import S1_TO_S6, at_hub, examples, lone, star
 

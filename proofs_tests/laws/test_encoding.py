@@ -6,13 +6,13 @@ from itertools import product
 
 import pytest
 
-from stlgo.engine.compiler.tracing import Layout, Tracer
-from stlgo.engine.compiler.tracing.expressions import LIBRARY
-from stlgo.engine.compiler.tracing.shapes import Scalar
+from stlgo.compiler.tracing import Layout, Tracer
+from stlgo.compiler.tracing.expressions import LIBRARY
+from stlgo.compiler.tracing.shapes import Scalar
 from stlgo.instances import maximum, minimum, satisfied
 from stlgo.laws.proofs.reals import Real, identical
 from stlgo.laws.proofs.solving import Solver
-from stlgo.truths import both, no
+from stlgo.solver.truths import both, no
 
 INF = math.inf
 FLOATS = [0.0, -0.0, 1.0, -2.0, 0.5, -2.5, INF, -INF]  # no result on them rounds, but for x / -2.5

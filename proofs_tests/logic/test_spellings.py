@@ -7,8 +7,9 @@ from datetime import timedelta
 import numpy as np
 import pytest
 
-from stlgo import StlgoError, Trace, cautions, evaluate, instances, logic, parse
+from stlgo import StlgoError, Trace, evaluate, instances, logic, parse
 from stlgo.logic.text.spellings import INFIXES, PREFIXES
+from stlgo.results import cautions
 from stlgo.semantics.subformulas import Plan
 from support import lone, minmax_values
 

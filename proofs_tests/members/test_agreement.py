@@ -12,7 +12,7 @@ import stlgo
 from reference import points
 from stlgo import Local, Monitor, StlgoError, Trace, evaluate, explain, instances, layered
 from stlgo.algebra.carriers import close
-from stlgo.engine import pairs
+from stlgo.engine.domains import pairs
 from stlgo.laws.strategies import formulas, traces
 from support import Spare, examples, stream
 

@@ -10,7 +10,7 @@ import pytest
 
 import stlgo
 from stlgo import Graph, Monitor, StlgoError, Trace, evaluate, explain, instances, logic, parse
-from stlgo.engine import pairs
+from stlgo.engine.domains import pairs
 from stlgo.explanations.folds import folding
 from support import ROOT, command, minmax_values
 

@@ -20,7 +20,7 @@ from types import SimpleNamespace
 import z3
 
 from stlgo import Count, aggregator
-from stlgo.truths import both, no
+from stlgo.solver.truths import both, no
 
 K, M, E = map(z3.DeclareSort, ["Value", "State", "Interval"])
 BOOL, INT = z3.BoolSort(), z3.IntSort()

@@ -19,7 +19,7 @@ from any_algebra import (
 from operators import semantics_of
 
 from stlgo.semantics.operations import Operations
-from stlgo.truths import alike, both, either, implies, no
+from stlgo.solver.truths import alike, both, either, implies, no
 
 # The premises
 

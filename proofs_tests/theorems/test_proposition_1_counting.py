@@ -25,7 +25,7 @@ from test_lemma_1_quantifiers import PREMISES as OF_LEMMA_1
 from stlgo import Count
 from stlgo.algebra import default_aggregator, fold
 from stlgo.algebra.counting import Polynomial
-from stlgo.truths import alike, both, implies, no
+from stlgo.solver.truths import alike, both, implies, no
 
 # The premises
 

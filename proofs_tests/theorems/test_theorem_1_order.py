@@ -22,7 +22,7 @@ from any_algebra import (
 from operators import at_random, semantics_of, values
 
 from stlgo.algebra import fold
-from stlgo.truths import both, implies
+from stlgo.solver.truths import both, implies
 
 # The premises
 

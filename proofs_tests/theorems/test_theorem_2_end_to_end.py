@@ -23,7 +23,7 @@ from stlgo.instances import satisfied
 from stlgo.logic import formulas
 from stlgo.semantics import interpreter, routes
 from stlgo.semantics.subformulas import Plan
-from stlgo.truths import alike, both, either, no
+from stlgo.solver.truths import alike, both, either, no
 
 MARGINS = -2.0, -1.0, -0.0, 0.0, 1.0, 2.0
 """Those that a predicate can have on the trace."""

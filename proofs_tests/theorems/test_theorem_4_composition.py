@@ -17,7 +17,7 @@ from operators import STEPS, TRACE, at_random, semantics_of, values
 import stlgo
 from stlgo.laws.strategies import formulas, traces
 from stlgo.semantics.folds import PLACES
-from stlgo.truths import alike, both
+from stlgo.solver.truths import alike, both
 from support import examples
 
 OPERATIONS = ["zero", "one", "add", "mul", "neg", "label", "count", "quantifier", *PLACES]

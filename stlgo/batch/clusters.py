@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any, ParamSpec, TypeVar
 
-from ..loader import imported_files
+from ..helpers.loader import imported_files
 from ..logic import StlgoError
 
 P = ParamSpec("P")

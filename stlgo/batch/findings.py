@@ -4,8 +4,8 @@ from typing import Self, TypeVar
 
 from attrs import frozen
 
-from ..incidents import Incident
-from ..results import Result, vacuity_of
+from ..results.evaluation import Result, vacuity_of
+from ..results.incidents import Incident
 from .summaries import Outcome
 
 K = TypeVar("K")

@@ -14,13 +14,13 @@ from uuid import uuid4
 
 from attrs import frozen
 
-from ..engine.compiler.backends.compiling import Engine, check_engine
+from ..compiler.backends.compiling import Engine, check_engine
 from ..files import LoadedTrace, load
+from ..helpers.tracebacks import describe
 from ..logic import AnyFormula, StlgoError, StlgoWarning, Trace
 from ..logic.text.parsing import formula_from
-from ..results import evaluated, plan_for, remarks_on
+from ..results.evaluation import evaluated, plan_for, remarks_on
 from ..semantics import Semantics
-from ..tracebacks import describe
 from .findings import Finding
 from .lone_agents import JUDGED_APART, on_lone_agents
 from .summaries import Outcome, Summary

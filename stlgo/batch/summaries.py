@@ -7,9 +7,9 @@ from typing import Generic, TypeVar
 import numpy as np
 from attrs import field, frozen
 
+from ..helpers.long_integers import brief_repr
 from ..logic import StlgoError
-from ..long_integers import brief_repr
-from ..results import Status, value_text
+from ..results.evaluation import Status, value_text
 
 K = TypeVar("K")
 

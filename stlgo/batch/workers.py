@@ -8,7 +8,7 @@ from multiprocessing import get_context
 from threading import get_ident
 from typing import ParamSpec, TypeVar
 
-from ..loader import import_files, imported_files
+from ..helpers.loader import import_files, imported_files
 from ..logic import StlgoError
 
 P = ParamSpec("P")

@@ -9,8 +9,8 @@ from importlib import import_module
 import click
 
 from .. import __version__
+from ..helpers.tracebacks import describe, is_ours
 from ..logic import StlgoWarning
-from ..tracebacks import describe, is_ours
 from .terminal import ERROR, complain
 
 _COMMANDS = (

@@ -4,12 +4,12 @@ import json
 
 import click
 
-from .. import cautions
-from ..export import to_json, write_results
 from ..files.accounts import first_of
 from ..logic import AnyFormula
 from ..logic.text import formula_from
-from ..results import evaluated, plan_for, remarks_on
+from ..results import cautions
+from ..results.evaluation import evaluated, plan_for, remarks_on
+from ..results.export import to_json, write_results
 from . import options
 from .outputs import Writing
 from .report import print_report, print_trace

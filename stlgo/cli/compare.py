@@ -6,12 +6,12 @@ from pathlib import Path
 import click
 import numpy as np
 
-from .. import comparisons
-from ..engine.compiler.backends.compiling import ENGINES, Engine
-from ..export import to_json
+from ..compiler.backends.compiling import ENGINES, Engine
 from ..files.accounts import first_of
-from ..loader import find_semantics, parameters_of
+from ..helpers.loader import find_semantics, parameters_of
 from ..logic import AnyFormula
+from ..results import comparisons
+from ..results.export import to_json
 from . import options
 from .outputs import Writing
 from .report import print_trace

@@ -6,8 +6,8 @@ from rich.table import Table
 from rich.text import Text
 
 from .. import scenarios
-from ..loader import find_semantics
-from ..results import Result, evaluate, value_text
+from ..helpers.loader import find_semantics
+from ..results.evaluation import Result, evaluate, value_text
 from .terminal import STYLES, console, say
 
 _QUESTIONS = {

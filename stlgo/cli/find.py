@@ -14,7 +14,7 @@ import numpy as np
 
 from .. import questions
 from ..files import save
-from ..files.disk import whole_file
+from ..helpers.disk import whole_file
 from ..logic import AnyFormula, StlgoWarning, Trace
 from ..logic.formulas import graphs_read
 from ..logic.formulas.intervals import show_number

@@ -7,9 +7,9 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from ..batch.findings import Finding
 from ..batch.summaries import Outcome
-from ..files.disk import whole_file
-from ..results import Result
-from ..wording import counted, value_text
+from ..helpers.disk import whole_file
+from ..helpers.wording import counted, value_text
+from ..results.evaluation import Result
 
 K = TypeVar("K")
 _NOT_IN_XML = r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]"

@@ -2,7 +2,7 @@
 
 import click
 
-from ..loader import find
+from ..helpers.loader import find
 from . import options
 from .terminal import say
 

@@ -5,7 +5,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..engine.arrays.values.records import objects
+from ..engine.values.records import objects
 from ..files.formats.lines import Agents, step_in
 from ..live import Monitor, Reading
 from ..live.frames import Edges

@@ -4,9 +4,9 @@ from datetime import timedelta
 
 import click
 
+from ..helpers.wording import counted
 from ..logic import AnyFormula
 from ..questions.linting import Linter
-from ..wording import counted
 from . import options
 from .terminal import INCONCLUSIVE, VIOLATED, say
 

@@ -14,11 +14,11 @@ from ..batch.clusters import dask_executor
 from ..batch.findings import Finding
 from ..batch.runs import Job, summaries
 from ..batch.summaries import Outcome
-from ..engine.compiler.backends.compiling import Engine
-from ..export import VERSION, incident_json, jsonable
+from ..compiler.backends.compiling import Engine
 from ..logic import AnyFormula
 from ..logic.text import formula_from
-from ..results import value_text
+from ..results.evaluation import value_text
+from ..results.export import VERSION, incident_json, jsonable
 from ..semantics import Semantics
 from .junit import write_junit
 from .options import Reader

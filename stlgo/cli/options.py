@@ -13,14 +13,14 @@ import click
 from attrs import Factory, evolve, frozen
 
 from .. import instances
-from ..engine.compiler.backends.compiling import ENGINES, Engine, check_engine
+from ..compiler.backends.compiling import ENGINES, Engine, check_engine
 from ..files import LoadedTrace
-from ..files.disk import FileError
 from ..files.formats.decoding import read_text
-from ..files.offers import Offer
 from ..files.options import CHOICES, EDGE_FILES, Options, path_in
 from ..files.refusals import RefusalError
-from ..loader import find_semantics
+from ..helpers.disk import FileError
+from ..helpers.loader import find_semantics
+from ..helpers.offers import Offer
 from ..logic import AnyFormula, StlgoError, StlgoWarning, parse, parse_spec
 from ..logic.errors import unknown
 from ..logic.formulas import signals_read

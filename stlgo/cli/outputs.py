@@ -7,9 +7,9 @@ from contextlib import contextmanager, suppress
 import click
 
 from ..files.accounts import first_of
-from ..files.disk import FileError, read_bytes, refuse_replacing
 from ..files.options import EDGE_FILES, path_in
-from ..tracebacks import describe
+from ..helpers.disk import FileError, read_bytes, refuse_replacing
+from ..helpers.tracebacks import describe
 
 _OUTPUTS = ("output", "plot", "junit", "report", "out")
 _GIVEN, _TYPED = f"{__name__}.given", f"{__name__}.typed"

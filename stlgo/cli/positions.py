@@ -7,8 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 from attrs import evolve
 
+from ..helpers.positions import positions_in
 from ..logic import StlgoError, Trace
-from ..positions import positions_in
 from .options import Reader
 
 

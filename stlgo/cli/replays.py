@@ -7,7 +7,7 @@ import numpy as np
 
 from ..files.accounts import first_of
 from ..replays import replay
-from ..results import Result
+from ..results.evaluation import Result
 from .options import Reader
 from .positions import positions_for
 

@@ -6,14 +6,14 @@ from collections.abc import Iterable, Iterator
 from typing import TypeVar
 
 from ..files import Account, LoadedTrace
-from ..incidents import Demand
+from ..helpers.wording import counted, value_text
 from ..instances import kleene
 from ..logic import AnyFormula, Local, StlgoError, Trace
 from ..logic import formulas as f
 from ..logic.formulas.intervals import show_duration
-from ..results import Result, evaluated, vacuity_of
+from ..results.evaluation import Result, evaluated, vacuity_of
+from ..results.incidents import Demand
 from ..semantics.subformulas import Plan
-from ..wording import counted, value_text
 from .terminal import STYLES, say
 
 K = TypeVar("K")

@@ -7,7 +7,7 @@ import click
 from rich.console import Console
 from rich.text import Text
 
-from ..results import Status
+from ..results.evaluation import Status
 
 SATISFIED, VIOLATED, ERROR, INCONCLUSIVE = range(4)
 """The exit statuses."""

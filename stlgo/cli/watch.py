@@ -6,13 +6,13 @@ from datetime import timedelta
 
 import click
 
-from ..export import VERSION, jsonable
 from ..files.options import radius_of
+from ..helpers.wording import who_is
 from ..live import Monitor, Reading
 from ..live.alarms import Alarm, AlarmingMonitor
 from ..logic import AnyFormula, StlgoError
-from ..results import Status, value_text
-from ..wording import who_is
+from ..results.evaluation import Status, value_text
+from ..results.export import VERSION, jsonable
 from . import options
 from .streams import Stream
 from .terminal import ERROR, STYLES, exit_status, say

@@ -2,9 +2,7 @@
 
 import numpy as np
 
-from .compiler.backends import (
-    signed_arrays as signed_arrays,  # gives `satisfied` and its kin their array forms
-)
+from ..compiler.backends import signed_arrays as signed_arrays
 
 # glibc hands freed arrays back to the system, and faults them in again page by page, until it has
 # seen a larger one freed. That would double the time of a middling job. This one is never touched.

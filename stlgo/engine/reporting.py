@@ -8,8 +8,8 @@ from threading import Lock
 from time import monotonic
 from typing import Literal, NamedTuple, TypeAlias, TypeVar
 
+from ..compiler.tracing import UntraceableError
 from ..logic import StlgoWarning
-from .compiler.tracing import UntraceableError
 
 R = TypeVar("R")
 How: TypeAlias = Literal["plain", "declared", "hand-tuned", "traced", "compiled"]

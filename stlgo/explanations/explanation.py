@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from .. import cautions
-from ..export import VERSION, json_times, jsonable
-from ..incidents import Incident, body_of
 from ..instances import minmax
 from ..logic import AgentId, AnyFormula, EvaluationError, Local, System, Trace
 from ..logic import formulas as f
 from ..logic.text.parsing import formula_from
-from ..results import Result, check_trace, evaluated, plan_for, value_text
+from ..results import cautions
+from ..results.evaluation import Result, check_trace, evaluated, plan_for, value_text
+from ..results.export import VERSION, json_times, jsonable
+from ..results.incidents import Incident, body_of
 from .reasons import Evidence
 from .trees import Claim, PairClaim, Place, RouteClaim, claim_at, critical_place, tree_lines
 

@@ -9,16 +9,16 @@ from attrs import evolve, field, frozen
 
 from ..algebra import Aggregator
 from ..algebra.edges import lift_edge, sees_weights
-from ..engine.arrays.audits import arrays_for
-from ..engine.arrays.semantics import forms_for
-from ..engine.arrays.signals import with_infinities
-from ..engine.pairs import EdgeScope
+from ..engine.checks.operators import arrays_for
+from ..engine.domains.pairs import EdgeScope
+from ..engine.forms import forms_for
+from ..engine.signals import with_infinities
+from ..helpers.long_integers import brief_repr
 from ..logic import AgentId, Local, Pair, StlgoError
 from ..logic import formulas as f
 from ..logic.errors import unknown
 from ..logic.formulas.nodes import brief
-from ..long_integers import brief_repr
-from ..results import Result, reevaluated
+from ..results.evaluation import Result, reevaluated
 from ..semantics.domains import members_of
 from ..semantics.folds import Place
 from ..semantics.interpreter import interpret

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..engine.pairs import EdgeScope
-from ..engine.scopes import Scope
-from ..engine.spans import Span
+from ..engine.domains.pairs import EdgeScope
+from ..engine.domains.scopes import Scope
+from ..engine.time.spans import Span
 from ..logic import formulas as f
 from ..semantics.domains import Link
 

@@ -11,14 +11,14 @@ from typing import NamedTuple, assert_never
 
 import numpy as np
 
-from ..engine.arrays.folds.groups import Groups
-from ..engine.arrays.graphs.neighbourhoods import crowds, neighbours, present_in
-from ..engine.arrays.semantics import forms_for
-from ..engine.arrays.signals import Arrays, SignalArray, with_infinities
-from ..engine.arrays.terms import NumpyTerms
-from ..engine.arrays.values.keys import KEYS
-from ..engine.notes import listed
-from ..engine.pairs import EdgeScope, carried
+from ..engine.domains.pairs import EdgeScope, carried
+from ..engine.folds.groups import Groups
+from ..engine.forms import forms_for
+from ..engine.graphs.neighbourhoods import crowds, neighbours, present_in
+from ..engine.signals import Arrays, SignalArray, with_infinities
+from ..engine.terms.notes import listed
+from ..engine.terms.on_numpy import NumpyTerms
+from ..engine.values.keys import KEYS
 from ..instances import minmax
 from ..logic import Graph, Local, Trace
 from ..logic import formulas as f

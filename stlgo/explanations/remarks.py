@@ -6,8 +6,8 @@ from typing import assert_never
 
 import numpy as np
 
-from ..engine.pairs import PairScope
-from ..engine.scopes import Scope
+from ..engine.domains.pairs import PairScope
+from ..engine.domains.scopes import Scope
 from ..logic import AgentId, Trace
 from ..logic import formulas as f
 from ..logic.formulas.intervals import Quota

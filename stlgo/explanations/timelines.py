@@ -5,8 +5,8 @@ from typing import assert_never
 
 import numpy as np
 
-from ..engine.arrays.values.monoids import ArrayMonoid
-from ..engine.scopes import Scope
+from ..engine.domains.scopes import Scope
+from ..engine.values.monoids import ArrayMonoid
 from ..logic import formulas as f
 from ..logic.formulas.intervals import Quota
 from .forcing import FIRMEST, firmness, forcing

@@ -10,7 +10,7 @@ from ..logic import AgentId, AnyFormula, Pair, Trace
 from ..logic import formulas as f
 from ..logic.formulas.nodes import brief
 from ..logic.text.printing import operator_text
-from ..results import value_text
+from ..results.evaluation import value_text
 from ..semantics.domains import Link
 from ..semantics.subformulas import Subformula
 from .forcing import firmness

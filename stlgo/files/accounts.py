@@ -6,8 +6,8 @@ from typing import Literal, TypeAlias, get_args
 
 from attrs import define, field, frozen
 
+from ..helpers.offers import Offer, advice
 from ..logic import StlgoWarning
-from .offers import Offer, advice
 
 Topic: TypeAlias = Literal[
     "format", "header", "layout", "time", "agent", "signals", "steps", "graph"

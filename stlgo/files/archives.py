@@ -7,10 +7,10 @@ from datetime import timedelta
 
 import numpy as np
 
+from ..helpers.disk import FileError, PathLike, whole_file
 from ..logic import Graph, StlgoError, Trace
 from ..logic.formulas.intervals import UNITS
 from ..logic.traces.samples import samples
-from .disk import FileError, PathLike, whole_file
 from .formats.array_files import UNREADABLE, refuse_huge_members
 from .options import Options
 from .traces import Parts

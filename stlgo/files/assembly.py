@@ -7,12 +7,13 @@ from pathlib import Path
 import numpy as np
 from attrs import evolve
 
+from ..helpers.disk import FileError
+from ..helpers.offers import Offer
 from ..logic import Graph
 from ..logic.limits import check_cells
 from .accounts import Account
 from .archives import read_archive
 from .declared import World, own_edges
-from .disk import FileError
 from .graphs.edges import EdgeList, EdgeReader, steps_in
 from .graphs.links import graph_from
 from .graphs.positions import Positions
@@ -23,7 +24,6 @@ from .layouts.agents import in_natural_order
 from .layouts.axes import position_columns
 from .layouts.long import Long
 from .names import listed
-from .offers import Offer
 from .options import Options, path_in
 from .steps.grids import Grid, Timeline
 from .steps.samples import SampleRows

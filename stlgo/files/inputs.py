@@ -6,8 +6,8 @@ from typing import Protocol, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..helpers.disk import PathLike
 from ..logic import Graph
-from .disk import PathLike
 
 
 class DataFrame(Protocol):

@@ -4,8 +4,8 @@ from collections.abc import Collection, Mapping, Sequence
 from datetime import timedelta
 from typing import Literal
 
+from ..helpers.lengths import Length
 from .inputs import GraphSource, Source
-from .lengths import Length
 from .options import Codes, Options
 from .traces import LoadedTrace
 

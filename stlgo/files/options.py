@@ -9,11 +9,11 @@ from typing import Literal, TypeAlias
 
 from attrs import asdict, field, frozen
 
+from ..helpers.disk import FileError
+from ..helpers.lengths import Length, seconds_in
+from ..helpers.offers import Offer
 from ..logic.formulas import as_names
-from .disk import FileError
 from .inputs import GraphSource
-from .lengths import Length, seconds_in
-from .offers import Offer
 
 Codes: TypeAlias = str | float | Iterable[str | float]
 """One or several cells that mean "no reading"."""

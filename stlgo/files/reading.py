@@ -6,13 +6,13 @@ from collections.abc import Collection, Mapping, Sequence
 import numpy as np
 from attrs import evolve
 
+from ..helpers.disk import FileError, keeping_pipes
+from ..helpers.offers import Offer
 from ..logic import TraceError
 from .accounts import Account, Doubt, first_of
-from .disk import FileError, keeping_pipes
 from .guessing.drafts import Draft
 from .guessing.readings import Readings
 from .inputs import Source
-from .offers import Offer
 from .options import Options
 from .refusals import RefusalError, way_out
 from .traces import LoadedTrace

@@ -4,8 +4,8 @@ import os
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from .disk import FileError, files_at
-from .offers import Offer
+from ..helpers.disk import FileError, files_at
+from ..helpers.offers import Offer
 from .options import Options
 
 _OPENERS = {

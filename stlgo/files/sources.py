@@ -8,8 +8,9 @@ from pathlib import Path
 import numpy as np
 from attrs import evolve
 
+from ..helpers.disk import FileError
+from ..helpers.offers import offer
 from .accounts import Account
-from .disk import FileError
 from .formats.array_files import BARE, has_arrays
 from .formats.arrays import from_arrays
 from .formats.bags import bags_at, from_bag, is_bag
@@ -18,7 +19,6 @@ from .formats.documents import documents, is_many
 from .formats.frames import from_frame, from_parquet
 from .formats.headers import Expected
 from .inputs import Source
-from .offers import offer
 from .options import Options
 from .tables import Table
 

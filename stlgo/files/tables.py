@@ -11,11 +11,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from attrs import evolve, field, frozen
 
+from ..helpers.disk import FileError
+from ..helpers.offers import Offer, offer, reading
 from ..logic.errors import unknown
 from .accounts import Account, Doubt, Topic
-from .disk import FileError
 from .names import AGAIN, distinct, plain, words
-from .offers import Offer, offer, reading
 
 TEXT = pd.StringDtype("pyarrow")
 Text: TypeAlias = "pd.Series[str]"

@@ -52,6 +52,10 @@ class LoadedTrace(Trace):
         self.account, self.keys = account, parts.keys
         self.made_up_step, self._counts_from_start = parts.made_up_step, parts.counts_from_start
 
+    def losses_in_words(self) -> list[str]:
+        """What the reader had to drop of the file."""
+        return [loss.text for loss in self.account.losses]
+
     def time_text(self, step: int) -> str:
         """The time of a step, as the user would write it. That of a ROS bag is since its start."""
         if self._counts_from_start:

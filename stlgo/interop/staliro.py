@@ -14,7 +14,7 @@ from ..logic.errors import EvaluationError, TraceError
 from ..logic.formulas import Spanning, WeakSpanning, Windowed
 from ..logic.formulas.intervals import Excluded, TimeBound, Window, extent, show_duration
 from ..logic.text.parsing import formula_from
-from ..results import Result, evaluate
+from ..results.evaluation import Result, evaluate
 from ..semantics import Semantics
 
 __all__ = ["Specification"]

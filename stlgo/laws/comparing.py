@@ -12,7 +12,7 @@ from ..algebra import Carrier
 from ..algebra.carriers import ROUNDING, close
 from ..algebra.laws import Below, Equal, Near
 from ..algebra.records import parts
-from ..long_integers import brief_repr
+from ..helpers.long_integers import brief_repr
 
 K = TypeVar("K")
 Relation: TypeAlias = Callable[[K, K], bool]

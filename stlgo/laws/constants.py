@@ -9,7 +9,7 @@ from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import NamedTuple
 
 from ..algebra.records import parts
-from ..tracebacks import is_users_file
+from ..helpers.tracebacks import is_users_file
 
 _MOST_VISITED = 2000
 _MOST_CONSTANTS = 24

@@ -7,7 +7,7 @@ from functools import cache, cached_property
 
 from attrs import evolve
 
-from ..interrupts import interruptible
+from ..helpers.interrupts import interruptible
 from ..semantics.definition import quantifies_by_counting
 from . import of_algebras, of_carriers, of_folds, of_orders, of_verdicts
 from .compositions import Rule, parts_of, rule_for

@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 from ..algebra import laws
 from ..algebra.claims import NEGATION
 from ..algebra.protocols import has_negation
-from ..engine.arrays.semantics import array_algebra
-from ..engine.arrays.values.algebras import ArrayAlgebra
-from ..engine.arrays.values.records import objects
-from ..engine.compiler.deriving import Deriver
+from ..engine.deriving import Deriver
+from ..engine.forms import array_algebra
+from ..engine.values.algebras import ArrayAlgebra
+from ..engine.values.records import objects
 from .comparing import Sides, unequal
 from .searches import Law, Search, Searcher, equation_search
 from .subjects import NotApplicableError, Subject

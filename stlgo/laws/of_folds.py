@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 from ..algebra import EXACT, Accumulator, Count, fold, laws
 from ..algebra.records import leaves
-from ..engine.arrays.folds.groups import Groups
-from ..engine.arrays.values.records import objects
-from ..long_integers import brief_repr
+from ..engine.folds.groups import Groups
+from ..engine.values.records import objects
+from ..helpers.long_integers import brief_repr
 from .comparing import Sides, SkippedError, mismatch
 from .counts import corners, counts, drawn, in_every_layer
 from .searches import Example, Law, Search, Searcher, equation_search

@@ -16,11 +16,11 @@ from ..algebra.aggregators import Every, Some
 from ..algebra.counting import Polynomial
 from ..algebra.protocols import has_negation
 from ..algebra.records import leaves
+from ..helpers.long_integers import brief_repr
 from ..instances import boolean, satisfied
 from ..logic import AgentId, EvaluationError, Local, Trace
 from ..logic.text import formula_from
-from ..long_integers import brief_repr
-from ..results import evaluated
+from ..results.evaluation import evaluated
 from ..semantics.subformulas import Plan
 from .comparing import Skip, SkippedError, mismatch
 from .counts import corners, drawn, example_of, in_every_layer

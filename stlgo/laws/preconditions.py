@@ -5,8 +5,8 @@ from contextlib import suppress
 
 from ..algebra import Accumulator, Count
 from ..algebra.errors import IllMadeError, require_algebra
-from ..engine.arrays.mutation import refuse_mutating_algebra, refuse_mutation
-from ..engine.compiler.carriers import Sources
+from ..compiler.carriers import Sources
+from ..engine.checks.mutation import refuse_mutating_algebra, refuse_mutation
 from .subjects import Subject
 
 

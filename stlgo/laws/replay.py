@@ -8,8 +8,8 @@ from itertools import groupby
 import numpy as np
 
 from ..algebra import Count
+from ..helpers.long_integers import brief_repr, printable
 from ..logic import Graph, Trace
-from ..long_integers import brief_repr, printable
 
 _SHORT = 8
 _WIDEST = 120

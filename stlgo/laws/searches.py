@@ -34,8 +34,8 @@ from hypothesis.errors import (
 
 from ..algebra import Carrier
 from ..algebra.carriers import UnorderedError, margins
+from ..helpers.tracebacks import describe
 from ..logic import StlgoError
-from ..tracebacks import describe
 from .comparing import Sides, Skip, SkippedError, is_extreme, unequal
 from .subjects import NotApplicableError, Subject
 

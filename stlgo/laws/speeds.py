@@ -7,16 +7,16 @@ import numpy as np
 
 from ..algebra import Accumulator, Count
 from ..algebra.protocols import has_negation
+from ..compiler.phases import Phases
+from ..compiler.tracing import Tracer, UntraceableError
 from ..engine import reporting
-from ..engine.arrays.folds.groups import Groups
-from ..engine.arrays.semantics import array_algebra
-from ..engine.arrays.signals import with_infinities
-from ..engine.arrays.values.records import objects
-from ..engine.arrays.values.storage import MARGINS
-from ..engine.compiler.deriving import Deriver
-from ..engine.compiler.phases import Phases
-from ..engine.compiler.tracing import Tracer, UntraceableError
+from ..engine.deriving import Deriver
+from ..engine.folds.groups import Groups
+from ..engine.forms import array_algebra
 from ..engine.reporting import Form
+from ..engine.signals import with_infinities
+from ..engine.values.records import objects
+from ..engine.values.storage import MARGINS
 from .subjects import Subject
 
 _MARGINS = [0.5, -1.0, 2.0, 1.5]

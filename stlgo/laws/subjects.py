@@ -27,8 +27,8 @@ from ..algebra.edges import lift_edge, sees_weights
 from ..algebra.errors import NoNegationError, require_algebra
 from ..algebra.protocols import has_negation
 from ..algebra.sides import Twist
-from ..engine.arrays.semantics import ArraySemantics
-from ..engine.arrays.values.labelling import marks, overrides
+from ..engine.forms import ArraySemantics
+from ..engine.values.labelling import marks, overrides
 from ..instances import Robustness
 from ..instances.edges import EdgeAware
 from ..logic import AgentId, StlgoError

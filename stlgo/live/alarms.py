@@ -12,7 +12,7 @@ from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from ..engine.compiler.backends.compiling import Engine
+from ..compiler.backends.compiling import Engine
 from ..instances import Truth
 from ..logic import AgentId, AnyFormula, Local, Trace
 from ..logic import formulas as f

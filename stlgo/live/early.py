@@ -13,8 +13,8 @@ from typing import TypeAlias
 import numpy as np
 
 from ..algebra import Count
-from ..engine.arrays.semantics import forms_for
-from ..engine.arrays.signals import Arrays, SignalArray
+from ..engine.forms import forms_for
+from ..engine.signals import Arrays, SignalArray
 from ..instances import Truth, kleene
 from ..logic import EvaluationError, Local, System, Trace
 from ..logic import formulas as f

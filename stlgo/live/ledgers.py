@@ -4,8 +4,8 @@ from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from ..engine.arrays.values.monoids import ArrayMonoid
-from ..engine.arrays.values.records import each, padded, rows
+from ..engine.values.monoids import ArrayMonoid
+from ..engine.values.records import each, padded, rows
 
 A = TypeVar("A")  # an array with one entry an agent, or a pair of such arrays
 Name = str | tuple[str, str]

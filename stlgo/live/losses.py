@@ -12,7 +12,7 @@ from collections.abc import Sequence
 from datetime import timedelta
 from typing import NamedTuple, assert_never
 
-from ..engine.spans import Span
+from ..engine.time.spans import Span
 from ..logic import Percent
 from ..logic import formulas as f
 from ..logic.formulas.intervals import Quota

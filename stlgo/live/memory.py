@@ -12,10 +12,10 @@ from typing import cast
 
 import numpy as np
 
-from ..engine.arrays.values.monoids import ArrayMonoid
-from ..engine.pairs import EdgeScope, PairScope
-from ..engine.scopes import Scope
-from ..engine.spans import Span
+from ..engine.domains.pairs import EdgeScope, PairScope
+from ..engine.domains.scopes import Scope
+from ..engine.time.spans import Span
+from ..engine.values.monoids import ArrayMonoid
 from ..logic import AnyFormula, EvaluationError, Local, Pair
 from ..logic import formulas as f
 from ..logic.formulas.pairs import about_the_pair

@@ -9,21 +9,21 @@ import numpy as np
 from attrs import field, frozen
 from numpy.typing import ArrayLike
 
-from .. import cautions
 from ..algebra import EXACT, AlgebraError
 from ..algebra.claims import own_claims
-from ..engine.arrays.audits import CHECKED, arrays_for
-from ..engine.arrays.semantics import forms_for
-from ..engine.arrays.signals import Arrays, SignalArray, with_infinities
-from ..engine.compiler.backends.compiling import Engine, has_numba
-from ..engine.compiler.checks import Allowance
+from ..compiler.backends.compiling import Engine, has_numba
+from ..engine.checks.allowances import Allowance
+from ..engine.checks.operators import CHECKED, arrays_for
+from ..engine.forms import forms_for
+from ..engine.signals import Arrays, SignalArray, with_infinities
+from ..helpers.long_integers import brief_repr
 from ..instances import Truth
 from ..logic import AgentId, AnyFormula, EvaluationError, Local, StlgoWarning, Trace
 from ..logic import formulas as f
 from ..logic.errors import on_self, unknown
 from ..logic.text import formula_from
-from ..long_integers import brief_repr
-from ..results import Status, status_of
+from ..results import cautions
+from ..results.evaluation import Status, status_of
 from ..semantics import Semantics
 from ..semantics.domains import Among, Pairs
 from ..semantics.errors import located

@@ -14,19 +14,19 @@ import numpy as np
 from attrs import evolve
 
 from ..algebra import AlgebraError
-from ..engine.arrays.audits import CHECKED, arrays_for
-from ..engine.arrays.semantics import ArraySemantics
-from ..engine.arrays.signals import Arrays, SignalArray
-from ..engine.compiler.checks import Allowance
-from ..engine.settings import Setting
-from ..engine.spans import Span
+from ..engine.checks.allowances import Allowance
+from ..engine.checks.operators import CHECKED, arrays_for
+from ..engine.checks.streams import Audit, audit_for
+from ..engine.domains.caches import Setting
+from ..engine.forms import ArraySemantics
+from ..engine.signals import Arrays, SignalArray
+from ..engine.time.spans import Span
 from ..logic import EvaluationError, Local, Trace
 from ..logic import formulas as f
 from ..logic.formulas.nodes import brief
 from ..semantics.domains import Among, Domain, Pairs
 from ..semantics.interpreter import meaning
 from ..semantics.subformulas import Plan, Subformula
-from .audits import Audit, audit_for
 from .ledgers import Roster
 from .memory import Memory, past_of_pairs, roster_of
 from .planning import Planned, UnplannedError, planned
@@ -213,7 +213,9 @@ class Pipeline(Generic[K]):
             return meaning(stage.operator, operands, stepwise).values
         if turn.taken is not None:
             stage.audit.take(step, turn.taken, operands)
-        return stage.audit.give(turn, lambda: meaning(stage.operator, operands, stepwise)).values
+        return stage.audit.give(
+            turn.step, turn.given or (), lambda: meaning(stage.operator, operands, stepwise)
+        ).values
 
     def selected(self, stage: Stage, frame: Setting, row: np.ndarray) -> tuple[Roster, np.ndarray]:
         """A step that a window's `where` leaves out is one at which the agent is absent."""

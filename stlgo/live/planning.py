@@ -11,12 +11,12 @@ from typing import Any, Generic, NoReturn, TypeAlias, TypeVar
 import numpy as np
 
 from ..algebra import Aggregator
-from ..engine.arrays.semantics import ArraySemantics
-from ..engine.arrays.terms import surplus
-from ..engine.arrays.values.monoids import CompilableMonoid
-from ..engine.scopes import Scope
-from ..engine.settings import Setting
-from ..engine.terms import Quantities, Terms
+from ..engine.domains.caches import Setting
+from ..engine.domains.scopes import Scope
+from ..engine.forms import ArraySemantics
+from ..engine.terms.on_numpy import surplus
+from ..engine.terms.reading import Quantities, Terms
+from ..engine.values.monoids import CompilableMonoid
 from ..logic import Local, System, Trace
 from ..logic import formulas as f
 from ..logic.formulas import terms as t

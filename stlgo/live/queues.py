@@ -13,8 +13,8 @@ from typing import Generic, Self
 import numpy as np
 from attrs import asdict, define, evolve, field
 
-from ..engine.arrays.values.monoids import ArrayMonoid
-from ..engine.spans import Span
+from ..engine.time.spans import Span
+from ..engine.values.monoids import ArrayMonoid
 from .ledgers import A, Ledger, Roster, Slice, aligned
 
 

@@ -12,8 +12,8 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from ..engine.arrays.probes import broken_in_time
-from ..engine.settings import Setting
+from ..engine.checks.probes import broken_in_time
+from ..engine.domains.caches import Setting
 from ..logic import EvaluationError, System
 from ..logic import formulas as f
 from ..logic.formulas.nodes import brief

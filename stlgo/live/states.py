@@ -12,14 +12,14 @@ from typing import Any, Generic, TypeVar
 import attrs
 import numpy as np
 
-from ..engine.arrays.values.records import objects
-from ..engine.arrays.values.storage import Storage
-from ..engine.notes import listed
-from ..engine.settings import Setting
-from ..engine.spans import Span
+from ..engine.checks.streams import Audit
+from ..engine.domains.caches import Setting
+from ..engine.terms.notes import listed
+from ..engine.time.spans import Span
+from ..engine.values.records import objects
+from ..engine.values.storage import Storage
 from ..logic import AnyFormula, Local, System, Trace
 from ..semantics.domains import Among, Domain, Pairs
-from .audits import Audit
 from .ledgers import Ledger, Slice
 from .memory import Memory
 from .pipeline import Pipeline, Settled

@@ -7,12 +7,12 @@ from typing import Any, Generic, NamedTuple, TypeVar
 import numpy as np
 
 from ..algebra import Aggregator
-from ..engine.arrays.semantics import ArraySemantics
-from ..engine.arrays.signals import Arrays, SignalArray
-from ..engine.arrays.time.until import Stretch, one_step
-from ..engine.arrays.values.monoids import ArrayMonoid
-from ..engine.arrays.values.storage import Storage
-from ..engine.spans import Span
+from ..engine.forms import ArraySemantics
+from ..engine.signals import Arrays, SignalArray
+from ..engine.time.spans import Span
+from ..engine.time.until import Stretch, one_step
+from ..engine.values.monoids import ArrayMonoid
+from ..engine.values.storage import Storage
 from ..logic import EvaluationError, Local, Trace
 from ..logic import formulas as f
 from ..logic.formulas.nodes import brief

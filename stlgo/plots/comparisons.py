@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..comparisons import Comparison
+from ..results.comparisons import Comparison
 from . import style
 from .picture import Picture
 from .signals import robustness

@@ -8,7 +8,7 @@ import numpy as np
 from ..explanations import Claim, Explanation, PairClaim, RouteClaim
 from ..logic import AgentId, AnyFormula, Local, StlgoError
 from ..logic import formulas as f
-from ..results import Result
+from ..results.evaluation import Result
 
 K = TypeVar("K")
 

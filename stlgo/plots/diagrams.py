@@ -15,7 +15,7 @@ from ..logic import AgentId, Local, Pair, StlgoError
 from ..logic import formulas as f
 from ..logic.formulas.nodes import brief
 from ..logic.text.printing import operator_text
-from ..results import Result, status_of, value_text
+from ..results.evaluation import Result, status_of, value_text
 from ..semantics import Semantics
 from . import style
 from .culprits import culprits

@@ -10,11 +10,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..explanations import Explanation
-from ..files.disk import PathLike, whole_file
+from ..helpers.disk import PathLike, whole_file
 from ..instances import minmax
 from ..logic import Local, StlgoError
 from ..logic import formulas as f
-from ..results import Result, evaluated, plan_for
+from ..results.evaluation import Result, evaluated, plan_for
 from .culprits import agents_view, deciding_claims
 from .signals import heatmap, robustness
 from .style import literal

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import Colormap, LinearSegmentedColormap
 
 from ..logic import Local, StlgoError
-from ..results import Result
+from ..results.evaluation import Result
 from . import style
 from .cells import WorstCells
 

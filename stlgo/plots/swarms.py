@@ -8,11 +8,11 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ..explanations import Explanation, PairClaim, RouteClaim
+from ..helpers.positions import positions_in
 from ..logic import AgentId, Local, StlgoError, Trace
 from ..logic.errors import unknown
 from ..logic.formulas import Routed
-from ..positions import positions_in
-from ..results import Result
+from ..results.evaluation import Result
 from . import style
 from .culprits import deciding_claims
 from .labels import Labels

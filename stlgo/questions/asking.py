@@ -8,13 +8,13 @@ from typing import TypedDict, Unpack
 
 import attrs
 
+from ..helpers.interrupts import interruptible
 from ..instances import boolean
-from ..interrupts import interruptible
 from ..logic import AnyFormula, Formula, Local, StlgoError, System, Trace, exists, forall
 from ..logic import formulas as f
 from ..logic.formulas.nodes import brief
 from ..logic.text.parsing import formula_from
-from ..results import check_trace, evaluated
+from ..results.evaluation import check_trace, evaluated
 from ..semantics.subformulas import Plan, Subformula
 from .answers import Answer, Entailment
 from .budget import Budget

@@ -7,7 +7,7 @@ from time import monotonic
 import z3
 
 from ..logic import StlgoError
-from ..truths import Term
+from ..solver.truths import Term
 
 _QUIET_AT_FIRST, _BETWEEN_REPORTS = 3.0, 10.0  # seconds
 

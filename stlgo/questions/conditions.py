@@ -18,7 +18,7 @@ from ..semantics.operations import Family
 from ..semantics.pointwise import Edge, Pointwise, SignalDict
 from ..semantics.routes import Network
 from ..semantics.subformulas import Plan, Subformula
-from ..truths import Truth, both, either, no
+from ..solver.truths import Truth, both, either, no
 from .budget import Budget
 from .reading import OpenReader
 from .routes import OpenNetwork

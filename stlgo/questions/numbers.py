@@ -17,7 +17,7 @@ import z3
 from ..logic import formulas as f
 from ..logic.formulas.terms import ARITHMETIC
 from ..semantics.margins import margin
-from ..truths import Term, Truth, both, either, no
+from ..solver.truths import Term, Truth, both, either, no
 
 Value: TypeAlias = Any
 """A sample, NaN for what is undefined, a `Root`, or a term; and Z3 has no types."""

@@ -19,7 +19,7 @@ from ..semantics.conditions import Verdict, judged
 from ..semantics.domains import Link, Point
 from ..semantics.margins import truth_of
 from ..semantics.terms import Reader
-from ..truths import Truth, alike, both, either, implies, no
+from ..solver.truths import Truth, alike, both, either, implies, no
 from .numbers import Cases, Numbers, UnsolvableError, Value
 from .unknowns import Cell, Name, Unknowns, names_in, signal_named
 

@@ -6,7 +6,7 @@ from typing import TypeAlias, TypeVar
 from ..algebra import Semiring
 from ..semantics.domains import Point
 from ..semantics.routes import Network
-from ..truths import Truth, both, either
+from ..solver.truths import Truth, both, either
 from .budget import Budget
 
 P = TypeVar("P")

@@ -11,9 +11,9 @@ import z3
 
 from ..instances import boolean
 from ..logic import EvaluationError, Trace
-from ..results import evaluated
+from ..results.evaluation import evaluated
 from ..semantics.subformulas import Plan
-from ..truths import Term, Truth, both
+from ..solver.truths import Term, Truth, both
 from .answers import Status
 from .budget import Budget, OutOfTimeError
 from .conditions import condition_of

@@ -5,6 +5,7 @@ from datetime import timedelta
 from functools import cache
 from typing import NamedTuple
 
+from ..helpers.wording import counted
 from ..logic import AnyFormula, Local, System
 from ..logic import formulas as f
 from ..logic.formulas import terms as t
@@ -12,7 +13,6 @@ from ..logic.formulas.intervals import Quota, show_duration
 from ..logic.formulas.nodes import Node
 from ..semantics.domains import Among, Domain
 from ..semantics.subformulas import Plan, Subformula
-from ..wording import counted
 
 MOST_TERMS = 5_000_000
 """About a minute's building, and two gigabytes."""

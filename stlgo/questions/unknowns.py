@@ -18,7 +18,7 @@ from ..logic.formulas import terms as t
 from ..logic.formulas.nodes import Node
 from ..logic.traces.samples import Kind
 from ..semantics.subformulas import Plan
-from ..truths import Term
+from ..solver.truths import Term
 
 Part: TypeAlias = Literal["signal", "world", "graph"]
 _BLANKS: dict[Kind, float | bool | str] = {"number": 0.0, "truth": False, "text": "other"}

@@ -8,8 +8,9 @@ pickled_kernels.py   those of the names that only a pickled `kernel()` has
 monitors.py          a monitor's state, from version 1 to version 2
 """
 
-from . import attributes, kernels, monitors, names
+from . import attributes, kernels, monitors, moved, names
 
+moved.install()
 attributes.install()
 kernels.install()
 names.install()

@@ -5,9 +5,9 @@ from typing import TypeVar
 import numpy as np
 
 from ..algebra import Aggregator
-from ..engine.arrays.folds.groups import Groups
-from ..engine.arrays.values.records import objects
-from ..engine.arrays.values.storage import Storage
+from ..engine.folds.groups import Groups
+from ..engine.values.records import objects
+from ..engine.values.storage import Storage
 from ..instances import bounds, degrees, probabilities, reals, soft, surrogates, tropical, truth
 
 K = TypeVar("K")

@@ -12,7 +12,7 @@ from functools import cache
 from typing import TypeVar, cast
 
 from ..algebra import AlgebraError
-from ..engine.compiler.backends import DoubtError
+from ..compiler.backends import DoubtError
 from ..engine.reporting import name_of, warn
 from .attributes import WERE_ARRAYWISE
 

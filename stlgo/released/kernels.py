@@ -19,20 +19,20 @@ from ..algebra.duals import Dual
 from ..algebra.mapping import MappedInput, MappedOutput
 from ..algebra.products import ProductAccumulator, ProductReadout, ProductSemiring
 from ..algebra.records import parts, rebuild
-from ..engine.arrays.declared import PROVIDERS
-from ..engine.arrays.folds import summaries
-from ..engine.arrays.folds.groups import Groups
-from ..engine.arrays.semantics import array_algebra, forms_for
-from ..engine.arrays.values import selections
-from ..engine.arrays.values.algebras import ArrayAlgebra
-from ..engine.arrays.values.labelling import Labelling
-from ..engine.arrays.values.monoids import ArrayMonoid
-from ..engine.arrays.values.records import each
-from ..engine.arrays.values.storage import Storage, storage_like, without_overflow
-from ..engine.arrays.values.tuned_algebras import ALGEBRAS, MINMAX
-from ..engine.compiler.backends import DoubtError
-from ..engine.compiler.deriving import Deriver
+from ..compiler.backends import DoubtError
+from ..engine.deriving import Deriver
+from ..engine.folds import summaries
+from ..engine.folds.groups import Groups
+from ..engine.forms import array_algebra, forms_for
 from ..engine.reporting import is_ours
+from ..engine.values import selections
+from ..engine.values.algebras import ArrayAlgebra
+from ..engine.values.declared import PROVIDERS
+from ..engine.values.labelling import Labelling
+from ..engine.values.monoids import ArrayMonoid
+from ..engine.values.records import each
+from ..engine.values.storage import Storage, storage_like, without_overflow
+from ..engine.values.tuned_algebras import ALGEBRAS, MINMAX
 from ..instances.probabilities import PoissonBinomial
 from ..instances.tallies import CountTrue
 from ..instances.truth import InInterval

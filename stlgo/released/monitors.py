@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 
 from ..algebra.records import rebuild
-from ..engine.arrays.semantics import forms_for
-from ..engine.arrays.values.packing import Packed
-from ..engine.arrays.values.records import elementwise
-from ..engine.arrays.values.storage import Objects, Records, Storage
+from ..engine.forms import forms_for
+from ..engine.values.packing import Packed
+from ..engine.values.records import elementwise
+from ..engine.values.storage import Objects, Records, Storage
 from ..live import monitor
 from ..live.states import State
 from ..logic import Local

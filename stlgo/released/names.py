@@ -5,14 +5,15 @@ from collections import namedtuple
 from importlib import import_module
 from types import ModuleType
 
-from .. import algebra, results, semantics
+from .. import algebra, semantics
 from ..algebra import duals, mapping
-from ..engine.arrays.folds.groups import Groups
-from ..engine.arrays.values import storage
+from ..engine.folds.groups import Groups
+from ..engine.values import storage
 from ..instances.edges import EdgeAware
 from ..live import Monitor, Reading
 from ..logic.formulas import building, intervals, nodes, quantities, terms
 from ..logic.traces import graphs, trace
+from ..results import evaluation as results
 from ..semantics import layering, pairing, subformulas
 from . import kernels, pickled_kernels
 

@@ -6,9 +6,9 @@ free to change.
 
 from typing import Any
 
-from ..engine.arrays.values import chains, keys, packing, storage, tuned_algebras
-from ..engine.arrays.values.labelling import Labelling
-from ..engine.compiler.tracing import UntraceableError, shapes
+from ..compiler.tracing import UntraceableError, shapes
+from ..engine.values import chains, keys, packing, storage, tuned_algebras
+from ..engine.values.labelling import Labelling
 from . import kernels
 
 

@@ -8,9 +8,9 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..helpers.positions import positions_in
 from ..logic import Graph, Local, StlgoError, Trace
-from ..positions import positions_in
-from ..results import Result, value_text
+from ..results.evaluation import Result, value_text
 from .layout import laid_out
 from .selection import MOST_BYTES, MOST_INCIDENTS, edge_bytes, graphs_to_draw, steps_to_keep
 from .stories import stories

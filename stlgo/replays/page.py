@@ -13,9 +13,9 @@ from typing import TypeVar
 from attrs import frozen
 from numpy.typing import ArrayLike
 
-from ..files.disk import FileError, PathLike, whole_file
+from ..helpers.disk import FileError, PathLike, whole_file
 from ..logic import StlgoError
-from ..results import Result
+from ..results.evaluation import Result
 from .contents import contents
 
 K = TypeVar("K")

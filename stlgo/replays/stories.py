@@ -6,9 +6,9 @@ from typing import TypeVar
 from ..explanations import Claim, Explanation, RouteClaim
 from ..explanations.reasons import Evidence
 from ..explanations.trees import outline
-from ..incidents import Incident
 from ..logic import StlgoError, Trace
-from ..results import Result, value_text
+from ..results.evaluation import Result, value_text
+from ..results.incidents import Incident
 from ..semantics.subformulas import Plan
 
 K = TypeVar("K")

@@ -8,7 +8,7 @@ from typing import TypeVar, cast
 from .. import instances, scenarios
 from ..algebra import Aggregator, Count
 from ..logic import AnyFormula, Trace
-from ..results import evaluate
+from ..results.evaluation import evaluate
 from ..semantics import Semantics, layered
 from . import published
 

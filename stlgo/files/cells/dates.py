@@ -8,7 +8,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..offers import Offer, offer
+from stlgo.helpers.offers import Offer, offer
+
 from ..tables import TEXT, Spellings, Text, matches
 from .zones import ZONE, minutes_east
 

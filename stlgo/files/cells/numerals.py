@@ -3,7 +3,8 @@
 import re
 from collections import Counter
 
-from ..offers import offer
+from stlgo.helpers.offers import offer
+
 from ..tables import Spellings, Table, Text, matches
 
 GAPS = ("", "na", "n/a", "#n/a", "nan", "null", "none", "-")

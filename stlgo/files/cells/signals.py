@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ..offers import Offer, offer
+from stlgo.helpers.offers import Offer, offer
+
 from ..tables import Spellings, Table, floats, matches
 from .numerals import GAPS, LIKE_A_NUMBER, NUMBER, may_have_commas, numerals
 

@@ -8,7 +8,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from attrs import evolve
 
-from ..offers import offer
+from stlgo.helpers.offers import offer
+
 from ..options import Options
 from ..tables import Spellings, Table, Text, floats, matches
 from .dates import STOPWATCH, TIME_OF_DAY, as_formatted, dates, times_of_day

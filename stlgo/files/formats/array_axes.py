@@ -4,9 +4,10 @@ import re
 from collections.abc import Mapping, Sequence
 from itertools import permutations
 
+from stlgo.helpers.disk import FileError
+from stlgo.helpers.offers import Offer, offer, reading
+
 from ..accounts import Account
-from ..disk import FileError
-from ..offers import Offer, offer, reading
 from ..options import Options
 
 AXES = ("time", "agent", "signal")

@@ -13,8 +13,9 @@ from typing import IO
 import numpy as np
 from numpy.lib import format as npy
 
+from stlgo.helpers.disk import FileError
+
 from ...logic.limits import MAX_CELLS
-from ..disk import FileError
 
 UNREADABLE = (
     *(OSError, ValueError, KeyError, TypeError, IndexError, EOFError, RuntimeError),

@@ -5,9 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 from attrs import evolve
 
-from ..disk import FileError
+from stlgo.helpers.disk import FileError
+from stlgo.helpers.offers import Offer, offer, reading
+
 from ..names import listed
-from ..offers import Offer, offer, reading
 from ..options import Options
 from .array_axes import AXES, OF_POSITIONS
 

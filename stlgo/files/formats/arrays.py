@@ -8,10 +8,12 @@ import numpy as np
 import pandas as pd
 from attrs import evolve
 
+from stlgo.helpers.disk import FileError
+from stlgo.helpers.offers import offer, reading
+
 from ...logic.limits import check_cells
 from ..accounts import Account
 from ..archives import coordinates_of
-from ..disk import FileError
 from ..names import (
     AGENT_HINTS,
     AGENT_KEY,
@@ -24,7 +26,6 @@ from ..names import (
     speaks_of_time,
     words,
 )
-from ..offers import offer, reading
 from ..options import NO_COLUMN, Options
 from ..tables import Declared, Table
 from .array_axes import AXES, OF_POSITIONS, order_of

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
-from ..disk import FileError
+from stlgo.helpers.disk import FileError
 
 if TYPE_CHECKING:
     from rosbags import rosbag1, rosbag2

@@ -12,10 +12,11 @@ from typing import NamedTuple
 import numpy as np
 from attrs import evolve
 
+from stlgo.helpers.disk import FileError
+from stlgo.helpers.offers import Offer, advice, offer, reading
+
 from ..accounts import Account
-from ..disk import FileError
 from ..names import AGENT_KEY, TIME_KEY, UNNAMED, listed
-from ..offers import Offer, advice, offer, reading
 from ..options import Options
 from ..tables import Declared, Table
 from .bag_types import Bag, bag_reader, decoder

@@ -4,9 +4,10 @@ import codecs
 import re
 import unicodedata
 
+from stlgo.helpers.disk import FileError, PathLike, read_bytes
+from stlgo.helpers.offers import Offer, offer
+
 from ..accounts import Account
-from ..disk import FileError, PathLike, read_bytes
-from ..offers import Offer, offer
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

@@ -14,9 +14,10 @@ import pyarrow.compute as pc
 import pyarrow.csv
 from attrs import evolve
 
+from stlgo.helpers.disk import FileError
+
 from ..accounts import Account
 from ..cells.numerals import marks_shown
-from ..disk import FileError
 from ..names import UNNAMED, listed
 from ..tables import TEXT, Table, has_cell
 from .headers import Expected, Header, find_header

@@ -5,8 +5,9 @@ import shlex
 from collections.abc import Sequence
 from pathlib import Path
 
+from stlgo.helpers.disk import FileError
+
 from ..accounts import Account
-from ..disk import FileError
 from ..names import listed, plain
 from ..options import Options
 from ..tables import Table

@@ -14,8 +14,9 @@ from fnmatch import fnmatch
 from pathlib import Path
 from typing import NamedTuple
 
+from stlgo.helpers.disk import FileError, read_bytes
+
 from ..accounts import Account
-from ..disk import FileError, read_bytes
 from ..names import listed
 from .array_files import is_npz
 from .workbooks import is_workbook, sheets

@@ -7,8 +7,9 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.feather
 
+from stlgo.helpers.disk import FileError
+
 from ..accounts import Account
-from ..disk import FileError
 from ..names import LEVELS, TIME_NAMES, distinct, plain
 from ..tables import Level, Table
 

@@ -6,9 +6,10 @@ from collections.abc import Sequence
 
 from attrs import Factory, define, evolve
 
+from stlgo.helpers.disk import FileError
+
 from ..accounts import Account
 from ..cells.numerals import NUMBER
-from ..disk import FileError
 from ..names import distinct, listed
 from ..options import NO_COLUMN
 from ..tables import Declared, Table, matches

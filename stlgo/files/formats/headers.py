@@ -6,9 +6,11 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import dropwhile
 from typing import NamedTuple, Self
 
+from stlgo.helpers.disk import FileError
+from stlgo.helpers.offers import offer
+
 from ..accounts import Account
 from ..cells.numerals import GAPS
-from ..disk import FileError
 from ..names import (
     AGAIN,
     AGENT_HINTS,
@@ -22,7 +24,6 @@ from ..names import (
     unit_in,
     without_unit,
 )
-from ..offers import offer
 from ..options import NO_COLUMN, Options
 from ..tables import Level
 from .levels import stacked

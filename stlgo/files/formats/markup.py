@@ -2,7 +2,7 @@
 
 from xml.parsers import expat
 
-from ..disk import FileError
+from stlgo.helpers.disk import FileError
 
 
 def xml_parser(source: str, writer: str) -> expat.XMLParserType:

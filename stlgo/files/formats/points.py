@@ -11,8 +11,10 @@ from typing import Any, TypeAlias
 
 from attrs import evolve
 
+from stlgo.helpers.disk import FileError
+from stlgo.helpers.offers import offer
+
 from ..accounts import Account
-from ..disk import FileError
 from ..kinds import are_body_parts, are_measures
 from ..names import (
     AGENT_HINTS,
@@ -23,7 +25,6 @@ from ..names import (
     speaks_of_time,
     words,
 )
-from ..offers import offer
 from ..options import NO_COLUMN, Options
 from ..tables import Table
 from .nesting import Cells, Record, cells_of, table_of

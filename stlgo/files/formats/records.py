@@ -7,8 +7,9 @@ from collections.abc import Iterator, Sequence
 import pandas as pd
 from attrs import evolve
 
+from stlgo.helpers.disk import FileError
+
 from ..accounts import Account
-from ..disk import FileError
 from ..names import EDGE_ROLES, TIME_NAMES, distinct, listed, plain
 from ..options import Options
 from ..tables import TEXT, Table

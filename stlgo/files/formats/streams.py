@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 from attrs import evolve
 
+from stlgo.helpers.disk import FileError
+
 from ...logic import StlgoError
 from ..accounts import Account
-from ..disk import FileError
 from ..names import AGENT_KEY, TIME_KEY
 from ..tables import Declared, Table
 from .lines import KEYS, Step, as_line, stated_step, step_in

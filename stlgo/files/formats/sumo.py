@@ -4,8 +4,9 @@ import re
 
 import pandas as pd
 
+from stlgo.helpers.disk import FileError
+
 from ..accounts import Account
-from ..disk import FileError
 from ..tables import TEXT, Table
 from .markup import parse_xml, xml_parser
 

@@ -2,7 +2,8 @@
 
 import re
 
-from ..disk import FileError
+from stlgo.helpers.disk import FileError
+
 from ..refusals import RefusalError
 
 _ARRAYS = "trace = stlgo.load(arrays)  # such as time (steps,) and x (steps, agents)"

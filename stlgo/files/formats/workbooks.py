@@ -8,8 +8,9 @@ from collections.abc import Callable, Iterator, Sequence
 from datetime import timedelta
 from xml.etree import ElementTree
 
+from stlgo.helpers.disk import FileError
+
 from ..accounts import Account
-from ..disk import FileError
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}

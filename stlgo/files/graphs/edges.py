@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 from attrs import evolve, frozen
 
+from stlgo.helpers.disk import FileError
+
 from ..accounts import Account
 from ..cells.times import stamps
-from ..disk import FileError
 from ..formats.detection import read_table, the_one
 from ..formats.documents import Document, documents, is_many
 from ..formats.frames import as_pandas, from_frame

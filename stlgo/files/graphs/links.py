@@ -5,12 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from stlgo.helpers.disk import FileError
+from stlgo.helpers.offers import offer
+
 from ...logic import Graph
 from ...logic.limits import check_edges
 from ..cells.numerals import LIKE_A_NUMBER
 from ..cells.signals import signal_cells
-from ..disk import FileError
-from ..offers import offer
 from ..options import Options
 from ..steps.grids import Grid
 from ..steps.streams import step_at_or_after

@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 from attrs import evolve
 
+from stlgo.helpers.offers import Offer, offer
+
 from ..cells.numerals import GAPS, LIKE_A_NUMBER
 from ..cells.signals import signal_cells
 from ..formats.rows import is_value
 from ..names import UNNAMED, listed
-from ..offers import Offer, offer
 from ..options import Options
 from ..tables import Table, matches
 from .rosters import Roster

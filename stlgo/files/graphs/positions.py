@@ -7,13 +7,14 @@ from functools import partial
 import numpy as np
 from attrs import frozen
 
+from stlgo.helpers.disk import FileError
+from stlgo.helpers.offers import offer
+
 from ...logic import Graph
 from ..accounts import Account
 from ..cells.signals import as_a_gap
-from ..disk import FileError
 from ..layouts.axes import LATITUDE, LONGITUDE, is_called
 from ..names import plain, unit_in
-from ..offers import offer
 from ..options import Options
 from ..traces import Parts
 

@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 from attrs import frozen
 
+from stlgo.helpers.offers import Offer, offer
+
 from ..cells.dates import are_dates
 from ..cells.numerals import LIKE_A_NUMBER
 from ..formats.rows import is_value
 from ..names import EDGE_ROLES, listed, plain, speaks_of_time
-from ..offers import Offer, offer
 from ..options import Options
 from ..tables import Table, matches
 from .lasting import is_plainly_a_state, remark_on_unread_states, state_column

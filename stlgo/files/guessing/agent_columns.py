@@ -6,13 +6,14 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from stlgo.helpers.offers import Offer, offer
+
 from ..accounts import Doubt
 from ..cells.numerals import NUMBER, WHOLE
 from ..kinds import are_body_parts, are_measures
 from ..layouts.axes import usual_axes
 from ..layouts.long import Layout
 from ..names import AGAIN, LEVELS, UNNAMED, listed, plain
-from ..offers import Offer, offer
 from ..options import NO_COLUMN, Options
 from ..tables import TEXT, Table, matches
 from .agent_rows import agent_row, columns_by_agent, with_groups_only

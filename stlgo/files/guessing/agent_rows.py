@@ -5,9 +5,10 @@ from itertools import pairwise
 
 from attrs import evolve
 
+from stlgo.helpers.offers import offer
+
 from ..kinds import are_body_parts, are_measures
 from ..names import AGENT_HINTS, distinct, listed, plain
-from ..offers import offer
 from ..options import NO_COLUMN, Options
 from ..tables import Level, Table
 

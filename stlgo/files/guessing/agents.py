@@ -8,10 +8,12 @@ import numpy as np
 import pandas as pd
 from attrs import evolve
 
+from stlgo.helpers.disk import FileError
+from stlgo.helpers.offers import Offer, offer, reading
+
 from ..accounts import Account
 from ..cells.numerals import WHOLE
 from ..cells.times import as_numbers, stamps
-from ..disk import FileError
 from ..names import (
     AGENT_NAMES,
     RUN_NUMBER,
@@ -20,7 +22,6 @@ from ..names import (
     speaks_of_agents,
     speaks_of_time,
 )
-from ..offers import Offer, offer, reading
 from ..options import NO_COLUMN, Options
 from ..tables import Table, matches
 from .times import given_column, overlooked_parts

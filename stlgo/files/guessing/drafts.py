@@ -8,16 +8,17 @@ from functools import cached_property, partial
 import numpy as np
 from attrs import evolve, frozen
 
+from stlgo.helpers.disk import FileError
+from stlgo.helpers.offers import Offer
+from stlgo.helpers.wording import counted
+
 from ...logic import Graph, TraceError
-from ...wording import counted
 from ..accounts import Account, Doubt
 from ..assembly import Assembly
 from ..declared import together
-from ..disk import FileError
 from ..inputs import Source
 from ..layouts.joining import joined
 from ..layouts.long import as_long
-from ..offers import Offer
 from ..options import Options
 from ..sources import tables_in
 from ..steps.samples import RepeatedRowsError

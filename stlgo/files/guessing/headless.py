@@ -5,10 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..disk import FileError
+from stlgo.helpers.disk import FileError
+from stlgo.helpers.offers import Offer, offer
+
 from ..layouts.wide import is_a_time
 from ..names import AGAIN, plain
-from ..offers import Offer, offer
 from ..options import Options
 from ..tables import Table
 from .agents import FRACTION

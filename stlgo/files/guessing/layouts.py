@@ -4,6 +4,8 @@ import re
 
 from attrs import evolve
 
+from stlgo.helpers.offers import offer
+
 from ..cells.dates import are_dates
 from ..layouts.groups import ungrouped
 from ..layouts.long import Layout, Long
@@ -11,7 +13,6 @@ from ..layouts.points import with_coordinates
 from ..layouts.time_parts import with_time
 from ..layouts.wide import is_a_time
 from ..names import AGAIN, AGENT_KEY, TIME_KEY, listed
-from ..offers import offer
 from ..options import Options
 from ..tables import Table
 from .agent_columns import by_agent_columns

@@ -9,13 +9,14 @@ from collections.abc import Sequence
 import numpy as np
 from attrs import evolve
 
+from stlgo.helpers.disk import FileError
+from stlgo.helpers.offers import Offer, offer, reading
+
 from ..accounts import Account
 from ..cells.times import stamps
-from ..disk import FileError
 from ..layouts.axes import possible_places, usual_axes
 from ..layouts.long import Long
 from ..names import speaks_of_agents, speaks_of_time
-from ..offers import Offer, offer, reading
 from ..options import Options
 from ..tables import Table
 from .agents import distinct_pairs, is_surely_agent, likely_agents

@@ -10,10 +10,11 @@ from collections.abc import Iterable, Sequence
 
 from attrs import evolve
 
+from stlgo.helpers.disk import files_at
+from stlgo.helpers.offers import Offer
+
 from ..assembly import TooLargeToTryError
-from ..disk import files_at
 from ..inputs import Source
-from ..offers import Offer
 from ..options import Options
 from .drafts import Draft, drafted
 

@@ -7,12 +7,13 @@ from unicodedata import normalize
 import numpy as np
 from attrs import evolve
 
+from stlgo.helpers.offers import Offer, offer
+
 from ..accounts import Doubt, Topic
 from ..cells.numerals import GAPS, LIKE_A_NUMBER
 from ..kinds import MEASURES, are_body_parts, are_measures
 from ..layouts.long import Long
 from ..names import EDGE_ROLES, TIME_NAMES, UNNAMED, listed, plain
-from ..offers import Offer, offer
 from ..options import NO_COLUMN, Options
 from ..tables import Table, Text, matches
 from .agents import FRACTION, as_agents, distinct_pairs, likely_agents

@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 
+from stlgo.helpers.offers import Offer, offer, reading
+
 from ..cells.dates import are_dates
 from ..cells.numerals import NUMBER, WHOLE
 from ..layouts.time_parts import CALENDAR, has_dates, is_clock
 from ..names import TIME_NAMES, plain, speaks_of_time, words
-from ..offers import Offer, offer, reading
 from ..options import NO_COLUMN, Options
 from ..tables import Table, matches
 

@@ -6,12 +6,13 @@ from collections.abc import Collection, Sequence
 import numpy as np
 import pandas as pd
 
+from stlgo.helpers.offers import offer
+
 from ..cells.dates import TIME_OF_DAY, are_dates
 from ..cells.numerals import NUMBER
 from ..layouts.long import Layout
 from ..layouts.wide import is_a_time
 from ..names import AGAIN, plain
-from ..offers import offer
 from ..options import NO_COLUMN, Options
 from ..tables import TEXT, Table, matches
 from .headless import without_header

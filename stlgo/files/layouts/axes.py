@@ -3,9 +3,10 @@
 import re
 from collections.abc import Sequence
 
-from ..disk import FileError
+from stlgo.helpers.disk import FileError
+from stlgo.helpers.offers import Offer, offer, reading
+
 from ..names import plain, unit_in, words
-from ..offers import Offer, offer, reading
 
 LATITUDE = re.compile(
     r"(?:gps|geo|decimal)?lat(?:itud(?:e|ine)?|dd|deg)?|breite(?:ngrad)?|纬度|緯度"

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 from attrs import evolve
 
+from stlgo.helpers.offers import offer
+
 from ..names import AGENT_KEY, TIME_NAMES, distinct, listed, plain, speaks_of_agents, speaks_of_time
-from ..offers import offer
 from ..tables import Table
 from .long import stacked, with_row_numbers
 

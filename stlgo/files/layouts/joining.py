@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 from attrs import evolve
 
+from stlgo.helpers.disk import FileError
+from stlgo.helpers.offers import offer
+
 from ..accounts import Account, first_of
 from ..cells.times import stamps
-from ..disk import FileError
 from ..names import distinct, listed, plain
-from ..offers import offer
 from ..options import NO_COLUMN, Options
 from ..tables import TEXT, Table
 from .long import Long

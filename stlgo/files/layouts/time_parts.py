@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 from attrs import evolve
 
+from stlgo.helpers.lengths import SECONDS, seconds_in, unit_called
+from stlgo.helpers.offers import offer
+
 from ..cells.dates import TIME_OF_DAY
 from ..cells.numerals import NUMBER, WHOLE, numerals
 from ..cells.times import stamps
-from ..lengths import SECONDS, seconds_in, unit_called
 from ..names import plain, unit_in, words
-from ..offers import offer
 from ..options import Options
 from ..tables import TEXT, Table, Text, floats, matches
 

@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from attrs import evolve, frozen
 
+from stlgo.helpers.offers import Offer, offer
+
 from ..cells.signals import gaps_in
 from ..names import listed
-from ..offers import Offer, offer
 from ..options import NO_COLUMN, Options
 from ..tables import Table
 from .sampling import Sampling, dropping

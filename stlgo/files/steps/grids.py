@@ -8,10 +8,8 @@ from fractions import Fraction
 import numpy as np
 from attrs import frozen
 
-from ..accounts import Account, Doubt
-from ..cells.times import as_numbers
-from ..disk import FileError
-from ..lengths import (
+from stlgo.helpers.disk import FileError
+from stlgo.helpers.lengths import (
     SECONDS,
     Length,
     amount_of,
@@ -21,7 +19,10 @@ from ..lengths import (
     seconds_in,
     show_length,
 )
-from ..offers import Offer, offer
+from stlgo.helpers.offers import Offer, offer
+
+from ..accounts import Account, Doubt
+from ..cells.times import as_numbers
 from ..options import Options
 from . import spacings
 from .spacings import ENOUGH_GAPS, Spacing, off_whole

@@ -5,17 +5,18 @@ from collections.abc import Collection, Sequence
 import numpy as np
 from attrs import evolve
 
+from stlgo.helpers.disk import FileError
+from stlgo.helpers.offers import offer, reading
+
 from ...logic.errors import on_self
 from ...logic.limits import check_cells
 from ..accounts import Doubt
 from ..cells.numerals import GAPS
 from ..cells.signals import differing, gaps_in, remark_on_codes, signal_cells
 from ..cells.times import Stamps, as_numbers, stamps
-from ..disk import FileError
 from ..layouts.agents import agent_ids
 from ..layouts.long import Long
 from ..names import UNNAMED, plain
-from ..offers import offer, reading
 from ..options import Options
 from ..traces import Parts
 from .gaps import Column, Gaps

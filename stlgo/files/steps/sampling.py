@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 from attrs import frozen
 
-from ..offers import offer
+from stlgo.helpers.offers import offer
+
 from ..options import Options
 from ..tables import Table
 from .grids import Grid

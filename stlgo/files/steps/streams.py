@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..lengths import round_lengths
+from stlgo.helpers.lengths import round_lengths
 
 SLACK = 1e-6
 """How far past a step, in steps, a time may be and still count as on it."""

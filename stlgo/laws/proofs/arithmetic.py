@@ -14,10 +14,11 @@ from itertools import count
 
 import z3
 
-from ...engine.compiler.tracing import Expr, Program
-from ...engine.compiler.tracing.expressions import Kind
-from ...engine.compiler.tracing.sets import SET
-from ...truths import Term, Truth, alike, both, either, implies, no
+from stlgo.compiler.tracing import Expr, Program
+from stlgo.compiler.tracing.expressions import Kind
+from stlgo.compiler.tracing.sets import SET
+from stlgo.solver.truths import Term, Truth, alike, both, either, implies, no
+
 from .reals import Line, Pieces, Real, at_most, below, equal, identical, less, pick
 
 _LARGEST = 1.7976931348623157e308

@@ -11,13 +11,14 @@ from typing import Any, NamedTuple
 
 from attrs import evolve
 
+from stlgo.compiler.tracing import UntraceableError
+from stlgo.compiler.tracing.shapes import Scalar
+from stlgo.solver.truths import both, no
+
 from ...algebra import Aggregator, Count
 from ...algebra.aggregators import as_aggregator
 from ...algebra.sides import Twist
-from ...engine.compiler.tracing import UntraceableError
-from ...engine.compiler.tracing.shapes import Scalar
 from ...semantics.folds import ALL_OF, PLACES
-from ...truths import both, no
 from ..searches import Example
 from ..subjects import LAYERS, Layer, NotApplicableError, Subject, counts_by_default
 from .prover import OUT_OF_STEPS, Prover, obstacle_of

@@ -7,11 +7,12 @@ from inspect import signature
 from types import SimpleNamespace
 from typing import Any
 
+from stlgo.compiler.tracing import Program, UntraceableError
+from stlgo.compiler.tracing.shapes import Scalar
+from stlgo.solver.truths import Term, Truth, both, either
+
 from ...algebra import Semiring
 from ...algebra.laws import Equal
-from ...engine.compiler.tracing import Program, UntraceableError
-from ...engine.compiler.tracing.shapes import Scalar
-from ...truths import Term, Truth, both, either
 from ..of_algebras import EQUATIONS
 from ..searches import can_draw
 from .prover import OUT_OF_STEPS, Prover

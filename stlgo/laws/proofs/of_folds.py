@@ -5,10 +5,11 @@ from functools import partial
 from inspect import signature
 from typing import Any
 
+from stlgo.compiler.tracing import Layout, Program
+from stlgo.compiler.tracing.shapes import Record
+from stlgo.solver.truths import both, either, no
+
 from ...algebra import COMMUTATIVE_SEMIRING, Accumulator
-from ...engine.compiler.tracing import Layout, Program
-from ...engine.compiler.tracing.shapes import Record
-from ...truths import both, either, no
 from ..searches import Example
 from ..subjects import counts_by_default
 from .counts import Goal, for_all_counts

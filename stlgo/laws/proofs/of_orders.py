@@ -5,10 +5,11 @@ from functools import partial, reduce
 from itertools import islice, product
 from typing import Any
 
+from stlgo.compiler.tracing.shapes import Scalar, Sets, Shape, Union
+from stlgo.solver.truths import Term, Truth, both, either, implies, no
+
 from ...algebra.carriers import declared_carrier, state_order
-from ...engine.compiler.tracing.shapes import Scalar, Sets, Shape, Union
 from ...instances import maximum
-from ...truths import Term, Truth, both, either, implies, no
 from ..searches import Example
 from .arithmetic import OPERATIONS
 from .counts import Goal, for_all_counts

@@ -5,13 +5,14 @@ from functools import cache, partial
 from itertools import chain
 from typing import Any
 
+from stlgo.compiler.tracing.shapes import REAL
+from stlgo.solver.truths import Truth, both, differ, either, no
+
 from ...algebra import Count, laws
 from ...algebra.carriers import declared_carrier
 from ...algebra.protocols import has_negation
-from ...engine.compiler.tracing.shapes import REAL
 from ...instances import satisfied
 from ...logic import Trace
-from ...truths import Truth, both, differ, either, no
 from ..of_carriers import ORDER_CLAIMS, extent_of, is_a_value
 from ..searches import Example
 from ..subjects import LAYERS, Layer

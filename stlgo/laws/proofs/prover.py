@@ -7,17 +7,11 @@ from functools import cache, cached_property, reduce
 from operator import eq
 from typing import Any
 
-from ...algebra.carriers import UnorderedError, close, numerically_below
-from ...algebra.protocols import has_negation
-from ...algebra.records import parts
-from ...engine.arrays.values.labelling import marks
-from ...engine.arrays.values.packing import storage_for
-from ...engine.compiler.carriers import Sources
-from ...engine.compiler.deriving import Deriver
-from ...engine.compiler.tracing import Layout, Program, Tracer, UntraceableError
-from ...engine.compiler.tracing.expressions import LIMIT
-from ...engine.compiler.tracing.sets import as_frozenset
-from ...engine.compiler.tracing.shapes import (
+from stlgo.compiler.carriers import Sources
+from stlgo.compiler.tracing import Layout, Program, Tracer, UntraceableError
+from stlgo.compiler.tracing.expressions import LIMIT
+from stlgo.compiler.tracing.sets import as_frozenset
+from stlgo.compiler.tracing.shapes import (
     REAL,
     Margin,
     MisfitError,
@@ -26,7 +20,14 @@ from ...engine.compiler.tracing.shapes import (
     shape_of_all,
     with_any_sets,
 )
-from ...engine.compiler.tracing.views import unviewed
+from stlgo.compiler.tracing.views import unviewed
+from stlgo.engine.deriving import Deriver
+from stlgo.engine.values.labelling import marks
+from stlgo.engine.values.packing import storage_for
+
+from ...algebra.carriers import UnorderedError, close, numerically_below
+from ...algebra.protocols import has_negation
+from ...algebra.records import parts
 from ..searches import some_values
 from ..subjects import NotApplicableError, Subject
 from .runs import Counts, Invariants, Runs

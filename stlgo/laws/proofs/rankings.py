@@ -17,14 +17,15 @@ from typing import Any, NamedTuple, NoReturn, cast
 
 from attrs import evolve, frozen
 
+from stlgo.compiler.tracing import Expr, paths
+from stlgo.compiler.tracing.expressions import apply, constant, node
+from stlgo.compiler.tracing.symbols import expression, kind_of, wrapped
+from stlgo.compiler.tracing.views import Unviewed, unviewed
+from stlgo.solver.truths import Term, Truth, alike, both, implies
+
 from ...algebra.products import ProductAccumulator
 from ...algebra.tuples import FlatAccumulator, flat, nested
-from ...engine.compiler.tracing import Expr, paths
-from ...engine.compiler.tracing.expressions import apply, constant, node
-from ...engine.compiler.tracing.symbols import expression, kind_of, wrapped
-from ...engine.compiler.tracing.views import Unviewed, unviewed
 from ...instances import Largest
-from ...truths import Term, Truth, alike, both, implies
 from .reals import Real, below, identical
 from .solving import Solver
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import z3
 
-from ...truths import Term, Truth, both, chosen, differ, either, implies, no
+from stlgo.solver.truths import Term, Truth, both, chosen, differ, either, implies, no
 
 
 class Pieces(NamedTuple):

@@ -12,15 +12,16 @@ from typing import Any, NamedTuple
 
 from attrs import frozen
 
+from stlgo.compiler.tracing import Layout, Program, UntraceableError, paths
+from stlgo.compiler.tracing.expressions import FALSE, named
+from stlgo.compiler.tracing.shapes import REAL, MisfitError, Scalar, Shape, Union, joined
+from stlgo.compiler.tracing.symbols import Symbol
+from stlgo.compiler.tracing.views import unviewed, view
+from stlgo.solver.truths import Term, Truth, both, differ, either, implies, no
+
 from ...algebra import Aggregator, Count
 from ...algebra.edges import lift_edge, sees_weights
 from ...algebra.products import ProductAggregator
-from ...engine.compiler.tracing import Layout, Program, UntraceableError, paths
-from ...engine.compiler.tracing.expressions import FALSE, named
-from ...engine.compiler.tracing.shapes import REAL, MisfitError, Scalar, Shape, Union, joined
-from ...engine.compiler.tracing.symbols import Symbol
-from ...engine.compiler.tracing.views import unviewed, view
-from ...truths import Term, Truth, both, differ, either, implies, no
 from .arithmetic import OPERATIONS, value_in
 from .rankings import abstracted, rank, ranked_values
 from .reals import Real, below, identical, pick

@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import z3
 
-from ...engine.compiler.tracing import Layout, Program
-from ...engine.compiler.tracing.expressions import FALSE
-from ...engine.compiler.tracing.shapes import Record, Sets, Shape, Union, expression_of
-from ...truths import Term, Truth, both, no
+from stlgo.compiler.tracing import Layout, Program
+from stlgo.compiler.tracing.expressions import FALSE
+from stlgo.compiler.tracing.shapes import Record, Sets, Shape, Union, expression_of
+from stlgo.solver.truths import Term, Truth, both, no
+
 from .arithmetic import Terms, variables, well_formed
 
 _STEPS_A_PROOF, _STEPS_A_QUESTION, _HORN_STEPS = 6_000_000, 1_000_000, 400_000

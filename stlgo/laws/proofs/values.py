@@ -7,11 +7,12 @@ from functools import cached_property
 from itertools import permutations
 from typing import Any, NamedTuple, TypeAlias
 
+from stlgo.compiler.tracing import Layout, Program, Tracer
+from stlgo.compiler.tracing.sets import Element
+from stlgo.compiler.tracing.shapes import REAL, Scalar, Shape, Union, Verdict
+from stlgo.solver.truths import Term, Truth, both, either, implies, no
+
 from ...algebra.laws import Equal
-from ...engine.compiler.tracing import Layout, Program, Tracer
-from ...engine.compiler.tracing.sets import Element
-from ...engine.compiler.tracing.shapes import REAL, Scalar, Shape, Union, Verdict
-from ...truths import Term, Truth, both, either, implies, no
 from ..comparing import Sides
 from .arithmetic import value_in
 from .reals import Real, at_most, below, equal, identical

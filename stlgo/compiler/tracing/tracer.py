@@ -1,0 +1,132 @@
+"""Tracing a member into a program."""
+
+import threading
+import traceback
+from collections.abc import Callable, Hashable, Mapping
+from functools import cached_property
+from typing import Protocol, TypeVar, cast
+
+from attrs import field, frozen
+
+from stlgo.helpers.tracebacks import is_our_file, is_users_file
+
+from . import calls, frames, paths, views
+from .expressions import Expr, apply, in_order
+from .joining import join
+from .paths import UntraceableError
+from .shapes import Layout, MisfitError
+from .sightings import Sightings, sightings
+
+_one_at_a_time = threading.RLock()
+"""Threads may share a tracer, whose sightings are whole only between traces."""
+
+T = TypeVar("T")
+
+
+@frozen(slots=False, eq=False)
+class Program:
+    """The leaves of a result, from named inputs. Where `doubt` holds, they are not to be used."""
+
+    layout: Layout
+    outputs: tuple[Expr, ...]
+    doubt: Expr
+    _kept: dict[object, object] = field(factory=dict, init=False)
+
+    @cached_property
+    def steps(self) -> list[Expr]:
+        return in_order([*self.outputs, self.doubt])
+
+    @cached_property
+    def inputs(self) -> list[Hashable]:
+        """The names of those that it reads."""
+        return [step.datum for step in self.steps if step.op == "input"]
+
+    def kept(self, make: Callable[["Program"], T]) -> T:
+        """What a back end makes of it, made once."""
+        if make not in self._kept:
+            self._kept[make] = make(self)
+        return cast(T, self._kept[make])  # cast: `make` made it
+
+
+class AlwaysRaisesError(UntraceableError):
+    """No way through the member gives a value."""
+
+
+class Symbolic(Protocol):
+    """An argument that is not known, such as a `Layout`."""
+
+    def symbolic(self, name: str, /) -> object: ...
+
+
+class Tracer:
+    """It remembers what the traced members read, as their programs hold only until that changes."""
+
+    def __init__(
+        self,
+        *,
+        follows_constructors: bool = False,
+        stand_ins: Mapping[object, Callable[..., object]] | None = None,
+    ) -> None:
+        self.follows_constructors = follows_constructors
+        self.sightings = Sightings(calls.call, stand_ins or {})
+
+    def trace(
+        self,
+        function: Callable[..., object],
+        *known: object,
+        gives: Layout | None = None,
+        finite: bool = False,
+        **unknown: Symbolic,
+    ) -> Program:
+        """function(*known, *unknown.values()), whose inputs are named by the keywords.
+
+        Without `gives`, the result has the narrowest shape. With `finite`, each number that comes
+        out known is a shape of its own.
+        """
+
+        def run() -> object:
+            symbols = (argument.symbolic(name) for name, argument in unknown.items())
+            return views.view(function)(*map(views.view, (*known, *symbols)))
+
+        state = paths.Exploration()
+        state.is_finite = finite
+        state.unfinished = [] if self.follows_constructors else None
+        token = sightings.set(self.sightings)
+        try:
+            with _one_at_a_time:
+                tree = paths.explore_all(run, state)
+        finally:
+            sightings.reset(token)
+        return _program(tree, gives, finite, state.last_returned)
+
+
+def _program(tree: paths.Tree, gives: Layout | None, finite: bool, place: str) -> Program:
+    ends = paths.ends(tree)
+    for end in ends:
+        if end.path.printed and not end.raised:
+            raise end.path.printed
+    if all(end.raised for end in ends):
+        raise _always_raising(ends[0].raised or Exception(), place)
+    try:
+        shape, leaves, doubt = join(tree, views.unviewed, gives and gives.shape, finite=finite)
+    except MisfitError as misfit:
+        raise misfit.refusal("it gives", place) from None
+    for leaf in leaves:
+        doubt = apply("or", doubt, apply("ne", leaf, leaf)) if leaf.may_be_nan else doubt
+    layout = gives or Layout(
+        shape, frozenset(i for i, x in enumerate(leaves) if x.op == "from_key")
+    )
+    return Program(layout, layout.held(leaves), doubt)
+
+
+def _always_raising(error: Exception, place: str) -> UntraceableError:
+    for frame, line in traceback.walk_tb(error.__traceback__):
+        file = frame.f_code.co_filename
+        if (
+            frames.is_followed(frame)
+            and not is_our_file(file)
+            and (is_users_file(file) or not place)
+        ):
+            place = frames.place_of(frame.f_code, line)
+    reason = f"it raises {type(error).__name__}: {error}"
+    return AlwaysRaisesError(f"{reason}; have it return a value for some arguments", place)

@@ -1,0 +1,185 @@
+"""Second traces, whose agents are pairs: a column for each edge, or for each pair ever linked."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
+
+import numpy as np
+from attrs import define, evolve, field
+
+from stlgo.logic import Graph, TraceError
+from stlgo.logic.limits import MAX_PAIR_STEPS
+from stlgo.semantics.domains import Link, Point
+
+from .scopes import Array, Scope, library
+
+_CELLS_IN_A_BLOCK, _EDGES_IN_A_PIECE = 1 << 20, 1 << 16
+FEWER_PAIRS = (
+    "Use a smaller radius or `within`, split the trace, or take `self` out from under the operator "
+    "on time"
+)
+
+
+@define(eq=False, slots=False)
+class LinkScope(Scope):
+    """Each cell is about an agent, `self`, and one other."""
+
+    incoming: bool = field(kw_only=True)
+
+    def of_self(self, values: Array) -> Array:
+        """From an array of the agents."""
+        raise NotImplementedError
+
+    def of_neighbour(self, values: Array) -> Array:
+        raise NotImplementedError
+
+    def sites(self) -> tuple[np.ndarray, np.ndarray]:
+        """Those of self, and of the other, as `step * agents + agent`."""
+        raise NotImplementedError
+
+    def of_step(self, values: Array) -> Array:
+        return self.of_self(values)
+
+
+@define(eq=False, slots=False)
+class EdgeScope(LinkScope):
+    """One row, with all the edges of all steps. Nothing about time is computed here."""
+
+    graph: Graph = field(kw_only=True)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return 1, len(self.graph)
+
+    @property
+    def gone(self) -> None:
+        return None
+
+    def sites(self) -> tuple[np.ndarray, np.ndarray]:
+        tails, heads = self.graph.tails[None], self.graph.heads[None]
+        return (heads, tails) if self.incoming else (tails, heads)
+
+    def of_self(self, values: Array) -> Array:
+        return self._at(values, self.sites()[0])
+
+    def of_neighbour(self, values: Array) -> Array:
+        return self._at(values, self.sites()[1])
+
+    def _at(self, values: Array, sites: np.ndarray) -> Array:
+        if values.shape == (1, 1):
+            return values
+        if values.shape[1] != self.trace.agents:  # it has one value a step
+            return values.reshape(-1).take(sites // self.trace.agents)
+        return values.reshape(-1).take(sites if len(values) > 1 else sites % self.trace.agents)
+
+    def point(self, site: int) -> Point:
+        (step, own), (_, other) = (divmod(x.item(site), self.trace.agents) for x in self.sites())
+        return step, Link(own, other, self.incoming)
+
+    def pieces(self) -> Iterator["EdgeScope"]:
+        """A few of the edges at a time, so that the arrays of their terms stay in the cache."""
+        graph = self.graph
+        for first in range(0, len(graph), _EDGES_IN_A_PIECE):
+            run = slice(first, first + _EDGES_IN_A_PIECE)
+            arrays = graph.tails[run], graph.heads[run], graph.weights[run]
+            left_out = None if self.left_out is None else self.left_out[:, run]
+            some = Graph(graph.steps, graph.agents, *arrays)
+            yield evolve(self, graph=some, left_out=left_out, undecided=None, whole=None)
+
+    @cached_property
+    def codes(self) -> np.ndarray:
+        """Each edge's pair, as `self * agents + other`."""
+        own, other = (sites[0] % max(self.trace.agents, 1) for sites in self.sites())
+        return np.asarray(own * self.trace.agents + other)
+
+
+@define(eq=False, slots=False)
+class PairScope(LinkScope):
+    """A row for each step, and a column for each pair. It is absent if either of the two is."""
+
+    codes: np.ndarray = field(kw_only=True)
+    """The pairs, rising, as `self * agents + other`."""
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.trace.steps, len(self.codes)
+
+    @cached_property
+    def columns(self) -> tuple[np.ndarray, np.ndarray]:
+        own, other = np.divmod(self.codes, max(self.trace.agents, 1))
+        return own, other
+
+    @property
+    def gone(self) -> np.ndarray | None:
+        absent = self.trace.absent
+        return None if absent is None else self.of_self(absent) | self.of_neighbour(absent)
+
+    def sites(self) -> tuple[np.ndarray, np.ndarray]:
+        first = np.arange(self.trace.steps)[:, None] * self.trace.agents
+        return first + self.columns[0], first + self.columns[1]
+
+    def of_self(self, values: Array) -> Array:
+        return values if values.shape[1] == 1 else values.take(self.columns[0], axis=1)
+
+    def of_neighbour(self, values: Array) -> Array:
+        return values if values.shape[1] == 1 else values.take(self.columns[1], axis=1)
+
+    def point(self, site: int) -> Point:
+        step, column = divmod(site, len(self.codes))
+        return step, Link(self.columns[0].item(column), self.columns[1].item(column), self.incoming)
+
+    def cells_of(self, edges: EdgeScope) -> np.ndarray:
+        """Where each of these edges lies here, as `step * columns + column`."""
+        steps = edges.sites()[0] // max(self.trace.agents, 1)
+        return np.asarray(steps * len(self.codes) + self.codes.searchsorted(edges.codes))
+
+    def to_edges(
+        self, edges: EdgeScope, compute: Callable[["PairScope"], Sequence[Array | None]]
+    ) -> list[Array | None]:
+        """Arrays of the pairs, at these edges. A few pairs are computed at a time."""
+        steps, pairs = self.shape
+        if steps * pairs > MAX_PAIR_STEPS:
+            raise TraceError(
+                f"{steps:,} steps × {pairs:,} pairs that are ever linked is more than the limit of "
+                f"{MAX_PAIR_STEPS:,}. {FEWER_PAIRS}"
+            )
+        if steps * pairs <= _CELLS_IN_A_BLOCK or self.first_step is not None:
+            cells = self.cells_of(edges)
+            return [None if x is None else self.at(x, cells) for x in compute(self)]
+        order = edges.codes.argsort(kind="stable")
+        pieces = [
+            [None if x is None else block.at(x, cells) for x in compute(block)]
+            for block, cells in self._blocks(edges, order)
+        ]
+        back = np.empty_like(order)
+        back[order] = np.arange(len(order))
+        return [_joined(parts, back) for parts in zip(*pieces, strict=True)]
+
+    def at(self, values: Array, cells: np.ndarray) -> Array:
+        return library(values).broadcast_to(values, self.shape).reshape(-1).take(cells)
+
+    def _blocks(
+        self, edges: EdgeScope, order: np.ndarray
+    ) -> Iterator[tuple["PairScope", np.ndarray]]:
+        """Each with the cells of its edges, which are a run of those in this order."""
+        codes, steps = edges.codes[order], edges.sites()[0][0, order] // self.trace.agents
+        width = max(1, _CELLS_IN_A_BLOCK // self.trace.steps)
+        for first in range(0, len(self.codes), width):
+            own = self.codes[first : first + width]
+            run = slice(codes.searchsorted(own[0]), codes.searchsorted(own[-1], "right"))
+            cells = steps[run] * len(own) + own.searchsorted(codes[run])
+            yield evolve(self, codes=own), cells[None]
+
+
+def carried(values: Array, home: Scope, to: Scope) -> Array:
+    """Each member has its own value; or a pair, its neighbour's."""
+    if isinstance(home, PairScope) and isinstance(to, EdgeScope):
+        return home.at(values, home.cells_of(to))
+    if isinstance(to, LinkScope) and not isinstance(home, LinkScope):
+        return to.of_neighbour(values)
+    return values
+
+
+def _joined(parts: Sequence[Array | None], back: np.ndarray) -> Array | None:
+    if parts[0] is None:
+        return None
+    return library(*parts).concatenate(parts, axis=1)[:, back]

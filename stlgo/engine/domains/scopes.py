@@ -1,0 +1,112 @@
+"""Where a subformula is evaluated: which rows and columns its arrays have."""
+
+from collections.abc import Hashable, Iterable
+from functools import cached_property, reduce
+from operator import or_
+from types import ModuleType
+from typing import Any, Self, TypeAlias
+
+import numpy as np
+from attrs import define, evolve, field
+
+from stlgo.logic import Local, System, Trace
+from stlgo.semantics import errors
+from stlgo.semantics.domains import Domain, Point
+
+Array: TypeAlias = Any
+"""Any: NumPy's or JAX's, which share no type. It broadcasts to the scope's shape."""
+
+
+@define(eq=False, slots=False)
+class Scope:
+    """A trace, seen by each agent or by the system. The system's signals have one column."""
+
+    trace: Trace
+    sort: Domain
+    first_step: int | None = None
+    """The number of the trace's first step, where it is one piece of a stream."""
+    left_out: np.ndarray | None = field(default=None, kw_only=True)
+    """Those whom a `where` does not select. They count as absent."""
+    undecided: np.ndarray | None = field(default=None, kw_only=True)
+    """Those for whom it reads a gap."""
+    _whole: "Self | None" = field(default=None, kw_only=True)
+    terms_read: dict[Hashable, Any] = field(factory=dict, init=False)  # Any: `Terms` keeps them
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.trace.shape if self.sort is Local else (self.trace.steps, 1)
+
+    @cached_property
+    def absent(self) -> np.ndarray | None:
+        if self.left_out is None:
+            return self.gone
+        return self.filled(union([self.gone, self.left_out]))
+
+    @property
+    def gone(self) -> np.ndarray | None:
+        """Those whom the trace does not have at a step."""
+        return None if self.sort is System else self.trace.absent
+
+    @property
+    def present(self) -> np.ndarray:
+        return np.ones(self.shape, bool) if self.absent is None else ~self.absent
+
+    @property
+    def whole(self) -> Self:
+        """With nobody left out."""
+        return self._whole or self
+
+    def selecting(self, left_out: np.ndarray | None, undecided: np.ndarray | None) -> Self:
+        return evolve(self, left_out=left_out, undecided=undecided, whole=self)
+
+    @cached_property
+    def as_trace(self) -> Trace:
+        """The second trace: it has an agent for each column."""
+        return Trace(present=self.present, step_length=self.trace.step_length)
+
+    def point(self, site: int) -> Point:
+        """The textbook's name for `step * columns + column`."""
+        step, column = divmod(site, self.shape[1])
+        return step, column if self.sort is Local else None
+
+    def place(self, site: int) -> str:
+        return errors.place(self.trace, self.point(site), self.first_step)
+
+    def of_step(self, values: Array) -> Array:
+        """From a column with a value for each step."""
+        return values
+
+    def filled(self, signal: np.ndarray) -> np.ndarray:
+        """A signal of the scope's shape, from one that broadcasts to it."""
+        return signal if signal.shape == self.shape else np.broadcast_to(signal, self.shape)
+
+    def skipping_absent(self, signal: np.ndarray, identity: np.ndarray) -> np.ndarray:
+        """The signal, with an operation's identity wherever the agent is absent."""
+        return signal if self.absent is None else np.where(self.absent, identity, signal)
+
+    def copying_present(self, signal: np.ndarray) -> np.ndarray:
+        """The signal, with the first present agent's value wherever an agent is absent."""
+        return signal if self.absent is None else copying_first(signal, self.absent)
+
+
+def copying_first(values: np.ndarray, unusable: np.ndarray) -> np.ndarray:
+    """With the first usable value in place of the others, as a member may raise on a filler."""
+    values, unusable = np.broadcast_arrays(values, unusable)
+    if not values.size:
+        return values
+    return np.where(unusable, values.flat[[unusable.argmin()]], values)
+
+
+def union(masks: Iterable[Array | None]) -> Array:
+    """None, if all are."""
+    given = [mask for mask in masks if mask is not None]
+    return reduce(or_, given) if given else None
+
+
+def library(*arrays: Array) -> ModuleType:
+    """NumPy, unless one of these is JAX's."""
+    if all(isinstance(each, (np.ndarray, np.generic, float, int, type(None))) for each in arrays):
+        return np
+    import jax.numpy
+
+    return jax.numpy

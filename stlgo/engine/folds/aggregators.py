@@ -1,0 +1,323 @@
+"""An aggregator on many groups of values at once, in the fastest form that can be trusted."""
+
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from typing import Any, Generic, Protocol, TypeVar
+
+import numpy as np
+
+from stlgo import instances
+from stlgo.algebra import Aggregator, AtLeast, Between, Semiring
+from stlgo.algebra.counting import AtLeastOnBothSides
+from stlgo.algebra.mapping import MappedInput, MappedOutput
+from stlgo.algebra.products import ProductAccumulator, ProductAggregator, ProductReadout
+from stlgo.algebra.sides import Twist
+from stlgo.compiler.backends import DoubtError, on_numpy
+from stlgo.compiler.tracing import Program, Tracer, UntraceableError
+from stlgo.compiler.tracing.frames import defined_at
+from stlgo.instances.probabilities import PoissonBinomial
+from stlgo.instances.soft_bounds import SoftLargest
+from stlgo.instances.tallies import CountTrue
+
+from .. import reporting
+from ..checks.broken_laws import broken_by_fold
+from ..checks.mutation import mutation_by, snapshot
+from ..deriving import MISMATCH, Derivation, Deriver, Trust, differs
+from ..reporting import COMPILED, DECLARED, HAND_TUNED, TRACED, Form
+from ..values.algebras import ArrayAlgebra
+from ..values.declared import PROVIDERS
+from ..values.keys import KEYS
+from ..values.records import objects, structured
+from ..values.storage import layout_of
+from ..values.tuned_algebras import MINMAX, PairAlgebra, TwistAlgebra
+from . import summaries
+from .groups import Groups
+from .summaries import Ranked, TunedState
+from .traced import TracedFold, TracedStates
+
+K = TypeVar("K")
+FormOf = Callable[[Semiring[Any]], ArrayAlgebra[Any]]
+"""Any: an aggregator may count in an algebra other than that of its values."""
+_Found = np.ndarray | None
+_Attempt = Callable[[Groups, np.ndarray, np.ndarray], _Found]
+"""From the values and that of an empty group, to every group's; or None, if not for this job."""
+_SORTED = Form("plain", "it reads a deep ranking, which NumPy sorts")
+_CHECKED = 400  # calls of plain members, to begin with
+_DEEPEST_COMPILED, _DEEPEST_TRACED = 9, 128
+
+
+class GroupFold(Protocol):
+    def __call__(self, groups: Groups, values: np.ndarray, absent: int = 0, /) -> np.ndarray:
+        """The stored value of every group. So many of the empty ones belong to absent agents."""
+
+
+def on_arrays(
+    aggregator: Aggregator[K],
+    algebra: ArrayAlgebra[K],
+    deriver: Deriver,
+    form_of: FormOf,
+) -> GroupFold:
+    """`algebra` holds the values. `form_of` gives the form of any other that the aggregator has."""
+    if type(aggregator) is not ProductAggregator or type(algebra) is not PairAlgebra:
+        return _Fastest(aggregator, algebra, deriver, form_of)
+    pairs = zip(algebra.halves.items(), (aggregator.first, aggregator.second), strict=True)
+    halves: dict[str, GroupFold] = {
+        name: on_arrays(own, half, deriver, form_of) for (name, half), own in pairs
+    }
+    return lambda groups, values, absent=0: structured(
+        {
+            name: fold(groups, np.ascontiguousarray(values[name]), absent)
+            for name, fold in halves.items()
+        }
+    )
+
+
+class _Fastest(Generic[K]):
+    def __init__(
+        self,
+        aggregator: Aggregator[K],
+        algebra: ArrayAlgebra[K],
+        deriver: Deriver,
+        form_of: FormOf,
+    ) -> None:
+        self.aggregator, self.deriver, self.form_of = aggregator, deriver, form_of
+        self.algebra, self.storage = algebra, algebra.storage
+        accumulator, readout = aggregator.accumulator, aggregator.readout
+        self.members = [
+            *(
+                f"{type(each).__name__}.{m}"
+                for each in _parts(accumulator)
+                for m in ("lift", "combine")
+            ),
+            *(f"{type(each).__name__}.read" for each in _parts(readout)),
+        ]
+        declared = (provider.aggregator(aggregator, self.storage) for provider in PROVIDERS)
+        self.declared = next(filter(None, declared), None)
+        self.traced = Derivation(deriver, self._traced)
+        self.summarised = Derivation(deriver, self._summarised)
+        self._trust = Trust(deriver, _CHECKED)
+        self._alone: np.ndarray | None = None
+        self._attempts: dict[Form, _Attempt] = {}
+        if aggregator.is_composed and deriver.engine != "plain":
+            self._attempts = {
+                **({DECLARED: self._declared} if self.declared else {}),
+                COMPILED: self._compiled,
+                _SORTED: self._sorted,
+                HAND_TUNED: self._tuned,
+                TRACED: self._on_numpy,
+            }
+
+    def __call__(self, groups: Groups, values: np.ndarray, absent: int = 0, /) -> np.ndarray:
+        is_anyone_alone = len(groups.owners) + absent < groups.total
+        alone = self._of_none() if is_anyone_alone else self.algebra.zero
+        if not groups.blocks:
+            return alone.repeat(groups.total)
+        for form, attempt in self._attempts.items():
+            try:
+                found = None if form in self._trust.dropped else attempt(groups, values, alone)
+                if found is not None:
+                    self._check(form, groups, values, found)
+                    reporting.note(self.members, form)
+                    return found
+            except DoubtError:
+                pass
+        form = MISMATCH if self._trust.dropped else self.traced.fallback
+        if not self.aggregator.is_composed:
+            form = Form("plain", "it overrides `__call__`")
+        reporting.note(self.members, form)
+        if not all(map(reporting.is_ours, _parts(self.aggregator.accumulator))):
+            reporting.warn_if_slow(self._name, form, groups.size)
+        return groups.spread(self._one_by_one(groups, values), alone)
+
+    @property
+    def _name(self) -> str:
+        return self.members[0].partition(".")[0]
+
+    def _of_none(self) -> np.ndarray:
+        """F of no values at all. A user's may read what has changed since it was last asked for."""
+        if self._alone is None or not self.deriver.is_fixed:
+            self._alone = self.storage.constant(self.aggregator(()))
+        return self._alone
+
+    def _one_by_one(self, groups: Groups, values: np.ndarray) -> np.ndarray:
+        accumulator = self.aggregator.accumulator
+        empty_has_changed = snapshot(accumulator.empty)
+
+        def members() -> Iterator[list[K]]:
+            for matrix in groups.matrices(self.storage.unpack(values)):
+                yield from matrix.T.tolist()
+                if empty_has_changed():
+                    raise mutation_by(accumulator.combine)
+
+        paced = reporting.paced(members(), len(groups.owners), f"{self._name}, in plain Python,")
+        return self.storage.pack(objects(map(self.aggregator, paced)))
+
+    def _check(self, form: Form, groups: Groups, values: np.ndarray, found: np.ndarray) -> None:
+        """A traced form keeps the order of the plain fold, and so every bit. The others regroup."""
+        if not (allowance := self._trust.due(form, groups.size)):
+            return
+        storage, is_exact = self.storage, form in (TRACED, COMPILED)
+
+        def cost(at: int) -> int:
+            size = len(groups.members_at(at))
+            return 1 + size * (1 + min(size, self._depth))
+
+        spots = allowance.spend(len(groups.owners), cost, [len(groups.owners) - 1])
+        members = [storage.unpack(values[groups.members_at(at)]).tolist() for at in spots]
+        try:
+            plain = storage.pack(objects(map(self.aggregator, members)))
+        except Exception:  # the plain form will raise it again
+            self._trust.drop(form, None)
+        if difference := storage.difference(found[groups.owners[spots]], plain, is_exact=is_exact):
+            law = None if is_exact else broken_by_fold(self.aggregator, max(members, key=len))
+            if law:
+                self.deriver.distrust(law)
+            self._trust.drop(form, None if law else differs(self._name, form, *difference))
+
+    def _declared(self, groups: Groups, values: np.ndarray, alone: np.ndarray) -> _Found:
+        return groups.spread(self.declared(groups, values), alone) if self.declared else None
+
+    # Traced whole
+
+    def _traced(self, tracer: Tracer) -> TracedFold[K, object]:
+        aggregator = self.aggregator
+        return TracedFold(
+            tracer, aggregator.accumulator, aggregator.readout, layout_of(self.storage)
+        )
+
+    def _compiled(self, groups: Groups, values: np.ndarray, alone: np.ndarray) -> _Found:
+        if not self.deriver.may_compile(groups.size) or self._depth > _DEEPEST_COMPILED:
+            return None
+        storage, fold = self.storage, self.traced.get()
+        leaves = storage.leaves(values), storage.leaves(alone)
+        try:
+            return storage.assembled(fold.compiled(self.deriver, groups, *leaves))
+        except UntraceableError:
+            raise DoubtError from None
+
+    def _on_numpy(self, groups: Groups, values: np.ndarray, alone: np.ndarray) -> _Found:
+        fold = self.traced.get()
+        if len(groups.owners) < 16 and groups.largest > 64:  # a pass for each member is no quicker
+            self.traced.fallback = reporting.UNASKED
+            return None
+        try:
+            found = self.storage.assembled(fold.on_numpy(groups, self.storage.leaves(values)))
+        except UntraceableError as error:
+            self.traced.fallback = reporting.stopped(error)
+            raise DoubtError from None
+        return groups.spread(found, alone)
+
+    # Hand-tuned accumulators
+
+    def _sorted(self, groups: Groups, values: np.ndarray, alone: np.ndarray) -> _Found:
+        """A deep ranking, for a readout that would take longer to trace than to run."""
+        depth, readout = self._depth, self.aggregator.readout
+        is_worth_tracing = depth <= _DEEPEST_TRACED and (depth <= 16 or len(groups.owners) > 200)
+        if (
+            type(self.aggregator.accumulator) is not instances.Largest
+            or is_worth_tracing
+            or self._between
+        ):
+            return None
+        found = list[K]()
+        margins: Any = self.storage  # Any: `Largest` takes margins
+        for matrix in groups.matrices(KEYS.adopt(values, margins)):
+            falling = KEYS.display(np.sort(matrix.T)[:, ::-1][:, :depth])
+            found += (readout.read(instances.Ranking(tuple(row))) for row in falling.tolist())
+        return groups.spread(self.storage.pack(objects(found)), alone)
+
+    def _tuned(self, groups: Groups, values: np.ndarray, alone: np.ndarray) -> _Found:
+        if self._between:
+            found = self._between.between(self.aggregator.readout.count, groups, values)  # type: ignore[attr-defined]  # `_between` has seen the readout's type
+        elif self._has_tuned_parts:
+            summary, read = self.summarised.get()
+            inputs = summary.inputs("state", groups, values)
+            found = self.storage.assembled(on_numpy.run_all(read, inputs, groups.owners.shape))
+        else:
+            return None
+        return groups.spread(found, alone)
+
+    @cached_property
+    def _between(self) -> Ranked[K] | None:
+        """The summary, if the readout is "at least lo and not hi + 1" in that summary's algebra."""
+        accumulator: Any = self.aggregator.accumulator  # Any: it is told by its exact type
+        readout: Any = self.aggregator.readout
+        kinds = type(accumulator), type(readout)
+        if kinds == (AtLeastOnBothSides, Between):
+            is_between = readout.algebra == Twist(accumulator.counting.algebra)
+        elif kinds == (AtLeast, Between):
+            is_between = accumulator.algebra is readout.algebra
+        else:
+            is_between = kinds == (instances.Largest, instances.CriticalNeighbour)
+        summary = self._summary(accumulator) if is_between else None
+        return summary if isinstance(summary, Ranked) else None
+
+    @cached_property
+    def _has_tuned_parts(self) -> bool:
+        return any(map(self._summary, _parts(self.aggregator.accumulator)))
+
+    def _summarised(self, tracer: Tracer) -> tuple[TunedState, Program]:
+        layout = layout_of(self.storage)
+
+        def summary(accumulator: Any) -> TunedState:
+            if type(accumulator) is ProductAccumulator:
+                return summaries.Both(summary(accumulator.first), summary(accumulator.second))
+            if tuned := self._summary(accumulator):
+                return tuned
+            states = TracedStates(tracer, accumulator, layout)
+            if len(states.phases.layouts) > 1:
+                raise UntraceableError(
+                    "its state changes its shape; give `empty` that of the other states",
+                    defined_at(accumulator.combine),
+                )
+            return summaries.Stepped(states, self.storage)
+
+        state = summary(self.aggregator.accumulator)
+        return state, tracer.trace(self.aggregator.readout.read, gives=layout, state=state)
+
+    @cached_property
+    def _depth(self) -> int:
+        return depth_of(self.aggregator)
+
+    def _summary(self, accumulator: Any) -> TunedState | None:
+        """Any: the accumulator is told by its exact type, and the storage must suit it."""
+        kind, storage = type(accumulator), self.storage
+        source: Any = storage
+        if kind is instances.Largest:
+            return Ranked(MINMAX, accumulator.depth, source)
+        if kind is AtLeastOnBothSides and isinstance(twist := self.algebra, TwistAlgebra):
+            is_own = accumulator.counting.algebra == twist.inner.algebra
+            return summaries.on_both_sides(twist, accumulator.counting.depth) if is_own else None
+        if kind is AtLeast:
+            is_own = accumulator.algebra is self.algebra.algebra
+            algebra = self.algebra if is_own else self.form_of(accumulator.algebra)
+            return Ranked(algebra, accumulator.depth, storage)
+        if kind is PoissonBinomial:
+            return summaries.chances(accumulator.depth, source)
+        if kind is instances.CountSatisfied:
+            return summaries.Counted(summaries.are_satisfied(storage))
+        return summaries.Counted(summaries.are_true(storage)) if kind is CountTrue else None
+
+
+def depth_of(aggregator: Aggregator[K]) -> int:
+    """How many values its state keeps, if it is one of ours that keeps some."""
+
+    def depth(part: Any) -> int:  # Any: it is told by its type
+        if isinstance(part, MappedInput):  # a dual is a subclass
+            return max(map(depth, _parts(part.inner)))
+        if type(part) is AtLeastOnBothSides:
+            return depth(part.counting)
+        ranked = (instances.Largest, AtLeast, PoissonBinomial, SoftLargest)
+        return int(part.depth) if type(part) in ranked else 0
+
+    return max(map(depth, _parts(aggregator.accumulator)))
+
+
+def _parts(structure: Any) -> Iterator[Any]:
+    """The accumulators or readouts inside our combinators. Any: they are told by their types."""
+    if type(structure) in (ProductAccumulator, ProductReadout):
+        yield from (*_parts(structure.first), *_parts(structure.second))
+    elif type(structure) in (MappedInput, MappedOutput):
+        yield from _parts(structure.inner)
+    else:
+        yield structure

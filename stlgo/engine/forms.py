@@ -1,0 +1,291 @@
+"""A semantics on whole signals: for each of its parts, the fastest form that can be trusted."""
+
+import threading
+from collections.abc import Callable
+from functools import cached_property, lru_cache, partial, reduce
+from typing import Any, Generic, TypeVar
+
+import attrs
+import numpy as np
+
+from ..algebra import Aggregator, AlgebraError, Count, Semiring
+from ..algebra.claims import algebra_claims
+from ..algebra.duals import Dual, DualDeMorgan
+from ..algebra.errors import require_algebra
+from ..algebra.products import ProductDeMorgan, ProductSemiring
+from ..algebra.sides import Twist
+from ..compiler.backends.compiling import Engine, check_engine
+from ..compiler.carriers import Sources
+from ..instances import Booleans, MinMax
+from ..logic import EvaluationError
+from ..semantics import Semantics
+from ..semantics.folds import Place
+from ..semantics.operations import Operations
+from ..semantics.pairing import ProductSemantics
+from ..semantics.sides import TwoSided
+from ..semantics.weighing import Weighing
+from . import reporting
+from .checks.mutation import refuse_mutating_algebra, refuse_mutating_empty
+from .deriving import Deriver
+from .folds import aggregators
+from .folds.states import SlidingFold, WeightedFold, sliding
+from .time.until import Stretch, UntilByDefinition, followed_by, stretches
+from .values.algebras import ArrayAlgebra, DerivedAlgebra
+from .values.chains import ChainAlgebra
+from .values.declared import PROVIDERS
+from .values.elementwise import Elementwise
+from .values.labelling import labelling, marks, unwrapped
+from .values.monoids import ArrayMonoid, B, CompilableMonoid
+from .values.packing import storage_for
+from .values.selections import SELECTIONS, SelectingAlgebra
+from .values.storage import MARGINS, Objects
+from .values.tuned_algebras import ALGEBRAS, DualAlgebra, PairAlgebra, TwistAlgebra
+
+K = TypeVar("K")
+T = TypeVar("T")
+U = TypeVar("U")
+
+
+class ArraySemantics(Generic[K]):
+    """Its arrays hold values in the form that `storage` keeps them. Get one from `forms_for`."""
+
+    def __init__(
+        self, semantics: Semantics[K], engine: Engine, traces: bool = True, checks: bool = True
+    ) -> None:
+        self.semantics, self.deriver = semantics, Deriver(engine, traces, checks)
+        self.deriver.is_fixed = self.is_fixed = is_fixed(semantics)
+        """Whether it is made of our own parts alone."""
+        self.lock = threading.RLock()
+        """Forms are derived as they are used, so one thread uses them at a time."""
+        try:
+            require_algebra(semantics.algebra)
+            self.operations = ops = (Operations if self.is_fixed else _Vetted)(semantics)
+            self.algebra = array_algebra(ops.algebra, self.deriver, semantics)
+            self.storage = self.algebra.storage
+            self.deriver.examples = Sources(semantics.label).examples
+            unknown = semantics.unknown
+            self.unknown = None if unknown is None else self.storage.constant(unknown)
+        except AlgebraError as error:
+            raise EvaluationError(f"in {semantics.name}: {error}") from None
+        self.labelling = labelling(semantics, self.algebra, self.deriver)
+        self.connectives: dict[Callable[..., K], Callable[..., np.ndarray]] = {
+            ops.negation: self.algebra.neg,
+            ops.conjunction: partial(self._joined, "conjunction", self.algebra.mul),
+            ops.disjunction: partial(self._joined, "disjunction", self.algebra.add),
+            ops.implication: self._implied,
+        }
+        self.is_a_chain = type(ops.algebra) in (MinMax, Booleans)
+        """Whether ⊕ and ⊗ keep every law, on whatever the storage admits."""
+        self._made: dict[tuple[object, int], tuple[object, Any]] = {}  # Any: as `_once` says
+
+    def refresh(self) -> None:
+        """Have a user's members traced again, if something that they read has changed."""
+        self.deriver.refresh()
+
+    def fold(self, aggregator: Aggregator[K]) -> aggregators.GroupFold:
+        """The aggregator on groups of values."""
+        return self._once(self._on_groups, aggregator)
+
+    def weighted(self, aggregator: Aggregator[K]) -> WeightedFold[K]:
+        """The same for one with `lift_edge`, on groups of edges."""
+        return self._once(self._on_edges, aggregator)
+
+    def sliding(self, aggregator: Aggregator[K]) -> SlidingFold:
+        """The aggregator on windows."""
+        return self._once(self._on_windows, aggregator)
+
+    def weighing(self, weighing: Weighing[K]) -> Elementwise:
+        return self._once(self._of_weighing, weighing)
+
+    def _once(self, make: Callable[[T], U], given: T) -> U:
+        key = make.__name__, id(given)
+        if key not in self._made:
+            self._made[key] = given, make(given)  # it is kept, so that its id is too
+        made: U = self._made[key][1]
+        return made
+
+    def _on_groups(self, aggregator: Aggregator[K]) -> aggregators.GroupFold:
+        form_of = partial(array_algebra, deriver=self.deriver)
+        return aggregators.on_arrays(aggregator, self.algebra, self.deriver, form_of)
+
+    def _on_edges(self, aggregator: Aggregator[K]) -> WeightedFold[K]:
+        return WeightedFold(aggregator, self.algebra, self.deriver)
+
+    def _on_windows(self, aggregator: Aggregator[K]) -> SlidingFold:
+        if monoid := self.monoid(aggregator):
+            return SlidingFold(np.asarray, monoid, np.asarray, self.storage)
+        return sliding(aggregator, self.storage, self.deriver)
+
+    def _of_weighing(self, weighing: Weighing[K]) -> Elementwise:
+        return Elementwise(self.deriver, weighing, "weigh", [self.storage, MARGINS], self.storage)
+
+    def monoid(self, fold: Aggregator[K]) -> ArrayMonoid[np.ndarray] | None:
+        """⊕ for `some`, ⊗ for `every`, and None for any other aggregator."""
+        ops = self.operations
+        return self._sum if fold is ops.some else self._product if fold is ops.every else None
+
+    @property
+    def stretches_compose(self) -> bool:
+        """Whether `stretches` is a monoid that gives the definition of until."""
+        needed = {"distributive", "annihilation", "mul_commutative"}
+        return algebra_claims(self.algebra.algebra) >= needed and self.operations.until_is_algebraic
+
+    @cached_property
+    def until(self) -> UntilByDefinition:
+        """By its definition."""
+        ops = self.operations
+        always, eventually = self.sliding(ops.always), self.sliding(ops.eventually)
+        return UntilByDefinition(always, eventually, self.connectives[ops.conjunction])
+
+    def _joined(
+        self, place: Place, by_algebra: Callable[..., np.ndarray], *members: np.ndarray
+    ) -> np.ndarray:
+        if (own := self.operations.folds.own.get(place)) is None:
+            return reduce(by_algebra, members)
+        lift, monoid, read, states = self.sliding(own)
+        if states.layout is None:  # no faster than the textbook, and it would share `empty`
+            return self.algebra.apply(lambda *values: own(values), *members)
+        return read(reduce(monoid.combine, map(lift, members), monoid.empty))
+
+    def _implied(self, p: np.ndarray, q: np.ndarray) -> np.ndarray:
+        if "disjunction" not in self.operations.folds.own:
+            return self.algebra.implies(p, q)
+        return self._joined("disjunction", self.algebra.add, self.algebra.neg(p), q)
+
+    @cached_property
+    def stretches(self) -> ArrayMonoid[Stretch]:
+        plain = partial(followed_by, self.operations.algebra)
+        return self._compilable(stretches(self.algebra), plain, "add", "mul")
+
+    @cached_property
+    def _sum(self) -> ArrayMonoid[np.ndarray]:
+        return self._compilable(self.algebra.sum, self.operations.algebra.add, "add")
+
+    @cached_property
+    def _product(self) -> ArrayMonoid[np.ndarray]:
+        return self._compilable(self.algebra.product, self.operations.algebra.mul, "mul")
+
+    def _compilable(
+        self, monoid: ArrayMonoid[B], plain: Callable[..., object], *members: str
+    ) -> ArrayMonoid[B]:
+        is_derivable = isinstance(
+            self.algebra, (DerivedAlgebra, ChainAlgebra, PairAlgebra, DualAlgebra)
+        )
+        if not is_derivable or self.deriver.engine not in ("auto", "compiled"):
+            return monoid
+        names = [f"{type(self.operations.algebra).__name__}.{member}" for member in members]
+        return CompilableMonoid(monoid, plain, self.storage, self.deriver, names)
+
+
+def forms_for(
+    semantics: Semantics[K], engine: Engine, *, is_small: bool = False
+) -> ArraySemantics[K]:
+    """A user's members are traced anew each time, as what they read may have changed. Ours cannot
+    change. Under "auto", a small job is done before they could be traced."""
+    require_semantics(semantics)
+    check_engine(engine)
+    if is_fixed(semantics):
+        return _kept.forms(semantics, engine)
+    return ArraySemantics(semantics, engine, traces=not (is_small and engine == "auto"))
+
+
+class _Kept(threading.local):
+    """Each thread has its own, so that none waits for another."""
+
+    def __init__(self) -> None:
+        self.forms: Callable[[Semantics[Any], Engine], ArraySemantics[Any]]  # Any: each its own
+        self.forms = lru_cache(32)(ArraySemantics)
+
+
+_kept = _Kept()
+
+
+class _Vetted(Operations[K]):
+    """A user's accumulators are refused, before any harm is done, if they change their `empty`."""
+
+    def __init__(self, semantics: Semantics[K]) -> None:
+        super().__init__(semantics)
+        for own in self.folds.own.values():
+            self._vetted(own)
+
+    def _asked(self, layer: str, count: Count) -> Aggregator[K]:
+        return self._vetted(super()._asked(layer, count))
+
+    def _vetted(self, fold: Aggregator[K]) -> Aggregator[K]:
+        if not reporting.is_ours(fold.accumulator):
+            refuse_mutating_empty(fold.accumulator, Sources(self.semantics.label).examples())
+        return fold
+
+
+def require_semantics(given: object) -> None:
+    if not isinstance(given, Semantics):
+        raise EvaluationError(
+            f"expected a Semantics, but got {given!r}. Call a semantics' class, as in "
+            "minmax(); or put an accumulator's in layered(minmax(), neighbours=…)"
+        )
+
+
+def is_fixed(value: object) -> bool:
+    """Whether it is made of our own frozen classes and numbers alone."""
+    if value is None or type(value) in (int, float, str):
+        return True
+    if not (reporting.is_ours(value) and attrs.has(kind := type(value))):
+        return False
+    return all(is_fixed(getattr(value, each.name)) for each in attrs.fields(kind))
+
+
+def array_algebra(
+    algebra: Semiring[K], deriver: Deriver, semantics: Semantics[K] | Sources[K] | None = None
+) -> ArrayAlgebra[K]:
+    """The semantics, if there is one, tells what other values there will be."""
+    given: Any = algebra  # Any: it is told by its exact type
+    if type(algebra) in ALGEBRAS:
+        return ALGEBRAS[type(algebra)](algebra)
+    if type(algebra) in (ProductSemiring, ProductDeMorgan):
+        halves = zip((given.first, given.second), _halves(semantics), strict=True)
+        first, second = (array_algebra(half, deriver, own) for half, own in halves)
+        return PairAlgebra(algebra, first, second)
+    if type(algebra) is Twist:
+        return TwistAlgebra(given, array_algebra(given.inner, deriver, _one_side(semantics)))
+    if type(algebra) in (Dual, DualDeMorgan):
+        return DualAlgebra(algebra, array_algebra(given.inner, deriver, semantics))
+    require_algebra(algebra)
+    for provider in PROVIDERS:
+        if declared := provider.algebra(algebra):
+            return declared
+    sources = _sources(semantics)
+    storage = storage_for(algebra, sources, deriver)
+    if isinstance(storage, Objects):
+        refuse_mutating_algebra(algebra, sources.examples())
+    return (SelectingAlgebra if type(algebra) in SELECTIONS else DerivedAlgebra)(
+        algebra, storage, deriver
+    )
+
+
+def _sources(semantics: Semantics[K] | Sources[K] | None) -> Sources[K]:
+    if not isinstance(semantics, Semantics):
+        return semantics or Sources()
+    semantics = unwrapped(semantics)
+    return Sources(semantics.label, semantics.unknown, marks(semantics))
+
+
+def _halves(semantics: Semantics[Any] | Sources[Any] | None) -> list[Any]:
+    """Any: the semantics, or the sources, of each half of a pair."""
+    if isinstance(semantics, Semantics) and type(own := unwrapped(semantics)) is ProductSemantics:
+        return [own.first, own.second]
+    label, unknown, is_marked = _sources(semantics)
+    return [
+        Sources(label and partial(_half, label, at), unknown and unknown[at], is_marked)
+        for at in (0, 1)
+    ]
+
+
+def _one_side(semantics: Semantics[Any] | Sources[Any] | None) -> Any:
+    """Any: the semantics, or the sources, of either side of a `Twist`."""
+    if isinstance(semantics, Semantics) and type(own := unwrapped(semantics)) is TwoSided:
+        return own.base
+    return _halves(semantics)[0]
+
+
+def _half(label: Callable[[float], tuple[K, K]], at: int, margin: float) -> K:
+    return label(margin)[at]

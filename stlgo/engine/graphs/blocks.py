@@ -1,0 +1,59 @@
+"""The interpreter's loop, with the pairs that are followed in time taken a few at a time."""
+
+from copy import copy
+from typing import TypeVar
+
+import numpy as np
+
+from stlgo.semantics.domains import Among, Domain, Pairs
+from stlgo.semantics.interpreter import interpret, meaning
+from stlgo.semantics.subformulas import Plan, Subformula
+
+from ..domains.pairs import PairScope
+from ..signals import Arrays, SignalArray
+
+K = TypeVar("K")
+
+
+def is_in_time(domain: Domain) -> bool:
+    """Whether its signals have a column for each pair ever linked."""
+    return isinstance(domain.owner if isinstance(domain, Among) else domain, Pairs)
+
+
+def root_signal(plan: Plan, arrays: Arrays[K]) -> SignalArray:
+    """As `interpret` gives it. Memory follows the edges, and not steps × pairs."""
+    tasks = [task for task in plan.tasks if not is_in_time(task.subformula.sort)]
+    if len(tasks) == len(plan.tasks):
+        return interpret(plan, arrays)[plan.root]
+    rho: dict[Subformula, SignalArray] = {}
+    for subformula, operands, _ in tasks:
+        if operands and is_in_time(operands[0].sort):
+            rho[subformula] = _carried_to_edges(subformula, rho, arrays)
+        else:
+            rho[subformula] = meaning(subformula, [rho[p] for p in operands], arrays)
+    return rho[plan.root]
+
+
+def _carried_to_edges(
+    subformula: Subformula, rho: dict[Subformula, SignalArray], arrays: Arrays[K]
+) -> SignalArray:
+    among, (operand,) = subformula.sort, subformula.operands
+    assert isinstance(among, Among)
+
+    def on_block(block: PairScope) -> list[np.ndarray]:
+        own = copy(arrays)
+        own.setting = arrays.setting.on_block(block)
+        found: dict[Subformula, SignalArray] = dict(rho)
+
+        def signal(part: Subformula) -> SignalArray:
+            if part not in found:
+                found[part] = meaning(part, list(map(signal, part.operands)), own)
+            return found[part]
+
+        values = signal(operand).values
+        found.clear()  # `signal` refers to itself, so they would wait for the garbage collector
+        return [values]
+
+    (values,) = arrays.setting.pairs_of(among).to_edges(arrays.setting.edges(among), on_block)
+    assert values is not None
+    return SignalArray(values, among)

@@ -1,0 +1,135 @@
+"""Who is counted: an agent's neighbours, or all the agents present."""
+
+from collections.abc import Callable, Hashable
+from threading import Lock
+from typing import NamedTuple, TypeVar, cast
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from stlgo.logic import Graph, Trace
+from stlgo.logic.formulas.intervals import Weights
+
+from ..domains.pairs import LinkScope
+from ..folds.groups import Groups
+
+T = TypeVar("T")
+_KEPT_FOR_A_GRAPH = 8
+_kept, _keeping = WeakKeyDictionary[Graph, dict[Hashable, object]](), Lock()
+
+
+def kept_with(graph: Graph, key: Hashable, make: Callable[[], T]) -> T:
+    """Made once, and kept while the graph lives. Two threads may both make it."""
+    with _keeping:
+        kept = _kept.get(graph) or _kept.setdefault(graph, {})
+        found = kept.get(key)
+    if found is None:
+        found = make()
+        with _keeping:
+            if len(kept) >= _KEPT_FOR_A_GRAPH:
+                kept.clear()
+            kept[key] = found
+    return cast(T, found)  # cast: a key always goes with one kind of `make`
+
+
+def neighbours(graph: Graph, incoming: bool, weights: Weights) -> Groups:
+    """N(i, t, W) for every site, as sites."""
+    return _arrangement(graph, incoming and not graph.is_symmetric, weights)
+
+
+def edges_around(graph: Graph, incoming: bool) -> tuple[Groups, np.ndarray]:
+    """The edges of every site, by their numbers; and the site at each edge's far end."""
+    incoming = incoming and not graph.is_symmetric
+    return _arrangement(graph, incoming, None), graph.tails if incoming else graph.heads
+
+
+def edge_groups(graph: Graph, incoming: bool) -> Groups:
+    """The same, where an edge is not to be taken for its reverse."""
+    return _arrangement(graph, incoming, None)
+
+
+def degrees(graph: Graph, incoming: bool) -> np.ndarray:
+    owners, sites = graph.heads if incoming else graph.tails, graph.steps * graph.agents
+
+    def counted() -> np.ndarray:
+        return np.bincount(owners, minlength=sites)
+
+    return kept_with(graph, ("degrees", incoming), counted)
+
+
+def edges_at(scope: LinkScope, name: str, weights: Weights) -> tuple[np.ndarray, np.ndarray]:
+    """Whether each cell's pair has such an edge; and if so, its place among all such."""
+    graph, agents = scope.trace.graph(name), max(scope.trace.agents, 1)
+
+    def coded() -> np.ndarray:
+        within = graph.within(weights)
+        return np.append(within.tails * agents + within.heads % agents, np.iinfo(np.intp).max)
+
+    codes = kept_with(graph, ("codes", weights), coded)
+    source, target = scope.sites()[:: -1 if scope.incoming else 1]
+    wanted = source * agents + target % agents
+    at = codes.searchsorted(wanted)
+    return codes[at] == wanted, at
+
+
+class Arrivals(NamedTuple):
+    """The edges, sorted by the site that they enter."""
+
+    starts: np.ndarray
+    tails: np.ndarray
+    weights: np.ndarray
+
+    def into(self, sites: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """For each edge into one of these sites: which of them, and the edge's position here."""
+        first = self.starts[sites]
+        sizes = self.starts[sites + 1] - first
+        into = np.arange(len(sites)).repeat(sizes)
+        return into, np.arange(len(into)) + (first + sizes - sizes.cumsum())[into]
+
+
+def arrivals(graph: Graph) -> Arrivals:
+    def sort() -> Arrivals:
+        heads, order = _sorted_together(graph.heads, np.arange(len(graph)), graph)
+        starts = np.r_[0, np.bincount(heads, minlength=graph.steps * graph.agents).cumsum()]
+        return Arrivals(starts, graph.tails[order], graph.weights[order])
+
+    return kept_with(graph, "arrivals", sort)
+
+
+def crowds(trace: Trace, steps: np.ndarray) -> Groups:
+    """For each of these steps, the sites of the agents present."""
+    return present_in(trace.present, steps)
+
+
+def present_in(present: np.ndarray, rows: np.ndarray) -> Groups:
+    owner, column = present[rows].nonzero()
+    return Groups.of(len(rows), owner, rows[owner] * present.shape[1] + column)
+
+
+def _arrangement(graph: Graph, incoming: bool, weights: Weights | None) -> Groups:
+    return kept_with(graph, (incoming, weights), lambda: _arrange(graph, incoming, weights))
+
+
+def _arrange(graph: Graph, incoming: bool, weights: Weights | None) -> Groups:
+    """The members are far ends; or, with no weights to select by, the edges' own numbers."""
+    sites = graph.steps * graph.agents
+    graph = graph if weights is None else graph.within(weights)
+    owner, member = (graph.heads, graph.tails) if incoming else (graph.tails, graph.heads)
+    if weights is None:
+        member = np.arange(len(owner))
+    if incoming:
+        owner, member = _sorted_together(owner, member, graph)
+    return Groups.of(sites, owner, member)
+
+
+def _sorted_together(
+    owner: np.ndarray, member: np.ndarray, graph: Graph
+) -> tuple[np.ndarray, np.ndarray]:
+    """Sorting both as one integer is several times faster than an argsort."""
+    bits = max(graph.steps * graph.agents, len(graph.tails)).bit_length()
+    pairs = owner << bits
+    pairs |= member
+    pairs.sort()
+    member = pairs & ((1 << bits) - 1)
+    pairs >>= bits
+    return pairs, member

@@ -1,0 +1,154 @@
+"""Routes on the graphs of all steps at once. Values are flat, with one entry a site."""
+
+import math
+from collections.abc import Iterator
+from functools import cached_property, partial
+from typing import Generic, TypeVar
+
+import numpy as np
+
+from stlgo.algebra import Aggregator, AlgebraError
+from stlgo.algebra.carriers import same
+from stlgo.algebra.claims import algebra_claims
+from stlgo.logic import Trace
+from stlgo.logic.formulas import Route
+from stlgo.logic.limits import MAX_EDGE_VISITS
+from stlgo.semantics.routes import Network, counts_hops, edges_of, repeated
+
+from .. import reporting
+from ..forms import ArraySemantics
+from ..values.chains import ChainAlgebra
+from ..values.records import objects
+from . import bottlenecks
+from .neighbourhoods import Arrivals, arrivals, neighbours
+
+K = TypeVar("K")
+_UNORDERED_PRODUCT = {"mul_idempotent", "mul_commutative"}
+_PASSES_OF_A_REACH = 10  # roughly
+
+
+class EndlessSearchError(AlgebraError):
+    """A route would take too long."""
+
+
+class Routes(Generic[K]):
+    def __init__(self, forms: ArraySemantics[K], trace: Trace, route: Route) -> None:
+        self.forms, self.algebra, self.trace, self.route = forms, forms.algebra, trace, route
+        self.edges = edges_of(trace, route)
+
+    def reach(self, p: np.ndarray, q: np.ndarray) -> np.ndarray:
+        route, storage, edges = self.route, self.forms.storage, self.edges
+        if counts_hops(route):
+            up_to_the_rest = self._walks(p, q, route.hi - route.lo)
+            hop = partial(self._hop, p)
+            return repeated(hop, up_to_the_rest, route.lo, self._are_same, self.trace.agents)
+        if isinstance(self.algebra, ChainAlgebra):
+            return bottlenecks.within_budget(self._arrivals, p, q, route.hi)
+        listed = zip(
+            edges.tails.tolist(), edges.heads.tolist(), edges.weights.tolist(), strict=True
+        )
+        network = Network(self.forms.operations.algebra, listed, route, self.trace.agents)
+        found = network.reach(*(dict(enumerate(storage.unpack(x))) for x in (p, q)))
+        return storage.pack(objects(found.values()))
+
+    def escape(self, p: np.ndarray) -> np.ndarray:
+        """One endless `reach` for each agent that a walk may end at."""
+        algebra, agents = self.algebra, self.trace.agents
+        is_simple = "simple" in algebra_claims(algebra.algebra)
+        if (
+            self.route.lo == 0
+            and is_simple
+            and self._are_same(algebra.add(p, algebra.mul(p, p)), p)
+        ):
+            return p  # no walk does better than the empty one
+        total = algebra.zero.repeat(len(p))
+        for j, sites in self._at_a_distance(least_work=_PASSES_OF_A_REACH * len(self.edges)):
+            ends_at_j = np.where(np.arange(len(p)) % agents == j, p, algebra.zero)
+            found = algebra.add(total[sites], self._walks(p, ends_at_j, math.inf)[sites])
+            total = _written(total, sites, found)
+        return total
+
+    def over_distances(self, fold: Aggregator[K], p: np.ndarray) -> np.ndarray:
+        """Where an agent may count twice, a hop at a time. Otherwise a search from each agent."""
+        route, agents, monoid = self.route, self.trace.agents, self.forms.sliding(fold).monoid
+        laws = {"add_idempotent"} if fold is self.forms.operations.some else _UNORDERED_PRODUCT
+        may_repeat = algebra_claims(self.algebra.algebra) >= laws
+        may_hop = route.lo == 0 and counts_hops(route)
+        if may_hop and may_repeat and self._are_same(monoid.combine(p, p), p):
+
+            def stay_or_hop(y: np.ndarray) -> np.ndarray:
+                return monoid.combine(p, self._onward(fold, y))
+
+            return repeated(stay_or_hop, p, min(route.hi, agents), self._are_same, agents)
+        total = monoid.empty.repeat(len(p))
+        for j, sites in self._at_a_distance():
+            found = monoid.combine(total[sites], p[sites - sites % agents + j])
+            total = _written(total, sites, found)
+        return total
+
+    def _walks(self, p: np.ndarray, q: np.ndarray, most_hops: float) -> np.ndarray:
+        def stop_or_hop(y: np.ndarray) -> np.ndarray:
+            return self.algebra.add(q, self._hop(p, y))
+
+        if isinstance(self.algebra, ChainAlgebra):
+            return bottlenecks.widest(stop_or_hop, lambda: self._arrivals, p, q, most_hops)
+        return repeated(stop_or_hop, q, most_hops, self._are_same, self.trace.agents)
+
+    def _hop(self, p: np.ndarray, y: np.ndarray) -> np.ndarray:
+        return self.algebra.mul(p, self._onward(self.forms.operations.some, y))
+
+    def _onward(self, fold: Aggregator[K], y: np.ndarray) -> np.ndarray:
+        groups = neighbours(self.trace.graph(self.route.graph), False, self.route.weights)
+        if not (isinstance(self.algebra, ChainAlgebra) and groups.blocks):
+            return self.forms.fold(fold)(groups, y)
+        extremum = self.algebra.sum if fold is self.forms.operations.some else self.algebra.product
+        found = extremum.empty.repeat(len(y))
+        found[groups.owners] = np.concatenate(
+            [extremum.reduce(m, len(m)) for m in groups.matrices(y)]
+        )
+        return found
+
+    def _are_same(self, x: np.ndarray, y: np.ndarray) -> bool:
+        if x.dtype == y.dtype and not x.dtype.hasobject:
+            return x.tobytes() == y.tobytes()
+        return all(map(same, self.forms.storage.unpack(x), self.forms.storage.unpack(y)))
+
+    @cached_property
+    def _arrivals(self) -> Arrivals:
+        return arrivals(self.edges)
+
+    def _at_a_distance(self, least_work: int = 0) -> Iterator[tuple[int, np.ndarray]]:
+        """For each agent j, the sites whose shortest distance to j is in the interval."""
+        (steps, agents), route, edges = self.trace.shape, self.route, self._arrivals
+        distance, work = np.full(steps * agents, np.nan), 0  # NaN is no distance
+        for j in reporting.paced(range(agents), agents, "A search from every agent"):
+            seen = [nearer := np.arange(steps) * agents + j]
+            distance[nearer] = 0
+            while len(nearer):
+                into, at = edges.into(nearer)
+                offered = distance[nearer][into] + (edges.weights[at] if route.by_weight else 1)
+                tails, work = edges.tails[at], work + len(at)
+                is_nearer = (offered <= route.hi) & ~(offered >= distance[tails])
+                np.fmin.at(distance, tails[is_nearer], offered[is_nearer])
+                seen.append(nearer := bottlenecks.distinct(tails[is_nearer]))
+            sites = bottlenecks.distinct(np.concatenate(seen))
+            far_enough, distance[sites] = sites[distance[sites] >= route.lo], np.nan
+            if len(far_enough):
+                work += least_work
+                yield j, far_enough
+            _refuse_endless_search(work * agents // max(j + 1, 16))
+
+
+def _written(total: np.ndarray, sites: np.ndarray, values: np.ndarray) -> np.ndarray:
+    total = total.astype(np.promote_types(total.dtype, values.dtype), copy=False)
+    total[sites] = values
+    return total
+
+
+def _refuse_endless_search(foreseen: int) -> None:
+    if foreseen > MAX_EDGE_VISITS:
+        raise EndlessSearchError(
+            f"it takes a search from every agent, which would visit about {foreseen:,} edges, "
+            f"and the limit is {MAX_EDGE_VISITS:,}. Use `reach`, or `somewhere` with a lower "
+            "bound of 0 hops; lower the upper bound; or split the trace"
+        )

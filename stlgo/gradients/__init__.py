@@ -1,0 +1,5 @@
+"""Gradients."""
+
+from .differentiating import Score, differentiable, distances
+
+__all__ = ["Score", "differentiable", "distances"]

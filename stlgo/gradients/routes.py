@@ -1,0 +1,186 @@
+"""What `semantics/routes.py` defines, in a number of passes that the values do not decide."""
+
+import math
+from collections.abc import Callable, Mapping
+from typing import Generic, TypeVar
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import Array, lax
+
+from ..algebra import Aggregator, AlgebraError
+from ..algebra.claims import algebra_claims
+from ..compiler.backends.on_jax import number
+from ..logic import Trace
+from ..logic.formulas import Route
+from ..logic.limits import MAX_HOPS
+from ..semantics.routes import counts_hops, edges_of
+from .batches import Batch, each, loop, where
+from .edges import Edges
+from .folding import Lists, fold_lists, fold_rows
+from .members import Members
+from .states import stepwise
+
+K = TypeVar("K")
+_MOST_PATHS = 200_000
+
+
+class BatchRoutes(Generic[K]):
+    """Values have one axis, of sites. `some` is ⊕, and `followed` what a `where` selects."""
+
+    def __init__(
+        self,
+        members: Members[K],
+        some: Aggregator[K],
+        trace: Trace,
+        route: Route,
+        replaced: Mapping[str, Array],
+        followed: Batch | None = None,
+    ) -> None:
+        self.members, self.some, self.trace, self.route = members, some, trace, route
+        self.algebra = members.semantics.algebra
+        self.zero = members.constant(self.algebra.zero)
+        is_fixed = route.graph not in replaced and followed is None
+        self.fixed = edges_of(trace, route) if is_fixed else None
+        edges = Edges.of(trace, route.graph, replaced, route.weights)
+        self.edges = edges = edges if followed is None else edges.keeping(followed)
+        self.near_ends = np.repeat(np.arange(len(edges.lists.sizes)), edges.lists.sizes)
+        (weights,), is_nan = edges.weights
+        lengths = lax.stop_gradient(weights) if route.by_weight else jnp.ones_like(weights)
+        is_kept = True if edges.is_kept is None else edges.is_kept
+        self.lengths = jnp.where(is_kept & (lengths >= 0), lengths, jnp.nan)
+        """NaN where the edge is not to be followed."""
+        is_faulty = is_nan | (is_kept & (lengths < 0))
+        faults = jnp.zeros(trace.steps, bool).at[self.near_ends // trace.agents].max(is_faulty)
+        self.doubt = faults.repeat(trace.agents)
+        """The sites of each step at which some length is NaN or negative."""
+
+    def reach(self, p: Batch, q: Batch) -> Batch:
+        if counts_hops(self.route):
+            return self._walks(p, q, self.route.lo, self.route.hi)
+        return self._within_budget(p, q)
+
+    def escape(self, p: Batch) -> Batch:
+        columns = jnp.arange(self.trace.agents)
+
+        def walks_to(j: Array) -> Batch:
+            is_j = jnp.tile(columns == j, self.trace.steps)
+            return self._walks(p, where(is_j, p, self.zero), 0, math.inf)
+
+        return self._at_a_distance(self.some, jax.vmap(walks_to)(columns))
+
+    def over_distances(self, fold: Aggregator[K], p: Batch) -> Batch:
+        steps, agents = self.trace.shape
+        by_agent = each(lambda x: x.reshape(steps, agents).T.repeat(agents, axis=1), p)
+        return self._at_a_distance(fold, by_agent)
+
+    def _at_a_distance(self, fold: Aggregator[K], values: Batch) -> Batch:
+        """At each site, the fold of values[j, site] over the agents j at such a distance."""
+        distances = self._distances()
+        lo, hi = number(self.route.lo, float), number(self.route.hi, float)
+        rows = {"value": values}, (lo <= distances) & (distances <= hi)
+        programs = stepwise(self.members, [fold], self.trace.agents)
+        return fold_rows(programs, np.zeros(values.shape[1], int), lambda row: row, rows)
+
+    def _distances(self) -> Array:
+        """[j, site], by Bellman and Ford. It is NaN where no walk leads to j."""
+        steps, agents = self.trace.shape
+
+        def relax(state: tuple[Array, Array]) -> tuple[Array, Array]:
+            known, _ = state
+            onward = known[:, self.edges.far_ends] + self.lengths
+            is_reached = ~jnp.isnan(known)
+            is_reached = is_reached.at[:, self.near_ends].max(~jnp.isnan(onward))
+            shortest = _or_inf(known).at[:, self.near_ends].min(_or_inf(onward))
+            found = jnp.where(is_reached, shortest, jnp.nan)
+            return found, ~jnp.array_equal(found, known, equal_nan=True)
+
+        own = jnp.where(np.tile(np.eye(agents, dtype=bool), steps), number(0.0, float), jnp.nan)
+        return lax.while_loop(lambda state: state[1], relax, (own, jnp.asarray(True)))[0]
+
+    def _walks(self, p: Batch, q: Batch, lo: float, hi: float) -> Batch:
+        members, edges = self.members, self.edges
+
+        def hop(y: Batch) -> Batch:
+            onward = edges.fold(members, self.some, y.at(edges.far_ends))
+            return members.map(self.algebra.mul, p, onward)
+
+        def stop_or_hop(y: Batch) -> Batch:
+            return members.map(self.algebra.add, q, hop(y))
+
+        return _repeated(hop, _repeated(stop_or_hop, q, self._that_matter(hi - lo)), int(lo))
+
+    def _that_matter(self, hops: float) -> int:
+        """Where cycles add nothing, no walk is longer than a path, or two through one agent."""
+        claims = algebra_claims(self.algebra)
+        if claims >= {"simple", "distributive"}:
+            return int(min(hops, max(self.trace.agents - 1, 0)))
+        return int(hops if hops <= MAX_HOPS else 2 * self.trace.agents)
+
+    def _within_budget(self, p: Batch, q: Batch) -> Batch:
+        """⊕ over the paths that are short enough. A cycle would add nothing."""
+        if "simple" not in algebra_claims(self.algebra):
+            raise AlgebraError(f"for a gradient, `reach` by weight needs a lattice. {_COUNT_HOPS}")
+        ends, starts, hops = self._paths()
+
+        near_ends, mul = jnp.asarray(self.near_ends), self.algebra.mul
+
+        def grow(found: tuple[Batch, Array], edge: Array) -> tuple[Batch, Array]:
+            (value, length), is_hop = found, edge >= 0
+            longer = self.members.map(mul, p.at(near_ends[edge]), value)
+            return where(is_hop, longer, value), length + jnp.where(is_hop, self.lengths[edge], 0)
+
+        found = q.at(ends), jnp.zeros(len(ends), self.lengths.dtype)
+        value, length = loop(grow, found, jnp.asarray(hops)) if len(hops) else found
+        is_short = length <= number(self.route.hi, float)
+        lists = Lists.of(starts, len(q.doubt))
+        return fold_lists(self.members, lambda _: self.some, lists, {"value": value}, is_short)
+
+    def _paths(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Each path's end, its start, and in a column its edges from the last, padded with -1."""
+        near, far, sites = (
+            self.near_ends,
+            self.edges.far_ends,
+            np.arange(len(self.edges.lists.sizes)),
+        )
+        least = np.zeros(len(far)) if self.fixed is None else self.fixed.weights
+        entering, fan_in = far.argsort(kind="stable"), np.bincount(far, minlength=len(sites))
+        visited, hops, lengths = sites[None], np.empty((0, len(sites)), int), np.zeros(len(sites))
+        levels = []
+        while len(lengths):
+            levels.append((visited[0], visited[-1], hops))
+            ways = fan_in[visited[-1]]
+            if ways.sum() + sum(len(ends) for ends, *_ in levels[1:]) > _MOST_PATHS:
+                raise AlgebraError(
+                    f"for a gradient, `reach` by weight lists every path, and there are more than "
+                    f"{_MOST_PATHS:,}. {_COUNT_HOPS}"
+                )
+            path = np.repeat(np.arange(len(ways)), ways)
+            first = (fan_in.cumsum() - fan_in)[visited[-1]] - (ways.cumsum() - ways)
+            edge = entering[first[path] + np.arange(len(path))]
+            lengths = lengths[path] + least[edge]
+            goes_on = (lengths <= self.route.hi) & (visited[:, path] != near[edge]).all(axis=0)
+            path, edge, lengths = path[goes_on], edge[goes_on], lengths[goes_on]
+            visited, hops = (
+                np.vstack([visited[:, path], near[edge]]),
+                np.vstack([hops[:, path], edge]),
+            )
+        ends, starts = (np.concatenate([level[at] for level in levels]) for at in (0, 1))
+        padded = [
+            np.pad(hops, ((0, len(levels) - 1 - len(hops)), (0, 0)), constant_values=-1)
+            for *_, hops in levels
+        ]
+        order = starts.argsort(kind="stable")
+        return ends[order], starts[order], np.hstack(padded)[:, order]
+
+
+_COUNT_HOPS = "Drop `by weight` and bound the hops, choosing the edges with `within`"
+
+
+def _or_inf(distances: Array) -> Array:
+    return jnp.where(jnp.isnan(distances), jnp.inf, distances)
+
+
+def _repeated(step: Callable[[Batch], Batch], y: Batch, times: int) -> Batch:
+    return loop(lambda y, _: step(y), y, jnp.arange(times)) if times else y

@@ -1,0 +1,154 @@
+"""Who violates a formula, and when.
+
+Take off a formula's outer `always` and `forall`, and its *body* is left. An incident is a longest
+run of steps, among those that the verdict looks at, in which an agent or the system violates it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Generic, NamedTuple, Protocol, TypeVar
+
+import numpy as np
+from attrs import field, frozen
+
+from ..algebra.records import leaves
+from ..engine.time.ranges import Ranges
+from ..helpers.long_integers import brief_repr
+from ..logic import AgentId, AnyFormula, Local, StlgoError, System, Trace
+from ..logic import formulas as f
+from ..logic.formulas.nodes import Sort
+from ..semantics import Semantics
+
+K = TypeVar("K")
+
+
+@frozen
+class Incident(Generic[K]):
+    agent: AgentId | None
+    """None for the system."""
+    first: int
+    last: int
+    worst: K = field(repr=brief_repr)
+    """The body's worst value in it. Of values that have no order, the first."""
+    at_the_end: bool
+    """Whether it may be no violation at all, if the trace went on."""
+    worst_step: int
+
+
+class Signal(Protocol[K]):
+    """What is needed here of a `Result`."""
+
+    semantics: Semantics[K]
+
+    @property
+    def values(self) -> np.ndarray: ...
+    @property
+    def verdicts(self) -> np.ndarray: ...
+    @property
+    def inconclusive(self) -> np.ndarray: ...
+    @property
+    def cut(self) -> np.ndarray: ...
+
+    def at_sites(self, sites: np.ndarray) -> list[K]: ...
+
+
+class Demand(NamedTuple):
+    """A formula must hold at these places: a mask with a column for each agent, or just one."""
+
+    formula: AnyFormula
+    sort: Sort
+    places: np.ndarray
+
+    @classmethod
+    def of(cls, formula: AnyFormula, sort: Sort, trace: Trace) -> Demand:
+        """The verdict's: at the first step, and for all who are present there."""
+        first = (np.arange(trace.steps) == 0)[:, None]
+        return cls(formula, sort, first & trace.present if sort is Local else first)
+
+    def body(self, trace: Trace) -> Demand:
+        """The same demand, made of what stands under the outer `always` and `forall`."""
+        formula, sort, places = self
+        while isinstance(formula, (f.Always, f.Forall)):
+            if isinstance(formula, f.Always):
+                lo, hi = formula.window.in_steps(trace.step_length)
+                places = Ranges(places.shape, None, trace.steps, (-hi, -lo)).counts(places) > 0
+            sort = Local if isinstance(formula, f.Forall) else sort
+            formula, places = formula.operand, places & trace.present if sort is Local else places
+        return Demand(formula, sort, places)
+
+    def among(self, truths: np.ndarray) -> np.ndarray:
+        """Its places at which a result's array is true."""
+        return np.asarray(self.places & np.asarray(truths).reshape(self.places.shape))
+
+
+def body_of(formula: AnyFormula) -> tuple[AnyFormula, Sort]:
+    """What stands under the outer `always` and `forall`, and whom it is about there."""
+    sort: Sort = Local if formula.sort is Local else System
+    while isinstance(formula, (f.Always, f.Forall)):
+        formula, sort = formula.operand, Local if isinstance(formula, f.Forall) else sort
+    return formula, sort
+
+
+def incidents_in(
+    demand: Demand, body: Signal[K], open_ended: Callable[[], np.ndarray], trace: Trace
+) -> list[Incident[K]]:
+    """In order of time, with those at the end last.
+
+    `open_ended` says where the body is inconclusive, once the future is taken as unknown.
+    """
+    is_violated = demand.among(~np.asarray(body.verdicts) & ~np.asarray(body.inconclusive))
+    columns, steps = is_violated.T.nonzero()
+    if not len(steps):
+        return []
+    starts = np.flatnonzero(np.r_[True, (np.diff(steps) != 1) | (np.diff(columns) != 0)])
+    ends, sites = np.r_[starts[1:], len(steps)] - 1, steps * is_violated.shape[1] + columns
+
+    at_the_end = np.logical_and.reduceat(body.cut[steps], starts)
+    if at_the_end.any():
+        with suppress(StlgoError):  # where endlessly many unknown steps count, doubt remains
+            at_the_end &= np.logical_and.reduceat(np.asarray(open_ended()).flat[sites], starts)
+
+    run = np.repeat(np.arange(len(starts)), ends - starts + 1)
+    worst = np.lexsort((_merits(body, sites), run))[starts]
+    order = np.lexsort((columns[starts], steps[starts], at_the_end))
+    agents = [trace.ids[at] if demand.sort is Local else None for at in columns[starts][order]]
+    rows = (steps[starts], steps[ends], at_the_end, steps[worst])
+    firsts, lasts, in_doubt, worst_steps = (each[order].tolist() for each in rows)
+    values = body.at_sites(sites[worst][order])
+    return list(map(Incident, agents, firsts, lasts, values, in_doubt, worst_steps))
+
+
+def _merits(body: Signal[K], sites: np.ndarray) -> np.ndarray:
+    """Numbers that rise towards ⊤. A record is judged by its first field."""
+    values, algebra = np.asarray(body.values), body.semantics.algebra
+    while values.dtype.names:
+        values = values[values.dtype.names[0]]
+    zero, one = (next(iter(leaves(end)), None) for end in (algebra.zero, algebra.one))
+    if (
+        values.dtype.kind in "iuf"
+        and isinstance(zero, (int, float))
+        and isinstance(one, (int, float))
+    ):
+        return np.asarray(values.flat[sites] * (1.0 if zero < one else -1.0))
+    return np.zeros(len(sites))
+
+
+def premises_never_met(
+    demand: Demand, holds: Callable[[AnyFormula, Sort], np.ndarray], trace: Trace
+) -> list[AnyFormula]:
+    """Those to which the demand owes all of its satisfaction. There are none if it was tested.
+
+    `holds` says where a formula may be true.
+    """
+    formula, sort, places = body = demand.body(trace)
+    if isinstance(formula, f.And):
+        each = [premises_never_met(body._replace(formula=p), holds, trace) for p in formula.members]
+        return [premise for own in each for premise in own] if all(each) else []
+    if not isinstance(formula, f.Implies) or not places.any():
+        return []
+    triggered = body.among(holds(formula.left, sort))
+    if not triggered.any():
+        return [formula.left]
+    return premises_never_met(Demand(formula.right, sort, triggered), holds, trace)

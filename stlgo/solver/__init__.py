@@ -1,0 +1,1 @@
+"""What the prover and the questions share of Z3."""
