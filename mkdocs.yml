@@ -86,3 +86,4 @@ nav:
       - architecture.md
       - paper.md
       - api.md
+      - glossary.md

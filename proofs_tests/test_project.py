@@ -236,3 +236,8 @@ def test_the_installed_command_runs_beside_a_users_algebra_py(source, tmp_path):
     assert (site / "stlgo/py.typed").exists()
     assert {".css", ".html", ".js"} < {path.suffix for path in site.glob("stlgo/replays/*")}
     assert not (site / "algebra").exists()
+
+
+def test_one_place_makes_contexts_for_the_solver():
+    makers = [name for name, path in SOURCES.items() if "z3.Context()" in path.read_text("utf-8")]
+    assert makers == ["stlgo.solver.contexts"]

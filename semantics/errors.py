@@ -16,9 +16,17 @@ from .domains import Link, Point
 _KINDS = {"number": "a number", "truth": "true or false", "text": "text"}
 
 
-def located(error: AlgebraError, formula: AnyFormula) -> EvaluationError:
-    """The algebra's error, told where it arose."""
-    return EvaluationError(f"in `{brief(formula)}`: {error}")
+class OperatorError(EvaluationError):
+    """An algebra's error, told in which operator it arose."""
+
+    fault: AlgebraError
+
+
+def located(error: AlgebraError, formula: AnyFormula) -> OperatorError:
+    """The same error, with the subformula that met it."""
+    told = OperatorError(f"in `{brief(formula)}`: {error}")
+    told.fault = error
+    return told
 
 
 def place(trace: Trace, at: Point, first_step: int | None = None) -> str:

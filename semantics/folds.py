@@ -64,12 +64,12 @@ def folds_of(semantics: object) -> Folds[K]:
 
 def warn_of_stray_folds(subclass: type) -> None:
     """An aggregator that is set on the class itself would be passed over in silence."""
-    for place in PLACES if "__attrs_attrs__" not in vars(subclass) else ():
-        if isinstance(vars(subclass).get(place), (Aggregator, Readout)):
-            slip = (
-                f"{subclass.__name__}.{place} is not used. Write `folds = stlgo.Folds({place}=…)`"
-            )
-            warnings.warn(slip, StlgoWarning, stacklevel=4)
+    if "__attrs_attrs__" not in vars(subclass):
+        for place in PLACES:
+            if isinstance(vars(subclass).get(place), (Aggregator, Readout)):
+                advice = f"Write `folds = stlgo.Folds({place}=…)`"
+                slip = f"{subclass.__name__}.{place} is not used. {advice}"
+                warnings.warn(slip, StlgoWarning, stacklevel=4)
     given = vars(subclass).get("folds") if "__attrs_attrs__" not in vars(subclass) else None
     is_by_place = isinstance(given, dict) and any(place in given for place in PLACES)
     if is_by_place or isinstance(given, (Aggregator, Readout)):

@@ -54,8 +54,9 @@ def interpret(plan: Plan, signals: Signals[K, S], *, keep_all: bool = False) -> 
     rho: dict[Subformula, S] = {}
     for subformula, operands, last_use_of in plan.tasks:
         rho[subformula] = meaning(subformula, [rho[p] for p in operands], signals)
-        for finished in () if keep_all else last_use_of:
-            del rho[finished]
+        if not keep_all:
+            for finished in last_use_of:
+                del rho[finished]
     return rho
 
 

@@ -12,7 +12,7 @@ from ..logic import formulas as f
 from ..logic.formulas.intervals import Quota, Weights
 from .domains import Among, Domain, Link, Pairs, Point, Who, through_time
 from .operations import Family, Operations
-from .terms import Reader
+from .terms import TermReader
 from .windows import window
 
 K = TypeVar("K")
@@ -23,7 +23,7 @@ class OverMembers(ABC, Generic[K]):
 
     operations: Operations[K]
     trace: Trace
-    reader: Reader
+    reader: TermReader
     beyond_the_end: K | None
 
     @abstractmethod

@@ -14,7 +14,7 @@ from .members import OverMembers
 from .operations import Family, Operations
 from .predicates import labelled
 from .routes import Network, edges_of, provided
-from .terms import Reader
+from .terms import TermReader
 from .windows import window
 
 K = TypeVar("K")
@@ -41,7 +41,7 @@ class Pointwise(OverMembers[K]):
         self.operations = semantics if isinstance(semantics, Operations) else Operations(semantics)
         self.semantics, self.trace = self.operations.semantics, trace
         self.beyond_the_end = self.semantics.unknown if open_end else None
-        self.reader = Reader(trace, gaps_allowed=self.semantics.unknown is not None)
+        self.reader = TermReader(trace, gaps_allowed=self.semantics.unknown is not None)
 
     def present(self, t: int) -> list[int]:
         absent = self.trace.absent

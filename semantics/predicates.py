@@ -5,12 +5,12 @@ from typing import TypeVar
 from ..logic import formulas as f
 from .definition import Semantics
 from .domains import Point
-from .terms import Reader
+from .terms import TermReader
 
 K = TypeVar("K")
 
 
-def labelled(semantics: Semantics[K], predicate: f.Predicate, reader: Reader, at: Point) -> K:
+def labelled(semantics: Semantics[K], predicate: f.Predicate, reader: TermReader, at: Point) -> K:
     """The label of a margin, or ⊤ or ⊥ for what is only true or false."""
     algebra, unknown = semantics.algebra, semantics.unknown
     reader.samples_read.clear()

@@ -132,10 +132,11 @@ class Network(Generic[K, V]):
             so_far, _, j, value = heapq.heappop(walks)
             shorter, total[j] = total[j], algebra.add(total[j], value)
             require_idempotence(algebra, value)
-            for i, weight in () if same(shorter, total[j]) else self.before[j].items():
-                if so_far + weight <= length:
-                    longer = algebra.mul(p[i], self._over(i, j, value))
-                    heapq.heappush(walks, (so_far + weight, next(turn), i, longer))
+            if not same(shorter, total[j]):
+                for i, weight in self.before[j].items():
+                    if so_far + weight <= length:
+                        longer = algebra.mul(p[i], self._over(i, j, value))
+                        heapq.heappush(walks, (so_far + weight, next(turn), i, longer))
         return total
 
 
@@ -180,9 +181,10 @@ def edges_of(trace: Trace, route: Route) -> Graph:
     edges = trace.graph(route.graph).within(route.weights)
     if route.by_weight and len(edges) and edges.weights.min() < 0:
         t, source, target, weight = (each[edges.weights.argmin()] for each in edges.edges())
+        when = f" at step {t}" if trace.steps > 1 else ""
         raise AlgebraError(
             f"a length cannot be negative, but the edge from agent {trace.ids[source]} to "
-            f"{trace.ids[target]} weighs {weight:g}{f' at step {t}' * (trace.steps > 1)}. Leave "
+            f"{trace.ids[target]} weighs {weight:g}{when}. Leave "
             "such edges out with `within [0,inf]`, or count hops by dropping `by weight`"
         )
     return edges

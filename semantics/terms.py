@@ -25,7 +25,7 @@ Sample: TypeAlias = float | bool | str | None
 """None is a gap."""
 
 
-class Reader:
+class TermReader:
     """`first_step` is the number of the trace's first step, where it is one piece of a stream."""
 
     def __init__(self, trace: Trace, gaps_allowed: bool, first_step: int | None = None) -> None:

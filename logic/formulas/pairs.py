@@ -58,12 +58,13 @@ def check_weights(part: Node, graphs: Sequence[str]) -> None:
                 f"`{node}` needs an edge of {node.graph}, but these neighbours are those in "
                 f"{' and '.join(graphs)}. Test the weight with `edge({node.graph} within [a,b])`"
             )
-        for inner in about_the_pair(node) if node.spans_time else ():
-            if isinstance(inner, Weight):
-                raise FormulaError(
-                    f"`{brief(node)}` reads other steps, at which the edge may be gone and have no "
-                    f"weight. Test the weight with `edge({inner.graph} within [a,b])`"
-                )
+        if node.spans_time:
+            for inner in about_the_pair(node):
+                if isinstance(inner, Weight):
+                    raise FormulaError(
+                        f"`{brief(node)}` reads other steps, at which the edge may be gone and "
+                        f"have no weight. Test the weight with `edge({inner.graph} within [a,b])`"
+                    )
 
 
 def unbound(part: Node, place: str) -> FormulaError:

@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from difflib import get_close_matches
 from itertools import takewhile
+from typing import NamedTuple
 
 from ..formulas.terms import FOLDS
 from .scanning import Piece
@@ -55,15 +56,44 @@ def hint(text: str, pieces: Sequence[Piece], at: int) -> str:
     return next(_hints(text, pieces, at), "")
 
 
-def _hints(text: str, pieces: Sequence[Piece], at: int) -> Iterator[str]:
-    found, before = pieces[at], pieces[max(0, at - 12) : at]
-    previous = before[-1] if before else Piece("END", "", 0, "")
-    rest = text[found.at : found.at + 200]
-    follows_operand = (
-        previous.kind in ("NAME", "NUMBER", "QUOTED", "STRING") or previous.text == ")"
-    )
+class _Fault(NamedTuple):
+    """The piece that the parser could not take, with what stands around it."""
 
-    on_operator = next(_on_operators(text, before, found), "")
+    text: str
+    earlier: Sequence[Piece]
+    found: Piece
+
+    @property
+    def before(self) -> Sequence[Piece]:
+        """The last few pieces before it."""
+        return self.earlier[-12:]
+
+    @property
+    def previous(self) -> Piece:
+        return self.earlier[-1] if self.earlier else Piece("END", "", 0, "")
+
+    @property
+    def rest(self) -> str:
+        """The start of the text from it on."""
+        return self.text[self.found.at : self.found.at + 200]
+
+    @property
+    def follows_operand(self) -> bool:
+        is_atom = self.previous.kind in ("NAME", "NUMBER", "QUOTED", "STRING")
+        return is_atom or self.previous.text == ")"
+
+
+def _hints(text: str, pieces: Sequence[Piece], at: int) -> Iterator[str]:
+    """What may have been meant, the likeliest first."""
+    fault = _Fault(text, pieces[:at], pieces[at])
+    for hints in _on_notation, _on_braces, _on_connectives, _on_names:
+        yield from hints(fault)
+
+
+def _on_notation(fault: _Fault) -> Iterator[str]:
+    """For signs and notation from other tools, or from a paper."""
+    found, previous, rest = fault.found, fault.previous, fault.rest
+    on_operator = next(_on_operators(fault.text, fault.before, found), "")
     if previous.text in KEYWORDS and found.word in _RELATIONS | _ARITHMETIC:
         on_signal = f"For a signal named {previous.text}, write `{previous.text}` in backquotes"
         yield f"{on_operator}. {on_signal}" if on_operator else on_signal
@@ -71,7 +101,7 @@ def _hints(text: str, pieces: Sequence[Piece], at: int) -> Iterator[str]:
         yield on_operator
     if bars := re.match(r"(\|\|?|‖)([^|‖]+)\1", rest):
         yield f"Write {'abs' if bars[1] == '|' else 'norm'}({bars[2].strip()})"
-    if follows_operand and (
+    if fault.follows_operand and (
         bounds := re.match(r"(?i:in|∈|\\in)\s*([\[(])([^,]+),([^\])]+)([\])])", rest)
     ):
         x = previous.text if previous.kind in ("NAME", "QUOTED") else "x"
@@ -82,6 +112,11 @@ def _hints(text: str, pieces: Sequence[Piece], at: int) -> Iterator[str]:
             yield advice
     if previous.text == ";":
         yield "Join two formulas with `and`, or give each its own line of a specification"
+
+
+def _on_braces(fault: _Fault) -> Iterator[str]:
+    """For what stands in the braces of a count or a fold."""
+    found, previous, before = fault.found, fault.previous, fault.before
     if found.word == "where":
         yield "`where` stands last in the braces: out[1,inf]{g where c} p, agents[1,inf]{where c} p"
     if previous.text == "," and "}" in (piece.text for piece in before):
@@ -90,31 +125,41 @@ def _hints(text: str, pieces: Sequence[Piece], at: int) -> Iterator[str]:
         yield f"Say which way the edges run: {{out {found.text}}} or {{in {found.text}}}"
     if found.word == "within" and "where" in (piece.word for piece in before):
         yield "`within` comes before `where`: {g within [0,1] where c}"
-    if re.match(r"\{\s*where\b", rest):
+    if re.match(r"\{\s*where\b", fault.rest):
         yield "Only a count takes `where`. Write `c -> p` under forall or always, else `c and p`"
     if found.text == "{":
         yield "Group with ( and ). Braces hold a graph's name"
+
+
+def _on_connectives(fault: _Fault) -> Iterator[str]:
+    """For quantifiers and infix words that are used as in another logic."""
+    found, previous, before = fault.found, fault.previous, fault.before
     if len(before) > 1 and before[-2].word in ("forall", "exists") and previous.text in ("i", "j"):
         yield f"A quantifier binds no variable: write `{before[-2].word} x > 0` of each agent's x"
-    if follows_operand and found.text in ("v", "V", "M"):
+    if fault.follows_operand and found.text in ("v", "V", "M"):
         yield "Write `p or q`, `p release q`, or `q until p` for the strong release `p M q`"
-    if follows_operand and found.word in _CHAINED:
-        first = next((p.word for p in pieces[at - 2 :: -1] if p.word in _CHAINED), "until")
+    if fault.follows_operand and found.word in _CHAINED:
+        first = next((p.word for p in fault.earlier[-2::-1] if p.word in _CHAINED), "until")
         yield (
             f"A chain needs parentheses: `(p {first} q) {found.word} r` or "
             f"`p {first} (q {found.word} r)`"
         )
     if found.word == "xor" or (
-        found.word in ("or", "->") and any(piece.word == "xor" for piece in pieces[:at])
+        found.word in ("or", "->") and any(piece.word == "xor" for piece in fault.earlier)
     ):
         yield "Beside `or` or `->`, xor needs parentheses: `(p or q) xor r` or `p or (q xor r)`"
     if previous.text == "W" and found.kind != "END":
         yield "W is `unless`, and stands between two formulas. For a weak next, write `next p`"
+
+
+def _on_names(fault: _Fault) -> Iterator[str]:
+    """For a misspelt word, or two names or numbers with nothing between them."""
+    found, previous = fault.found, fault.previous
     for piece in found, previous:
         if piece.kind == "NAME" and (advice := on_word(piece.text)):
             yield advice
     if previous.kind == found.kind == "NAME" and found.word != "in":
-        spaced = re.match(r"[\w.]+(?: +[\w.]+)*", text[previous.at :])
+        spaced = re.match(r"[\w.]+(?: +[\w.]+)*", fault.text[previous.at :])
         name = " ".join(takewhile(_is_no_word, (spaced[0] if spaced else "").split()))
         name = name if " " in name else f"{previous.text} {found.text}"
         yield f"An operator is missing. Or, if this is one name, write `{name}` in backquotes"

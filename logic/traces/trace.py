@@ -197,7 +197,8 @@ class Trace:
         if self.times.dtype.kind == "m":
             since: timedelta = time.astype("timedelta64[us]").item()
             clock = str(abs(since))
-            return "-" * (since.days < 0) + (clock.rstrip("0") if "." in clock else clock)
+            sign = "-" if since.days < 0 else ""
+            return sign + (clock.rstrip("0") if "." in clock else clock)
         return show_number(round(float(time), 9)) if self.times.dtype.kind == "f" else str(time)
 
     def step_text(self, step: int) -> str:

@@ -264,3 +264,37 @@ def test_the_plain_engine_has_the_same_errors(formula):
             evaluate(formula, trace, instances.minmax(), engine=engine)
         said.append(str(caught.value))
     assert said[0] == said[1]
+
+
+def test_compiled_loops_take_no_more_threads_than_numba_is_told(monkeypatch):
+    monkeypatch.setattr(compiling.os, "sched_getaffinity", lambda _: range(6), raising=False)
+    for asked, threads in ("1", 1), ("4", 4), ("64", 6), ("", 6):
+        monkeypatch.setenv("NUMBA_NUM_THREADS", asked)
+        assert compiling.threads_for(10**9) == threads
+
+
+FORKING = """
+import os, signal, sys, threading, time
+import numpy as np, stlgo
+from stlgo.compiler.backends import compiling
+
+def job(text):
+    graph = stlgo.Graph.from_dense(np.ones((2, 3, 3)))
+    trace = stlgo.Trace({"x": np.ones((2, 3))}, {"g": graph})
+    return stlgo.evaluate(text, trace, stlgo.instances.minmax(), engine="compiled").verdict
+
+thread = threading.Thread(target=job, args=["in[1,2]{g} x > 0"])
+thread.start()
+while "numba" not in sys.modules:  # it is imported in the course of compiling
+    time.sleep(0.001)
+if not (child := os.fork()):
+    signal.alarm(60)
+    os._exit(0 if job("in[2,3]{g} x > 0") else 1)
+sys.exit(os.waitpid(child, 0)[1] != 0)
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it forks")
+def test_a_child_that_is_forked_while_a_thread_compiles_does_not_hang():
+    pytest.importorskip("numba")
+    assert subprocess.run([sys.executable, "-c", FORKING], timeout=90).returncode == 0

@@ -114,3 +114,19 @@ def test_an_aggregator_goes_over_groups():
     second_largest = instances.minmax().neighbours(Count(2))
     found = second_largest.over(groups, np.array([1.0, -2.0, 3.0]), Storage(float))
     assert found.tolist() == [-2.0, -np.inf, 1.0]
+
+
+@pytest.mark.parametrize(
+    ("module", "name"),
+    [
+        ("results", "Result"),
+        ("incidents", "Incident"),
+        ("comparisons", "compare"),
+        ("export", "write_results"),
+        ("files.disk", "FileError"),
+        ("engine.arrays.values.storage", "Storage"),
+        ("engine.compiler.tracing.shapes", "Record"),
+    ],
+)
+def test_a_module_that_has_moved_still_has_its_names(module, name):
+    assert getattr(import_module(f"stlgo.{module}"), name).__name__ == name

@@ -46,7 +46,7 @@ class Job(Generic[K]):
         with warnings.catch_warnings(record=True) if is_main else nullcontext() as caught:
             try:
                 trace = source if isinstance(source, Trace) else self.read(source)
-            except Exception as error:
+            except Exception as error:  # whatever spoils one run must not stop the others
                 return self.failed(name, error)
         remarks = tuple(str(each.message) for each in caught or ())
         if not isinstance(trace, LoadedTrace):
@@ -67,7 +67,7 @@ class Job(Generic[K]):
             if self.finds_incidents:
                 return Finding.of(name, result, remarks)
             return Outcome(name, result.status, result.value, None, remarks)
-        except Exception as error:
+        except Exception as error:  # whatever spoils one run must not stop the others
             return Outcome(name, error=describe(error), warnings=remarks)
 
     def failed(self, name: str, error: BaseException) -> list[Outcome[K]]:

@@ -1,4 +1,9 @@
-"""The `stlgo` command."""
+"""The `stlgo` command.
+
+Each subcommand has a file, and this one gathers them and turns errors into exit statuses. Read
+`check` first. `options` has the options that they share, `report` and `terminal` what they print,
+and `outputs` guards the files that they write.
+"""
 
 import io
 import os
@@ -54,7 +59,7 @@ class _Commands(click.Group):
                 ctx.exit(130)
             except BrokenPipeError:
                 os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            except Exception as error:
+            except Exception as error:  # exit status 1 would pass for a violation
                 if os.environ.get("STLGO_TRACEBACK"):
                     raise
                 advice = "" if is_ours(error) else ". Set STLGO_TRACEBACK=1 to see the traceback"

@@ -35,7 +35,7 @@ def check(
     formulas: dict[str, AnyFormula],
     choice: options.Choice,
     future: str | None,
-    reader: options.Reader,
+    reader: options.FileOptions,
     account: bool,
     as_json: bool,
     output: str | None,

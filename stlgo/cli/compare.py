@@ -42,7 +42,7 @@ def compare(
     alpha: float | None,
     beta: float | None,
     engine: Engine,
-    reader: options.Reader,
+    reader: options.FileOptions,
     account: bool,
     as_json: bool,
     plot: str | None,

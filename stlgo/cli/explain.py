@@ -28,7 +28,7 @@ def explain(
     formulas: dict[str, AnyFormula],
     at_step: int,
     for_agent: str | None,
-    reader: options.Reader,
+    reader: options.FileOptions,
     account: bool,
     as_json: bool,
     plot: str | None,

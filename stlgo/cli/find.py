@@ -48,7 +48,7 @@ def find(
     like: str | None,
     free: str,
     seconds: float,
-    reader: options.Reader,
+    reader: options.FileOptions,
 ) -> None:
     """Look for a trace that satisfies all the formulas, and write it to OUT (.npz or .csv).
 
@@ -128,7 +128,8 @@ def _lines(trace: Trace, formula: AnyFormula) -> Iterator[str]:
             edges = list(zip(*(each.tolist() for each in graph.edges()), strict=True))
             for step in sorted({t for t, *_ in edges}):
                 own = (
-                    f"{trace.ids[i]}->{trace.ids[j]}{f' ({_text(weight)})' * (weight != 1)}"
+                    f"{trace.ids[i]}->{trace.ids[j]}"
+                    + ("" if weight == 1 else f" ({_text(weight)})")
                     for t, i, j, weight in edges
                     if t == step
                 )

@@ -21,7 +21,7 @@ from ..results.evaluation import value_text
 from ..results.export import VERSION, incident_json, jsonable
 from ..semantics import Semantics
 from .junit import write_junit
-from .options import Reader
+from .options import FileOptions
 from .terminal import ERROR, STYLES, complain, exit_status, say
 
 
@@ -44,7 +44,7 @@ def _executor(jobs: int, scheduler: str | None) -> Iterator[Executor | None]:
 def check_many(
     formulas: Mapping[str, AnyFormula],
     semantics: Semantics[object],
-    read: Reader,
+    read: FileOptions,
     open_end: bool,
     engine: Engine,
     files: Sequence[str],
@@ -80,8 +80,9 @@ def check_many(
     errors = dict.fromkeys(
         f"{each.source}: {each.error}" for summary in found for each in summary.failures
     )
-    for error in errors if as_json else ():
-        complain("error", error)
+    if as_json:
+        for error in errors:
+            complain("error", error)
     statuses = (each.status for summary in found for each in summary.outcomes if each.status)
     return ERROR if errors else exit_status(statuses)
 

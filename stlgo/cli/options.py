@@ -142,7 +142,7 @@ semantics = _group(
 
 
 @frozen
-class Reader:
+class FileOptions:
     """`stlgo.load` with the command line's options. It can be pickled."""
 
     options: Options
@@ -151,11 +151,11 @@ class Reader:
     by_formula: Mapping[str, Set[str]] = Factory(dict)
     """The signals that each formula uses."""
 
-    def of_signals_in(self, formulas: Mapping[str, AnyFormula]) -> "Reader":
+    def of_signals_in(self, formulas: Mapping[str, AnyFormula]) -> "FileOptions":
         """A reader of only the signals that these formulas use."""
         by_formula = {name: signals_read(each) | mentions(each) for name, each in formulas.items()}
         uses = set[str]().union(*by_formula.values())
-        return Reader(evolve(self.options, uses=uses), self.command, by_formula)
+        return FileOptions(evolve(self.options, uses=uses), self.command, by_formula)
 
     def __call__(self, path: str | Sequence[str]) -> LoadedTrace:
         """Several paths are joined."""
@@ -233,7 +233,7 @@ def _names(flag: str, metavar: str, help: str, default: tuple[()] | None = None)
 
 reader = _group(
     "reader",
-    lambda **options: Reader(Options(**options), typed_words()),
+    lambda **options: FileOptions(Options(**options), typed_words()),
     graphs("NAME=HOW", "HOW is radius:R, distance, file:PATH, undirected:PATH or matrix:PATH."),
     click.option("--join", is_flag=True, help="Read all files, or a folder, as one trace."),
     _names("--columns", "A,B,C", "For a file with no header."),

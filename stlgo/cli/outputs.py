@@ -71,7 +71,7 @@ def _reporting_errors(given: Mapping[str, object]) -> Iterator[None]:
     except click.ClickException as error:
         _report(given, error.format_message())
         raise
-    except Exception as error:
+    except Exception as error:  # a report of any fault is written, and it is raised again
         _report(given, describe(error))
         raise
 

@@ -9,15 +9,15 @@ from attrs import evolve
 
 from ..helpers.positions import positions_in
 from ..logic import StlgoError, Trace
-from .options import Reader
+from .options import FileOptions
 
 
-def positions_for(trace: Trace, files: Sequence[str], reader: Reader) -> np.ndarray | None:
+def positions_for(trace: Trace, files: Sequence[str], reader: FileOptions) -> np.ndarray | None:
     """They are read apart, so that their gaps change no verdict. A pipe cannot be read again."""
     positions = positions_in(trace, reader.options.position)
     if positions is not None or not all(map(os.path.isfile, files)):
         return positions
-    lenient = Reader(evolve(reader.options, graphs={}, uses=None, missing="unknown"))
+    lenient = FileOptions(evolve(reader.options, graphs={}, uses=None, missing="unknown"))
     try:
         with warnings.catch_warnings(action="ignore"):
             whole = lenient(files if files[1:] else files[0])

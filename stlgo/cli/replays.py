@@ -8,14 +8,14 @@ import numpy as np
 from ..files.accounts import first_of
 from ..replays import replay
 from ..results.evaluation import Result
-from .options import Reader
+from .options import FileOptions
 from .positions import positions_for
 
 K = TypeVar("K")
 
 
 def write_replay(
-    results: Mapping[str, Result[K]], files: Sequence[str], reader: Reader, path: str
+    results: Mapping[str, Result[K]], files: Sequence[str], reader: FileOptions, path: str
 ) -> None:
     trace = next(iter(results.values())).trace
     positions = positions_for(trace, files, reader)

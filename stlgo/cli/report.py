@@ -40,8 +40,9 @@ def print_trace(
     decisions = trace.account if isinstance(trace, LoadedTrace) else Account()
     lost = [f"; the reading {each.effect}" for each in decisions.losses if not each.is_guess]
     say(f"{file}: {', '.join(facts)}", *lost)
-    for topic, text in decisions.lines(with_guesses=False) if account else ():
-        _line(topic, text)  # the guesses have been warned of
+    if account:
+        for topic, text in decisions.lines(with_guesses=False):
+            _line(topic, text)  # the guesses have been warned of
 
 
 def print_report(name: str, result: Result[K], can_explain: bool = True) -> None:

@@ -104,7 +104,7 @@ def _print(reading: Reading[object]) -> None:
 
 def _print_alarm(alarm: Alarm) -> None:
     who = who_is(alarm.agent)
-    ending = "  (as the stream ends)" * alarm.as_the_stream_ends
+    ending = "  (as the stream ends)" if alarm.as_the_stream_ends else ""
     if alarm.last is None:
         say(("incident opens", STYLES["violated"]), f": {who}, at step {alarm.first}{ending}")
     else:

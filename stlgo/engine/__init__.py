@@ -1,4 +1,13 @@
-"""The values of the four layers, fast: signals as arrays, and members traced or tuned for them."""
+"""The textbook's values, fast: a signal is a NumPy array with a row for each step.
+
+Read `signals` first. It is what the interpreter calls, and each of its methods hands one operator
+to a folder: `terms` for predicates, `time` for windows, `graphs` for neighbours and routes, and
+`folds` for any aggregator. `domains` says which rows and columns an array has, and `values` how it
+stores a value. `forms` holds the fastest form of each part of one semantics. That is a hand-tuned
+one, found by exact type so that a subclass is never served by its parent's, or one that `deriving`
+gets from the compiler. `reporting` records which ran. `checks` holds the forms to `textbook`, the
+plain interpreter, which takes over if they differ.
+"""
 
 import numpy as np
 

@@ -1,11 +1,10 @@
-"""Fast forms that are derived from plain members. On any doubt, the member itself runs."""
+"""Fast forms that are derived from plain methods. On any doubt, the method itself runs."""
 
-from collections import defaultdict
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from contextlib import suppress
 from itertools import chain
 from math import prod
-from typing import Any, Generic, NoReturn, TypeVar
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 
@@ -14,7 +13,7 @@ from ..compiler.backends.compiling import Engine, may_compile
 from ..compiler.backends.loops import Mapped
 from ..compiler.tracing import Layout, Program, Tracer, UntraceableError
 from . import reporting
-from .checks.allowances import Allowance
+from .checks.trust import Trust
 from .reporting import Form, brief
 
 T = TypeVar("T")
@@ -22,33 +21,18 @@ MISMATCH = Form("plain", "a faster form differed from it in a spot check")
 
 
 class Deriver:
-    """What the derived forms of one semantics share. Without `traces`, there are none.
+    """What the derived forms of one semantics share. Without `traces`, there are none."""
 
-    Only the law checker turns `checks` off, as it is to see a form's faults for itself.
-    """
-
-    def __init__(self, engine: Engine, traces: bool = True, checks: bool = True) -> None:
-        self.engine, self.traces, self.checks = engine, traces and engine != "plain", checks
-        self.tracer = Tracer()
-        self.is_distrusted = False
+    def __init__(self, engine: Engine, traces: bool = True, trust: Trust | None = None) -> None:
+        self.engine, self.traces = engine, traces and engine != "plain"
+        self.tracer, self.trust = Tracer(), trust or Trust()
         self.examples: Callable[[], Sequence[Any]] = list  # Any: the semantics' values
         """A few values of each verdict."""
-        self.is_fixed = False
-        """Whether the semantics is made of our own parts alone, which neither change nor err."""
 
     def refresh(self) -> None:
-        """Have everything traced again, if something that a member reads has changed."""
-        if not self.is_fixed and self.tracer.sightings.have_changed():
+        """Have everything traced again, if something that a method reads has changed."""
+        if not self.trust.is_built_in and self.tracer.sightings.have_changed():
             self.tracer = Tracer()
-
-    def distrust(self, fault: str) -> None:
-        """A law is broken. From now on, the textbook runs whatever would regroup."""
-        if not self.is_distrusted:
-            self.is_distrusted = True
-            reporting.warn(
-                f"{fault}. So the definitions are followed to the letter, which gives the right "
-                "values slowly. Mend it, and check the rest with stlgo.laws.check"
-            )
 
     def may_compile(self, values: int) -> bool:
         return self.traces and may_compile(self.engine, values)
@@ -62,7 +46,7 @@ class Derivation(Generic[T]):
         self._tracer: Tracer | None = None
         self._found: T | None = None
         self.fallback = reporting.DOUBTED if deriver.traces else reporting.UNASKED
-        """The form to report if the plain members run."""
+        """The form to report if the plain methods run."""
 
     def get(self) -> T:
         deriver = self._deriver
@@ -78,31 +62,10 @@ class Derivation(Generic[T]):
         return self._found
 
 
-class Trust:
-    """Which forms of one member may run. Each is spot-checked by itself, and dropped if it errs."""
-
-    def __init__(self, deriver: Deriver, calls: int) -> None:
-        self._deriver, self.dropped = deriver, set[Form]()
-        self._allowances = defaultdict[Form, Allowance](lambda: Allowance(calls))
-
-    def due(self, form: Form, values: int) -> Allowance | None:
-        """After a job on so many values: what to pay for a check with, if it is time for one."""
-        allowance = self._allowances[form]
-        if self._deriver.is_fixed:  # our own members do not change, so their first checks will do
-            return allowance if allowance.is_due and self._deriver.checks else None
-        return allowance if allowance.earn(values) and self._deriver.checks else None
-
-    def drop(self, form: Form, warning: str | None) -> NoReturn:
-        self.dropped.add(form)
-        if warning:
-            reporting.warn(warning)
-        raise DoubtError
-
-
-def differs(member: str, form: Form, found: object, plain: object) -> str:
+def differs(method: str, form: Form, found: object, plain: object) -> str:
     """The warning for a form that is no faithful translation."""
     return (
-        f"{member}: its {form.how} form gives {brief(found)} where it gives {brief(plain)} "
+        f"{method}: its {form.how} form gives {brief(found)} where it gives {brief(plain)} "
         "itself, so that form is not used. The values are right. Does it depend on anything "
         "but its arguments, such as the time or a random number?"
     )

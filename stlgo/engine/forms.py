@@ -5,7 +5,6 @@ from collections.abc import Callable
 from functools import cached_property, lru_cache, partial, reduce
 from typing import Any, Generic, TypeVar
 
-import attrs
 import numpy as np
 
 from ..algebra import Aggregator, AlgebraError, Count, Semiring
@@ -26,6 +25,7 @@ from ..semantics.sides import TwoSided
 from ..semantics.weighing import Weighing
 from . import reporting
 from .checks.mutation import refuse_mutating_algebra, refuse_mutating_empty
+from .checks.trust import Trust, is_built_in
 from .deriving import Deriver
 from .folds import aggregators
 from .folds.states import SlidingFold, WeightedFold, sliding
@@ -52,14 +52,13 @@ class ArraySemantics(Generic[K]):
     def __init__(
         self, semantics: Semantics[K], engine: Engine, traces: bool = True, checks: bool = True
     ) -> None:
-        self.semantics, self.deriver = semantics, Deriver(engine, traces, checks)
-        self.deriver.is_fixed = self.is_fixed = is_fixed(semantics)
-        """Whether it is made of our own parts alone."""
+        self.semantics, self.trust = semantics, Trust(is_built_in(semantics), spot_checks=checks)
+        self.deriver = Deriver(engine, traces, self.trust)
         self.lock = threading.RLock()
         """Forms are derived as they are used, so one thread uses them at a time."""
         try:
             require_algebra(semantics.algebra)
-            self.operations = ops = (Operations if self.is_fixed else _Vetted)(semantics)
+            self.operations = ops = (Operations if self.trust.is_built_in else _Vetted)(semantics)
             self.algebra = array_algebra(ops.algebra, self.deriver, semantics)
             self.storage = self.algebra.storage
             self.deriver.examples = Sources(semantics.label).examples
@@ -87,7 +86,7 @@ class ArraySemantics(Generic[K]):
         return self._once(self._on_groups, aggregator)
 
     def weighted(self, aggregator: Aggregator[K]) -> WeightedFold[K]:
-        """The same for one with `lift_edge`, on groups of edges."""
+        """An aggregator with `lift_edge`, as a function of groups of edges and their weights."""
         return self._once(self._on_edges, aggregator)
 
     def sliding(self, aggregator: Aggregator[K]) -> SlidingFold:
@@ -132,7 +131,7 @@ class ArraySemantics(Generic[K]):
 
     @cached_property
     def until(self) -> UntilByDefinition:
-        """By its definition."""
+        """`until` as its definition has it, for a semantics whose stretches do not compose."""
         ops = self.operations
         always, eventually = self.sliding(ops.always), self.sliding(ops.eventually)
         return UntilByDefinition(always, eventually, self.connectives[ops.conjunction])
@@ -184,7 +183,7 @@ def forms_for(
     change. Under "auto", a small job is done before they could be traced."""
     require_semantics(semantics)
     check_engine(engine)
-    if is_fixed(semantics):
+    if is_built_in(semantics):
         return _kept.forms(semantics, engine)
     return ArraySemantics(semantics, engine, traces=not (is_small and engine == "auto"))
 
@@ -225,15 +224,6 @@ def require_semantics(given: object) -> None:
         )
 
 
-def is_fixed(value: object) -> bool:
-    """Whether it is made of our own frozen classes and numbers alone."""
-    if value is None or type(value) in (int, float, str):
-        return True
-    if not (reporting.is_ours(value) and attrs.has(kind := type(value))):
-        return False
-    return all(is_fixed(getattr(value, each.name)) for each in attrs.fields(kind))
-
-
 def array_algebra(
     algebra: Semiring[K], deriver: Deriver, semantics: Semantics[K] | Sources[K] | None = None
 ) -> ArrayAlgebra[K]:
@@ -270,7 +260,7 @@ def _sources(semantics: Semantics[K] | Sources[K] | None) -> Sources[K]:
 
 
 def _halves(semantics: Semantics[Any] | Sources[Any] | None) -> list[Any]:
-    """Any: the semantics, or the sources, of each half of a pair."""
+    """The semantics, or the sources of values, of each half of a product. Any: each has its own."""
     if isinstance(semantics, Semantics) and type(own := unwrapped(semantics)) is ProductSemantics:
         return [own.first, own.second]
     label, unknown, is_marked = _sources(semantics)
@@ -281,7 +271,7 @@ def _halves(semantics: Semantics[Any] | Sources[Any] | None) -> list[Any]:
 
 
 def _one_side(semantics: Semantics[Any] | Sources[Any] | None) -> Any:
-    """Any: the semantics, or the sources, of either side of a `Twist`."""
+    """The semantics, or the sources of values, of either side of a `Twist`. Any: it has its own."""
     if isinstance(semantics, Semantics) and type(own := unwrapped(semantics)) is TwoSided:
         return own.base
     return _halves(semantics)[0]

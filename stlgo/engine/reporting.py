@@ -1,4 +1,4 @@
-"""Which form each member of a semantics ran in, and why not in a faster one."""
+"""Which form each method of a semantics ran in, and why not in a faster one."""
 
 import reprlib
 import warnings
@@ -13,12 +13,12 @@ from ..logic import StlgoWarning
 
 R = TypeVar("R")
 How: TypeAlias = Literal["plain", "declared", "hand-tuned", "traced", "compiled"]
-_SLOW = 500_000  # calls of a plain member: about half a second
+_SLOW = 500_000  # calls of a plain method: about half a second
 _LONG_ENOUGH_TO_TELL, _LONG = 2.0, 60.0  # seconds
 
 
 class Form(NamedTuple):
-    """How a member ran. "traced" is on NumPy; "declared" is by its `arraywise` or `kernel()`."""
+    """How a method ran. "traced" is on NumPy; "declared" is by its `arraywise` or `kernel()`."""
 
     how: How
     reason: str = ""
@@ -44,7 +44,7 @@ def stopped(error: UntraceableError) -> Form:
 
 
 def recorded(forms: dict[str, Form], work: Callable[..., R], *given: object) -> R:
-    """work(*given), with the form of each member that runs noted in `forms`."""
+    """work(*given), with the form of each method that runs noted in `forms`."""
     token = _forms.set(forms)
     try:
         return work(*given)
@@ -59,7 +59,7 @@ def note(members: Iterable[str], form: Form) -> None:
 
 
 def warn_if_slow(member: str, form: Form, calls: int) -> None:
-    """Once for each member."""
+    """Once for each method."""
     if calls < _SLOW or not form.reason:
         return
     with _warning:

@@ -15,7 +15,7 @@ from ..logic.limits import check_cells
 from ..semantics.domains import Among, Domain, Pairs
 from ..semantics.operations import Family
 from ..semantics.windows import refuse_countless_unknowns
-from .domains.caches import Setting
+from .domains.caches import ScopeCache
 from .domains.pairs import EdgeScope, carried
 from .domains.scopes import Scope, copying_first
 from .forms import ArraySemantics
@@ -52,24 +52,24 @@ class Arrays(Generic[K]):
         forms: ArraySemantics[K],
         trace: Trace,
         open_end: bool = False,
-        setting: Setting | None = None,
+        scopes: ScopeCache | None = None,
     ) -> None:
         self.forms, self.operations, self.algebra = forms, forms.operations, forms.algebra
-        self.trace, self.setting = trace, setting or Setting(trace, forms.semantics.weighs_edges)
+        self.trace, self.scopes = trace, scopes or ScopeCache(trace, forms.semantics.weighs_edges)
         self.beyond_the_end = forms.unknown if open_end else None
 
     def scope(self, sort: Domain) -> Scope:
-        setting = self.setting
+        scopes = self.scopes
         if not isinstance(sort, Among) or sort.members.where is None:
-            return setting.whole(sort)
-        if sort not in setting.selected:
-            scope = setting.whole(sort)
-            if sort not in setting.selections:
+            return scopes.whole(sort)
+        if sort not in scopes.selected:
+            scope = scopes.whole(sort)
+            if sort not in scopes.selections:
                 gaps_allowed = self.forms.unknown is not None and sort.may_be_undecided
-                judge = NumpyTerms(setting, scope, sort.members, gaps_allowed)
-                setting.selections[sort] = judge.selected(sort.members)
-            setting.selected[sort] = scope.selecting(*setting.selections[sort])
-        return setting.selected[sort]
+                judge = NumpyTerms(scopes, scope, sort.members, gaps_allowed)
+                scopes.selections[sort] = judge.selected(sort.members)
+            scopes.selected[sort] = scope.selecting(*scopes.selections[sort])
+        return scopes.selected[sort]
 
     def constant(self, value: K, sort: Domain, /) -> SignalArray:
         return SignalArray(self.scope(sort).filled(self.forms.storage.constant(value)), sort)
@@ -84,9 +84,7 @@ class Arrays(Generic[K]):
     def _labelled(self, predicate: f.Predicate, scope: Scope) -> np.ndarray:
         algebra, unknown = self.algebra, self.forms.unknown
         marks = self.forms.labelling.marks
-        reader = NumpyTerms(
-            self.setting, scope, predicate, unknown is not None, lists_samples=marks
-        )
+        reader = NumpyTerms(self.scopes, scope, predicate, unknown is not None, lists_samples=marks)
         values = reader.predicate(predicate)
         (missing, _, samples), void, unusable = reader.notes, reader.void, reader.unusable
         if values.dtype == bool:
@@ -272,7 +270,7 @@ class Arrays(Generic[K]):
             return SignalArray(found[:, None], System)
         assert among.count is not None
         counts = StepCounts(self.forms, *self._ranges(p, among.members))
-        if self.forms.is_fixed:
+        if self.forms.trust.is_built_in:
             found = counts.folded(fold_of_so_many, among.count)
         else:
             found = counts.in_order(fold_of_so_many, among.count, self.scope(among.owner).present)
@@ -286,7 +284,7 @@ class Arrays(Generic[K]):
 
     def along(self, route: f.Route, /) -> Self:
         followed = Among(f.edges_along(route))
-        edges = self.setting.edges(followed).graph.where(self.scope(followed).present[0])
+        edges = self.scopes.edges(followed).graph.where(self.scope(followed).present[0])
         narrowed = copy(self)
         narrowed.trace = self.trace.with_graph(route.graph, edges)
         return narrowed

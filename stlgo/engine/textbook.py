@@ -69,7 +69,7 @@ class Textbook(Pointwise[K]):
         return dict(zip(points, self.storage.unpack(values[steps, columns]), strict=True))
 
     def stored(self, signal: SignalDict[K], sort: Domain) -> SignalArray:
-        """The other way. An absent agent gets ⊥."""
+        """One of the textbook's signals, as an array. An absent agent gets ⊥."""
         shape = Scope(self.trace, sort).shape
         values = objects([self.operations.algebra.zero] * (shape[0] * shape[1])).reshape(shape)
         for (t, i), value in signal.items():

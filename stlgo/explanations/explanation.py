@@ -64,8 +64,9 @@ class Explanation:
         for subformula, operands, _ in reversed(self._plan.tasks):
             sites = needed[subformula].nonzero()[0]
             if operands:
-                for reason in self._evidence.reasons(subformula, sites) if len(sites) else ():
-                    needed[reason.subformula][reason.sites] = True
+                if len(sites):
+                    for reason in self._evidence.reasons(subformula, sites):
+                        needed[reason.subformula][reason.sites] = True
             elif len(sites):
                 samples.ravel()[self._evidence.samples(subformula, sites)] = True
         steps, columns = (samples & trace.present).nonzero()

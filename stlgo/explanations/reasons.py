@@ -93,7 +93,7 @@ class Evidence:
         if sort is Local and not (f.folds_in(node) or f.agents_named(node)):
             return sites if node.sort is Local else sites[:0]
         assert isinstance(node, (f.Comparison, f.Holds))
-        reader = NumpyTerms(self._arrays.setting, scope, node, lists_samples=True)
+        reader = NumpyTerms(self._arrays.scopes, scope, node, lists_samples=True)
         reader.predicate(node)
         if reader.notes.samples is None:
             return sites[:0]

@@ -50,7 +50,9 @@ class Doubt(Decision):
     """Whether it shows that the file has probably been misread."""
 
     def in_words(self, pin: Offer, offers: Sequence[Offer]) -> Decision:
-        """With advice to confirm it by `pin`, and to take the `offers` otherwise."""
+        """This doubt as a decision, with advice to confirm it by `pin`, or else to take the
+        `offers`.
+        """
         confirming = [Offer(pin.changes, "to confirm it")] if pin else []
         text = self.text + advice([*confirming, *offers])
         if self.effect:

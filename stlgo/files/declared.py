@@ -19,7 +19,7 @@ from .tables import Declared, Table
 
 
 def together(tables: Sequence[Table]) -> Declared | None:
-    """That of several files, which are joined."""
+    """What several files declare between them, once they are joined."""
     found = [table.declared for table in tables if table.declared]
     if not found[1:]:
         return next(iter(found), None)
@@ -35,7 +35,7 @@ def together(tables: Sequence[Table]) -> Declared | None:
 
 
 def _times(table: Table, options: Options) -> np.ndarray:
-    """Those in its first column. The account has told of them with the samples."""
+    """The times in a table's first column. The account has told of them with the samples."""
     quiet = evolve(table, account=Account(is_quiet=True))
     return stamps(quiet, table.names[0], options).by_row()
 
@@ -74,7 +74,7 @@ class World:
         return list(map(self._stream, self.columns.values()))
 
     def options_for_samples(self) -> Options:
-        """With the format's gaps, and without a signal that only the world has."""
+        """The options for the agents' table: with the format's gaps, and no world signal."""
         options, declared = self.options, self.samples.declared
         if declared is None:
             return options

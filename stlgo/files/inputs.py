@@ -11,7 +11,7 @@ from ..logic import Graph
 
 
 class DataFrame(Protocol):
-    """One of pandas, or one that has `to_pandas`, as polars' has."""
+    """A data frame of pandas, or one that has `to_pandas`, as those of polars have."""
 
     @property
     def columns(self) -> object: ...
@@ -22,7 +22,7 @@ class NetworkxGraph(Protocol):
 
 
 class SparseMatrix(Protocol):
-    """One of SciPy."""
+    """A sparse matrix of SciPy."""
 
     def tocoo(self) -> object: ...
 

@@ -124,7 +124,7 @@ class Table:
         return self.with_frame(self.frame.head(rows))
 
     def under_first_row(self) -> Self:
-        """With its first row as the header."""
+        """This table with its first row taken as the header."""
         names = distinct(map(str, self.frame.iloc[0]))
         return evolve(self, frame=self.frame.iloc[1:].set_axis(names, axis=1), has_header=True)
 

@@ -41,8 +41,8 @@ class BatchRoutes(Generic[K]):
         self.members, self.some, self.trace, self.route = members, some, trace, route
         self.algebra = members.semantics.algebra
         self.zero = members.constant(self.algebra.zero)
-        is_fixed = route.graph not in replaced and followed is None
-        self.fixed = edges_of(trace, route) if is_fixed else None
+        is_as_given = route.graph not in replaced and followed is None
+        self.fixed = edges_of(trace, route) if is_as_given else None
         edges = Edges.of(trace, route.graph, replaced, route.weights)
         self.edges = edges = edges if followed is None else edges.keeping(followed)
         self.near_ends = np.repeat(np.arange(len(edges.lists.sizes)), edges.lists.sizes)

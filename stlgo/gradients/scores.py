@@ -18,8 +18,9 @@ from ..compiler.backends.on_jax import dtype_of
 from ..compiler.tracing import UntraceableError
 from ..compiler.tracing.shapes import Record, Shape, Singleton, Union
 from ..engine.checks import on_jax as audits
+from ..engine.checks.trust import is_built_in
 from ..engine.domains.scopes import Scope
-from ..engine.forms import ArraySemantics, forms_for, is_fixed
+from ..engine.forms import ArraySemantics, forms_for
 from ..engine.reporting import warn
 from ..logic import EvaluationError, Local, Trace
 from ..logic.errors import unknown
@@ -51,7 +52,7 @@ class Scorer(Generic[K]):
             raise EvaluationError(f"in {semantics.name}: {error}") from None
         _register_records(self._members.value.shape)
         self._compiled = jax.jit(self._values, static_argnums=2)
-        self._regroups = is_fixed(semantics) or trace.steps**2 * trace.agents > _FOLDED_IN_ORDER
+        self._regroups = is_built_in(semantics) or trace.steps**2 * trace.agents > _FOLDED_IN_ORDER
         self._audited, self._lock = set[tuple[frozenset[str], ...]](), RLock()
 
     def __call__(
@@ -103,7 +104,7 @@ class Scorer(Generic[K]):
     ) -> None:
         """Hold JAX to `evaluate`: a user's semantics in its values, and any in its verdicts."""
         forms = forms_for(self._semantics, "numpy")
-        if not is_fixed(self._semantics) and self._values_differ(forms, *rounded):
+        if not is_built_in(self._semantics) and self._values_differ(forms, *rounded):
             return
         if dtype_of(float).itemsize == 8:
             return
@@ -124,7 +125,7 @@ class Scorer(Generic[K]):
         """Whether it had to warn of a value. If regrouping was at fault, that ends here instead."""
         samples, matrices, trace = audits.example(self._trace, signals, weights)
         plain = audits.expected(self._plan, trace, forms, self._members.value.shape)
-        self._regroups &= not forms.deriver.is_distrusted
+        self._regroups &= forms.trust.may_regroup
         if plain is None:
             return False
 

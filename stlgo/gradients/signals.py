@@ -9,7 +9,7 @@ from jax import Array
 
 from ..algebra import Aggregator
 from ..algebra.claims import algebra_claims
-from ..engine.domains.caches import Setting
+from ..engine.domains.caches import ScopeCache
 from ..engine.domains.pairs import carried
 from ..engine.domains.scopes import Scope, union
 from ..engine.terms.folds import selection
@@ -48,7 +48,7 @@ class Differentiable(Generic[K]):
     ) -> None:
         self.members, self.trace, self.weights = members, trace, weights
         self.replaced = Replaced(signals, weights)
-        self.setting = Setting(trace, members.semantics.weighs_edges, loose=weights.keys())
+        self.scopes = ScopeCache(trace, members.semantics.weighs_edges, loose=weights.keys())
         self.followed: Batch | None = None
         self.semantics, self.operations = members.semantics, Operations(members.semantics)
         algebra = self.operations.algebra
@@ -59,7 +59,7 @@ class Differentiable(Generic[K]):
 
     def scope(self, sort: Domain) -> Scope:
         """With all the candidates, as whom a `where` selects may depend on what is replaced."""
-        return self.setting.whole(sort)
+        return self.scopes.whole(sort)
 
     def constant(self, value: K, sort: Domain, /) -> SignalBatch:
         return SignalBatch(self.members.constant(value).spread(self.scope(sort).shape), sort)
@@ -67,7 +67,7 @@ class Differentiable(Generic[K]):
     def label(self, predicate: f.Predicate, sort: Domain, /) -> SignalBatch:
         scope, unknown = self.scope(sort), self.semantics.unknown
         gaps_allowed = unknown is not None if sort in (Local, System) else None
-        reader = JaxTerms(self.setting, scope, predicate, self.replaced, gaps_allowed)
+        reader = JaxTerms(self.scopes, scope, predicate, self.replaced, gaps_allowed)
         found = as_array(reader.predicate(predicate))
         if found.dtype == bool:
             values = where(found, self.one, self.zero)
@@ -206,8 +206,9 @@ class Differentiable(Generic[K]):
     def _selection(self, among: Among) -> tuple[AnyArray, AnyArray | None, AnyArray]:
         """Who takes part; who of those is undecided; and for whom that is a fault."""
         scope, condition = self.scope(among), among.members.where
-        reader = JaxTerms(self.setting, scope, among.members, self.replaced)
-        chosen, (undecided, undefined, _) = selection(reader, condition, scope)
+        reader = JaxTerms(self.scopes, scope, among.members, self.replaced)
+        unsure, (undecided, undefined, _) = selection(reader, condition, scope)
+        chosen = None if unsure is None else ~unsure
         is_refused = self.semantics.unknown is None or not among.may_be_undecided
         nowhere = np.zeros(scope.shape, bool)
         doubt = union([nowhere, undefined, undecided if is_refused else None])

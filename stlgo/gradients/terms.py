@@ -11,7 +11,7 @@ import numpy as np
 from jax import Array
 
 from ..compiler.backends.on_jax import OPERATIONS, Operation, dtype_of, number, tamed
-from ..engine.domains.caches import Setting
+from ..engine.domains.caches import ScopeCache
 from ..engine.domains.pairs import EdgeScope, LinkScope
 from ..engine.domains.scopes import Scope
 from ..engine.graphs.neighbourhoods import edges_at
@@ -70,14 +70,14 @@ class JaxTerms(Terms):
 
     def __init__(
         self,
-        setting: Setting,
+        scopes: ScopeCache,
         scope: Scope,
         node: Node,
         replaced: Replaced,
         gaps_allowed: bool | None = None,
     ) -> None:
-        super().__init__(setting, scope, node, lists_samples=False)
-        self.replaced, self.fixed = replaced, NumpyTerms(setting, scope, node, gaps_allowed)
+        super().__init__(scopes, scope, node, lists_samples=False)
+        self.replaced, self.fixed = replaced, NumpyTerms(scopes, scope, node, gaps_allowed)
 
     def predicate(self, node: f.Predicate) -> AnyArray:
         if self.replaced.reach(node):
@@ -93,7 +93,7 @@ class JaxTerms(Terms):
         return Quantities(kind, np.nan_to_num(values, True, 0.0, np.inf, -np.inf))
 
     def within(self, scope: Scope, node: Node) -> Terms:
-        return JaxTerms(self.setting, scope, node, self.replaced)
+        return JaxTerms(self.scopes, scope, node, self.replaced)
 
     def is_linked(self, edge: t.Edge) -> AnyArray:
         assert isinstance(self.scope, LinkScope)

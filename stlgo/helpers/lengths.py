@@ -132,7 +132,9 @@ def likely_units(first: float, spacing: float) -> list[Offer]:
     is_serial = (
         may_be_serial and not _is_whole(1000 * spacing) and _is_whole(round(86_400 * spacing, 2))
     )
-    names = ["d"] if is_serial else ["d"] * may_be_serial + (since_1970 or plausible or ["s"])
+    names = since_1970 or plausible or ["s"]
+    if may_be_serial:
+        names = ["d"] if is_serial else ["d", *names]
     return [
         offer(f"if the times are {show_length(spacing, SECONDS[name])} apart", time_unit=name)
         for name in names

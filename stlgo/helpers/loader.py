@@ -54,7 +54,7 @@ def find_semantics(reference: str, **parameters: float | None) -> Semantics[obje
     counting = cast(Callable[[Count], Aggregator[float]], found)
     try:
         as_aggregator(counting(Count(1)))
-    except Exception as error:
+    except Exception as error:  # it runs the user's own code
         raise StlgoError(
             f"{reference} is no Semantics, nor makes one with the options given, nor makes an "
             f"accumulator with a readout from a Count ({describe(error)})"
@@ -100,7 +100,7 @@ def import_file(path: Path) -> ModuleType:
     sys.path.append(str(full.parent))  # last, so that it finds its siblings and hides nothing
     try:
         spec.loader.exec_module(module)
-    except Exception as error:
+    except Exception as error:  # it runs the user's own code
         del sys.modules[name]
         raise StlgoError(f"{path} could not be loaded: {describe(error)}") from error
     return module

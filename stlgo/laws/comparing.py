@@ -71,7 +71,7 @@ def mismatch(
 
 
 def unequal(sides: Sides[K], inputs: Iterable[object], carrier: Carrier[K]) -> str | None:
-    """The same for equations. A carrier's own equality has the last word, rounding or not."""
+    """How the sides of an equation differ, or None. A carrier's own equality has the last word."""
     if (equal := carrier.equal) is None:
         return mismatch(sides, inputs)
     return next((_in_words(p) for p in _pairs(sides) if not equal(p.left, p.right)), None)
@@ -107,7 +107,7 @@ def _side_by_side(pair: Pair[K]) -> Iterator[tuple[float, float]]:
 
 
 def _numbers(value: object, within: tuple[int, ...] = ()) -> Iterator[float]:
-    """Those in a value, wherever `close` would look for them."""
+    """The numbers in a value, wherever `close` would look for them."""
     if isinstance(value, (np.ndarray, np.generic)):
         value = value.tolist()
     if isinstance(value, (float, int, Rational)):

@@ -42,11 +42,9 @@ def suspects(subject: Subject) -> list[Example]:
 def _walks(subject: Subject, size: int) -> Iterator[Walk]:
     many, few = size + 3, 3
     rising = [float(k + 1) for k in range(many)]
-    bounded = [
-        Count(size + 1, size + 1),
-        Count(1, size + 1),
-        Count(1, 2),
-    ] * subject.takes_upper_bounds()
+    bounded = []
+    if subject.takes_upper_bounds():
+        bounded = [Count(size + 1, size + 1), Count(1, size + 1), Count(1, 2)]
     counts = [subject.count] if subject.count else [Count(size + 1), Count(2), Count(3), *bounded]
     if not subject.count and size in subject.constants.sizes:
         counts.append(Count(size))
@@ -97,7 +95,7 @@ def size_of(state: object) -> int:
 
 def near_constants(subject: Subject) -> Iterator[Example]:
     """A few neighbours with a margin near a constant; and intervals as wide as one."""
-    bounded = [Count(0, 0), Count(1, 1)] * subject.takes_upper_bounds()
+    bounded = [Count(0, 0), Count(1, 1)] if subject.takes_upper_bounds() else []
     for count in [subject.count] if subject.count else [Count(1), Count(2), *bounded]:
         for margin in subject.constants.margins:
             for others in [], [margin], [1.0], [-1.0]:
@@ -154,7 +152,7 @@ def shrinker(subject: Subject) -> Callable[..., Example]:
             return fails(**example_of(subject, other, fewer))
 
         return example_of(
-            subject, *_shrunk(count, margins, still_fails, is_fixed=bool(subject.count))
+            subject, *_shrunk(count, margins, still_fails, keeps_the_count=bool(subject.count))
         )
 
     return shrink
@@ -165,14 +163,14 @@ def _shrunk(
     margins: list[float],
     fails: Callable[[Count, list[float]], bool],
     *,
-    is_fixed: bool,
+    keeps_the_count: bool,
 ) -> Walk:
     """Fewer and plainer neighbours, under a smaller count, that still fail."""
     work, is_smaller = _WORK_OF_SHRINKING, True
     while is_smaller:
         is_smaller = False
         for other, fewer in _smaller(count, margins):
-            if is_fixed and other != count:
+            if keeps_the_count and other != count:
                 continue
             work -= 50 + len(fewer) * (1 + min(other.depth, len(fewer)) // 100)
             if work < 0:
@@ -198,9 +196,10 @@ def _smaller(count: Count, margins: list[float]) -> Iterator[Walk]:
             rounded = (
                 math.copysign(float(f"{margin:.{digits}g}"), margin) for digits in range(1, 8)
             )
-            for simpler in (plain[at], *rounded) if margin != plain[at] else ():
-                if simpler == plain[at] or len(repr(simpler)) < len(repr(margin)):
-                    yield count, [*margins[:at], simpler, *margins[at + 1 :]]
+            if margin != plain[at]:
+                for simpler in (plain[at], *rounded):
+                    if simpler == plain[at] or len(repr(simpler)) < len(repr(margin)):
+                        yield count, [*margins[:at], simpler, *margins[at + 1 :]]
     largest = max(len(margins), count.depth, 1)
     for step in (1 << power for power in reversed(range(largest.bit_length()))):
         without = {side: _without(margins, step, side) for side in (False, True)}

@@ -101,11 +101,13 @@ class Grammar:
         return operator(p, quota, graphs, "all" if self.pick([0, 1]) else "any", weights)
 
     def routed(self, operand: Callable[[], Formula[Local]]) -> Formula[Local]:
-        unary = self.pick([None, f.Somewhere, f.Everywhere, None, *[f.Escape] * self.endless_walks])
+        unary = self.pick(
+            [None, f.Somewhere, f.Everywhere, None, *([f.Escape] if self.endless_walks else [])]
+        )
         is_free = bool(unary) or self.endless_walks
         by_weight = is_free and self.pick([False, True])
         lo = self.pick([0, 0, 1, 2]) if unary or not by_weight else 0
-        hi = lo + self.pick([1, 0, 2, 3, *[math.inf] * is_free])
+        hi = lo + self.pick([1, 0, 2, 3, *([math.inf] if is_free else [])])
         weights = Weights(0) if by_weight else self.pick([Weights(), Weights(0, 1)])
         route = f.Route(self.pick("ab"), lo, hi, by_weight, weights)
         return unary(operand(), route) if unary else f.Reach(operand(), operand(), route)
@@ -143,7 +145,7 @@ class GrammarOfMembers(Grammar):
 
     def predicate(self, sort: Sort, depth: int, graph: str | None = None) -> Formula[Local]:
         """`graph` is one whose edge is sure to link the pair."""
-        kind = self.pick(["compared"] * 4 + ["known"] + ["edge"] * (sort is Pair))
+        kind = self.pick(["compared"] * 4 + ["known"] + (["edge"] if sort is Pair else []))
         if kind == "edge":
             return f.Holds(t.Edge(self.pick("ab"), self.pick([Weights(), Weights(0, 1)])))
         left = self.term(sort, depth, graph)

@@ -62,20 +62,21 @@ class Judge:
         return found
 
     def _judged(self, name: str) -> tuple[Outcome, Proof]:
-        """With the proof that is left once its premises are taken into account."""
+        """A law's outcome, and what is left of its proof once its premises are considered."""
         outcome, proof = self._tried(name)
         if not outcome.holds or outcome.exhaustive:
             return outcome, proof
         if fault := self._beside_it(name):
             return evolve(outcome, scope="", obstacle=fault), Proof()
         needs_premises = outcome.proved and not proof.has_its_premises
-        for premise in self.premises(name) if needs_premises else []:
-            given, own = self._tried(premise)
-            if (given.holds or given.undecided) and not given.proved:
-                return evolve(
-                    outcome, scope="", obstacle=f"its premise `{premise}` has none"
-                ), Proof()
-            proof = min(proof, own, key=lambda each: each.up_to)
+        if needs_premises:
+            for premise in self.premises(name):
+                given, own = self._tried(premise)
+                if (given.holds or given.undecided) and not given.proved:
+                    return evolve(
+                        outcome, scope="", obstacle=f"its premise `{premise}` has none"
+                    ), Proof()
+                proof = min(proof, own, key=lambda each: each.up_to)
         return evolve(outcome, scope=proof.scope or "", obstacle=proof.obstacle), proof
 
     @cached_property
@@ -128,18 +129,20 @@ class Judge:
     def try_assumptions(self, name: str) -> None:
         """Find out which of the claims that the law's searches rely on are false."""
         subject = self.subject
-        for claim in CATALOGUE[name].assumes if subject.algebra and subject.semantics else []:
-            if subject.keeps(claim) and self._tried(claim)[0].holds is False:
-                subject.refuted.add(claim)
+        if subject.algebra and subject.semantics:
+            for claim in CATALOGUE[name].assumes:
+                if subject.keeps(claim) and self._tried(claim)[0].holds is False:
+                    subject.refuted.add(claim)
 
     def _beside_it(self, name: str) -> str | None:
         """A refuted law that its proof would rest on."""
         for premise in self.premises(name):
             if self._tried(premise)[0].holds is False:
                 return f"its premise `{premise}` is refuted"
-        for other in _EXACTNESS if name in _EXACTNESS else ():
-            if self._tried(other)[0].holds is False:
-                return f"`{other}` is refuted, and under `not` each direction needs the other"
+        if name in _EXACTNESS:
+            for other in _EXACTNESS:
+                if self._tried(other)[0].holds is False:
+                    return f"`{other}` is refuted, and under `not` each direction needs the other"
         return None
 
     def _tried_alone(self, name: str) -> tuple[Outcome, Proof]:
@@ -188,10 +191,11 @@ class Judge:
     def _replayed(
         self, searchers: Sequence[Searcher], suspects: Sequence[Example]
     ) -> Finding | None:
-        for searcher in searchers if suspects else ():
-            with suppress(NotApplicableError):
-                if (found := replay(searcher(self.subject), suspects)).fault:
-                    return found
+        if suspects:
+            for searcher in searchers:
+                with suppress(NotApplicableError):
+                    if (found := replay(searcher(self.subject), suspects)).fault:
+                        return found
         return None
 
     def _at_scale(self, name: str, proof: Proof) -> Finding | None:

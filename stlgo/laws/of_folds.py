@@ -52,10 +52,11 @@ def _of_states(law: Callable[..., Sides[object]]) -> tuple[Searcher, ...]:
 
 def _zeros(subject: Subject) -> Iterator[Example]:
     """Three folds, of which two hold the two zeros."""
-    for zero in (0.0, -0.0) if subject.semantics else ():
-        for margins in permutations([[zero], [-zero], [1.0]]):
-            values = (list(map(subject.need_semantics().label, each)) for each in margins)
-            yield {"count": subject.count or Count(1), **dict(zip("abc", values, strict=True))}
+    if subject.semantics:
+        for zero in (0.0, -0.0):
+            for margins in permutations([[zero], [-zero], [1.0]]):
+                values = (list(map(subject.need_semantics().label, each)) for each in margins)
+                yield {"count": subject.count or Count(1), **dict(zip("abc", values, strict=True))}
 
 
 def _other_verdict(subject: Subject, count: Count, sides: Sides[object]) -> str | None:

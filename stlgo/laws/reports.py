@@ -258,7 +258,8 @@ class Report(_PickledByName):
         for member, form in self.forms.items():
             members[form].append(member)
         forms = [f"form of {', '.join(names)}: {form}" for form, names in members.items()]
-        return [_ABOUT_PROOFS] * any(o.proved and not o.exhaustive for o in self) + forms
+        has_proofs = any(o.proved and not o.exhaustive for o in self)
+        return [_ABOUT_PROOFS, *forms] if has_proofs else forms
 
     def __repr__(self) -> str:
         return self.text()

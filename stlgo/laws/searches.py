@@ -101,7 +101,7 @@ class Finding(NamedTuple):
     """How many of those tried were not extreme, and so could have refuted the law."""
 
     def after(self, example: Example, outcome: str | Skip | None) -> "Finding":
-        """With one more example. Those met while shrinking a fault are not counted."""
+        """This finding after one more example. None is counted while a fault is shrunk."""
         if isinstance(outcome, Skip):
             return self if self.fault else self._replace(skips=(*self.skips, outcome))
         ordinary = self.ordinary + (not is_extreme(example))
@@ -163,7 +163,7 @@ def _outcome_of(search: Search, example: Example) -> str | Skip | None:
         return Skip.PREMISE
     except UnorderedError as error:
         raise _Inapplicable(f"{error}: give a `below`") from None
-    except Exception as error:
+    except Exception as error:  # whatever the user's code raises refutes the law
         return _blamed(error)
 
 

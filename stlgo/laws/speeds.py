@@ -27,7 +27,7 @@ def forms_of(subject: Subject) -> dict[str, Form]:
     """A fault in a member is left for the laws to report."""
     forms: dict[str, Form] = {}
     for trial in _of_algebra, _of_labels, _of_aggregator, _of_folds, _of_accumulator:
-        with suppress(Exception):
+        with suppress(Exception):  # a method that raises is reported by the laws
             reporting.recorded(forms, partial(trial, subject, forms))
     return forms
 

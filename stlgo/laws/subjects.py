@@ -118,9 +118,10 @@ class Subject:
         made: list[object] = []
         with suppress(Exception):  # a fault is reported by the law that meets it
             made.append(self.aggregator(self.count or Count(1)))
-            for count in [] if self.count else [Count(1000), Count(7, 7)]:
-                other = self.aggregator(count)  # only its code is read: it holds those bounds
-                made += [type(other.accumulator), type(other.readout)]
+            if not self.count:
+                for count in [Count(1000), Count(7, 7)]:
+                    other = self.aggregator(count)  # only its code is read: it holds those bounds
+                    made += [type(other.accumulator), type(other.readout)]
         return Constants.of(*made, self.monoid, self.algebra, self.semantics)
 
     @cached_property
@@ -218,7 +219,7 @@ class Subject:
 
 @frozen
 class _OfEdges(Accumulator[Any, object]):
-    """Any: its members are pairs of a value and a weight."""
+    """An aggregator along edges. Any: its members are pairs of a value and a weight."""
 
     inner: Accumulator[object, object]
 

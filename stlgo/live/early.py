@@ -61,8 +61,8 @@ class Lookahead:
     def push(self, frame: Trace | None) -> list[Settled]:
         """The steps whose value, tentative or settled, may have changed."""
         pipeline = self.pipeline
-        setting = pipeline.setting(frame, pipeline.steps)
-        settled = pipeline.push(setting, pipeline.read(setting))
+        scopes = pipeline.scopes(frame, pipeline.steps)
+        settled = pipeline.push(scopes, pipeline.read(scopes))
         changed: dict[Stage, set[int]] = {}
         for stage in pipeline.stages.values():
             changed[stage] = self._renewed(

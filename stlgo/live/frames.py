@@ -56,7 +56,7 @@ def like(last: Trace, signals: Mapping[str, ArrayLike]) -> Trace | None:
 
 
 def _one_step(values: ArrayLike) -> ArrayLike:
-    """With an axis of steps. A list stays one, so that `Trace` sees its values as they are."""
+    """The values with an axis of steps. A list stays one, so that `Trace` sees what it holds."""
     if isinstance(values, np.ndarray):
         return values[None]
     return cast(ArrayLike, [values])  # cast: ArrayLike has no mixed nesting

@@ -220,12 +220,12 @@ class Monitor(Generic[K]):
 
     def _advance(self, now: Trace | None) -> list[Reading[K]]:
         with self._forms.lock:
-            if not self._forms.is_fixed:
+            if not self._forms.trust.is_built_in:
                 self._forms.refresh()
-            setting = self._pipeline.setting(now, self.steps)
-            instant = self._pipeline.read(setting)
+            scopes = self._pipeline.scopes(now, self.steps)
+            instant = self._pipeline.read(scopes)
             self.finished = True  # if the semantics raises now, the windows are left half updated
-            readings = self._report(self._pipeline.push(setting, instant))
+            readings = self._report(self._pipeline.push(scopes, instant))
             if self._lookahead:
                 readings = self._each_once(readings, self._lookahead, now)
             self.finished = False
@@ -234,7 +234,7 @@ class Monitor(Generic[K]):
     def _each_once(
         self, settled: list[Reading[K]], lookahead: Lookahead, now: Trace | None
     ) -> list[Reading[K]]:
-        """Those that are settled, unless they came early; and those that have become sure."""
+        """This push's readings: the settled ones that did not come early, and the newly sure."""
         readings = [
             each for each in settled if each.step not in self._given and each.through is None
         ]
@@ -316,7 +316,7 @@ class Monitor(Generic[K]):
             "finished": self.finished,
             "unseen": list(self._unseen),
             "lost": list(self._losses.runs),
-            "distrusted": self._forms.deriver.is_distrusted,
+            "distrusted": not self._forms.trust.may_regroup,
             "attributes": {name: each for name, each in vars(self).items() if name not in _OWN},
             **self._codec(self._pipeline).save(self._pipeline, self._running),
             "given": list(self._given),
@@ -334,7 +334,7 @@ class Monitor(Generic[K]):
         self._set_up(state["formula"], state["semantics"], state["step_length"], engine, is_early)
         self.finished, self._unseen = state["finished"], set(state["unseen"])
         self._losses.runs[:] = state["lost"]
-        self._forms.deriver.is_distrusted |= state["distrusted"]
+        self._forms.trust.may_regroup &= not state["distrusted"]
         self._codec(self._pipeline).load(state, self._pipeline, self._running)
         if ahead := self._lookahead:
             self._codec(ahead.pipeline).load(
@@ -348,7 +348,7 @@ class Monitor(Generic[K]):
 
 
 def _early(sure: Reading[Truth]) -> Reading[Any]:
-    """Any: Kleene's reading, without its values, stands for one of any semantics."""
+    """An early reading, from a sure one under Kleene's logic. Any: it has no values."""
     values = np.full(len(sure.agents), None)
     undecided = np.zeros(0, bool)
     if sure.agents:  # a loss may have taken its verdict from one that Kleene's logic calls true

@@ -17,7 +17,7 @@ from ..algebra import AlgebraError
 from ..engine.checks.allowances import Allowance
 from ..engine.checks.operators import CHECKED, arrays_for
 from ..engine.checks.streams import Audit, audit_for
-from ..engine.domains.caches import Setting
+from ..engine.domains.caches import ScopeCache
 from ..engine.forms import ArraySemantics
 from ..engine.signals import Arrays, SignalArray
 from ..engine.time.spans import Span
@@ -68,7 +68,7 @@ class Settled(NamedTuple):
     """A step whose values are all there, with its frame; which is None if it was lost."""
 
     step: int
-    frame: Setting | None
+    frame: ScopeCache | None
     rows: Mapping[Stage, np.ndarray]
     """Of the root; or if that is endless, of the bounded parts right under it."""
 
@@ -78,7 +78,7 @@ class Pipeline(Generic[K]):
 
     def __init__(self, forms: ArraySemantics[K], plan: Plan, step_length: timedelta | None) -> None:
         self.forms, self.steps, self._weighs_edges = forms, 0, forms.semantics.weighs_edges
-        self.frames: dict[int, Setting | None] = {}
+        self.frames: dict[int, ScopeCache | None] = {}
         every: dict[Subformula, Stage] = {}
         for subformula, operands, _ in plan.tasks:
             every[subformula] = self._stage(subformula, [every[p] for p in operands], step_length)
@@ -119,10 +119,10 @@ class Pipeline(Generic[K]):
         stage.planned = planned(forms, subformula, stage.queues)
         return stage
 
-    def setting(self, frame: Trace | None, step: int) -> Setting | None:
-        return Setting(frame, self._weighs_edges, step, self.memory) if frame else None
+    def scopes(self, frame: Trace | None, step: int) -> ScopeCache | None:
+        return ScopeCache(frame, self._weighs_edges, step, self.memory) if frame else None
 
-    def read(self, frame: Setting | None) -> dict[Stage, np.ndarray]:
+    def read(self, frame: ScopeCache | None) -> dict[Stage, np.ndarray]:
         """What needs no window. Only this can find fault with a frame, and it changes nothing."""
         self.memory.begin()
         if frame and self._domains:  # a `where` is judged while its samples are at hand
@@ -133,7 +133,7 @@ class Pipeline(Generic[K]):
             instant[stage] = self.at(stage, [instant[p] for p in stage.operands], frame)
         return instant
 
-    def push(self, frame: Setting | None, instant: Mapping[Stage, np.ndarray]) -> list[Settled]:
+    def push(self, frame: ScopeCache | None, instant: Mapping[Stage, np.ndarray]) -> list[Settled]:
         """Take a frame that was `read`, and give the step that it settles, if there is one."""
         now, self.steps = self.steps, self.steps + 1
         self.frames[now] = frame
@@ -178,7 +178,7 @@ class Pipeline(Generic[K]):
             stage.rows.pop(tick - stage.kept_for, None)
         return settled
 
-    def at(self, stage: Stage, rows: Sequence[np.ndarray], frame: Setting | None) -> np.ndarray:
+    def at(self, stage: Stage, rows: Sequence[np.ndarray], frame: ScopeCache | None) -> np.ndarray:
         """The value of an operator that reads only its own step."""
         if frame is None:
             return self.blank
@@ -196,7 +196,7 @@ class Pipeline(Generic[K]):
         queues: Queues,
         turn: Turn,
         rows: Sequence[np.ndarray],
-        frame: Setting | None,
+        frame: ScopeCache | None,
         step: int = 0,
     ) -> np.ndarray:
         """One turn of a window, which takes these rows of this frame and step."""
@@ -217,7 +217,9 @@ class Pipeline(Generic[K]):
             turn.step, turn.given or (), lambda: meaning(stage.operator, operands, stepwise)
         ).values
 
-    def selected(self, stage: Stage, frame: Setting, row: np.ndarray) -> tuple[Roster, np.ndarray]:
+    def selected(
+        self, stage: Stage, frame: ScopeCache, row: np.ndarray
+    ) -> tuple[Roster, np.ndarray]:
         """A step that a window's `where` leaves out is one at which the agent is absent."""
         arrays, among = self.arrays(frame), stage.operands[0].sort
         is_chosen, roster = arrays.scope(among).present[0], roster_of(frame.candidates(stage.sort))
@@ -230,8 +232,8 @@ class Pipeline(Generic[K]):
             return () if step in self.frames else None
         return frame.trace.names if sort is Local else roster_of(frame.candidates(sort))
 
-    def arrays(self, frame: Setting, allowance: Allowance | None = None) -> Arrays[K]:
-        return arrays_for(self.forms, frame.trace, setting=frame, allowance=allowance)
+    def arrays(self, frame: ScopeCache, allowance: Allowance | None = None) -> Arrays[K]:
+        return arrays_for(self.forms, frame.trace, scopes=frame, allowance=allowance)
 
     @property
     def blank(self) -> np.ndarray:

@@ -11,7 +11,7 @@ from typing import Any, Generic, NoReturn, TypeAlias, TypeVar
 import numpy as np
 
 from ..algebra import Aggregator
-from ..engine.domains.caches import Setting
+from ..engine.domains.caches import ScopeCache
 from ..engine.domains.scopes import Scope
 from ..engine.forms import ArraySemantics
 from ..engine.terms.on_numpy import surplus
@@ -39,7 +39,7 @@ class UnplannedError(Exception):
 def planned(forms: ArraySemantics[K], operator: Subformula, queues: Queues) -> Planned | None:
     """A user's operators are checked as they run, so only their predicates get a plan."""
     rows = [_row(at) for at in range(len(operator.operands))]
-    if rows and not forms.is_fixed:
+    if rows and not forms.trust.is_built_in:
         return None
     try:
         return meaning(operator, rows, _Planner(forms, queues))
@@ -128,7 +128,7 @@ class _PlannedTerms(Terms):
         parts = (t.Number, t.Signal, t.WorldSignal, t.Arithmetic)
         if not all(isinstance(node, parts) for node in predicate.walk() if node is not predicate):
             raise UnplannedError
-        super().__init__(Setting(NOBODY), Scope(NOBODY, Local), predicate, lists_samples=False)
+        super().__init__(ScopeCache(NOBODY), Scope(NOBODY, Local), predicate, lists_samples=False)
 
     def predicate(self, node: f.Predicate) -> Callable[[Trace], np.ndarray]:
         return _computing(super().predicate(node))

@@ -13,7 +13,7 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from ..engine.checks.probes import broken_in_time
-from ..engine.domains.caches import Setting
+from ..engine.domains.caches import ScopeCache
 from ..logic import EvaluationError, System
 from ..logic import formulas as f
 from ..logic.formulas.nodes import brief
@@ -39,7 +39,7 @@ class Running(Generic[K]):
         self._exposures: dict[Stage, Exposure] = {}
         for stage in *pipeline.stages.values(), *pipeline.endless:
             self._exposures[stage] = self._exposure_of(stage)
-        if not pipeline.forms.is_fixed:
+        if not pipeline.forms.trust.is_built_in:
             for stage in self.windows:
                 self._refuse_if_unlawful(stage)
 
@@ -72,7 +72,7 @@ class Running(Generic[K]):
         """Step 0 of the whole formula, given the value of each endless window."""
         pipeline, rows, frame = self.pipeline, dict(first.rows), first.frame
         if frame is None and not self._reads_the_first_frame:
-            frame = Setting(NOBODY)
+            frame = ScopeCache(NOBODY)
         for stage in pipeline.endless:
             if stage.span:
                 rows[stage] = of_window(stage)
@@ -83,7 +83,7 @@ class Running(Generic[K]):
     # Lost steps
 
     def exposure(self) -> Exposure:
-        """That of the whole formula. If step 0 is lost, who was to be judged may be unknown."""
+        """The whole formula's exposure. With step 0 lost, it may not know whom to judge."""
         if self._losses.any_within(0, (0, 0)) and self._reads_the_first_frame:
             return Exposure((0, 0), (0, 0))
         return self._exposures[self.pipeline.root]
@@ -127,4 +127,4 @@ def judged(first: Settled, stage: Stage) -> Roster:
     """Whom an endless window is about: those of step 0. The system is, even if that is lost."""
     if first.frame is None and stage.sort is not System:
         return ()
-    return roster_of((first.frame or Setting(NOBODY)).candidates(stage.sort))
+    return roster_of((first.frame or ScopeCache(NOBODY)).candidates(stage.sort))

@@ -13,7 +13,7 @@ import attrs
 import numpy as np
 
 from ..engine.checks.streams import Audit
-from ..engine.domains.caches import Setting
+from ..engine.domains.caches import ScopeCache
 from ..engine.terms.notes import listed
 from ..engine.time.spans import Span
 from ..engine.values.records import objects
@@ -96,7 +96,7 @@ class Codec(Generic[K]):
         pipeline = running.pipeline
         if saved["frame"]:
             was_lost = bool(losses) and losses[0][0] == 0
-            frame = pipeline.setting(None if was_lost else _frame(saved["frame"]), 0)
+            frame = pipeline.scopes(None if was_lost else _frame(saved["frame"]), 0)
             if frame:
                 frame.selections, frame.pairs = map(_by_domain, saved["members"])
             rows = [self._packed(row)[None] for row in saved["rows"]]
@@ -109,7 +109,7 @@ class Codec(Generic[K]):
     def load(self, state: State, pipeline: Pipeline[K], running: Running[K] | None) -> None:
         pipeline.steps = state["steps"]
         for step, saved in state["frames"].items():
-            pipeline.frames[step] = frame = pipeline.setting(_frame(saved), step)
+            pipeline.frames[step] = frame = pipeline.scopes(_frame(saved), step)
             if frame and step in state["members"]:
                 frame.selections, frame.pairs = map(_by_domain, state["members"][step])
         _load_memory(pipeline.memory, state["memory"], pipeline.steps)
@@ -202,7 +202,7 @@ def _by_domain(saved: State) -> dict[Any, Any]:
     return {_domain(plain): each for plain, each in saved.items()}
 
 
-def _saved_members(frame: Setting) -> object:
+def _saved_members(frame: ScopeCache) -> object:
     return [{_plain(key): each for key, each in d.items()} for d in (frame.selections, frame.pairs)]
 
 

@@ -28,7 +28,7 @@ NOBODY = Trace(times=[0])
 
 
 def queues_for(forms: ArraySemantics[K], node: f.Temporal, span: Span) -> Queues:
-    """Those of an operator, if it needs only bounded memory."""
+    """The queues that a temporal operator needs. One that would keep the whole past is refused."""
     if isinstance(node, f.StepCount) and span.hi < math.inf:
         return [Unfolded(*span.offsets)]
     if isinstance(node, f.StepCount) and node.count.is_relative:
@@ -49,7 +49,7 @@ def queues_for(forms: ArraySemantics[K], node: f.Temporal, span: Span) -> Queues
 
 
 def queues_so_far(forms: ArraySemantics[K], node: f.Temporal, span: Span) -> Queues:
-    """Those of an endless window of step 0."""
+    """The queues for step 0 of a window that has no end."""
     is_share = isinstance(node, f.StepCount) and node.count.is_relative
     if is_share or (isinstance(node, f.Spanning) and not forms.stretches_compose):
         why = "its count changes with every step" if is_share else "it is not made of ⊕ and ⊗"
@@ -61,7 +61,7 @@ def queues_so_far(forms: ArraySemantics[K], node: f.Temporal, span: Span) -> Que
 
 
 def storage_in_queues(forms: ArraySemantics[K], node: f.AnyFormula) -> Storage[Any]:
-    """Any: that of what an operator's queues hold: an aggregator's states, or values."""
+    """How an operator's queues store what they hold. Any: an aggregator's states, or values."""
     if isinstance(node, f.StepCount) and node.window.hi == math.inf:
         return forms.sliding(forms.operations.so_many(node.count, 0)).storage
     if isinstance(node, (f.Always, f.Historically)):

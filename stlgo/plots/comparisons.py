@@ -34,7 +34,11 @@ def comparison(compared: Comparison) -> Picture:
         )
         steps = np.flatnonzero(departs.reshape(len(departs), -1).any(axis=1))
         (crosses,) = ax.plot(steps, [0.88] * len(steps), "x", color="#B00020", transform=across)
-        ax.set(ylabel=style.literal(name), xlabel="time" * (ax is strips[-1]), xlim=edges[[0, -1]])
+        ax.set(
+            ylabel=style.literal(name),
+            xlabel="time" if ax is strips[-1] else "",
+            xlim=edges[[0, -1]],
+        )
     if rows:
         key = ["violated, by the Boolean semantics", "a verdict departs from the Boolean one"]
         figure.legend([shade, crosses], key, loc="outside lower center", ncols=2, frameon=False)

@@ -129,12 +129,13 @@ def search(
     minds_gaps: bool = True,
 ) -> Answer:
     plan, free = Plan(formula), names_in(formula) if free is None else free
-    for node in plan.temporal if size.step_length is None else ():
-        if durations_in(node):
-            raise StlgoError(
-                f"{node.window} has a unit, so say how long a step is: with --step-length SECONDS, "
-                "or step_length=timedelta(seconds=1) in Python"
-            )
+    if size.step_length is None:
+        for node in plan.temporal:
+            if durations_in(node):
+                raise StlgoError(
+                    f"{node.window} has a unit, so say how long a step is: with --step-length "
+                    "SECONDS, or step_length=timedelta(seconds=1) in Python"
+                )
     _refuse_if_too_large(plan, size, like, free)
     outline = like or blank_trace(plan, *size)
     with interruptible():

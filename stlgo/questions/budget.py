@@ -4,8 +4,6 @@ import sys
 from concurrent.futures import ThreadPoolExecutor, wait
 from time import monotonic
 
-import z3
-
 from ..logic import StlgoError
 from ..solver.truths import Term
 
@@ -41,7 +39,6 @@ class Budget:
     def check(self, solver: Term) -> Term:
         """Z3 works in another thread, so that this one can keep time and hear a Ctrl-C."""
         solver.set(ctrl_c=False)
-        z3.Z3_enable_concurrent_dec_ref(solver.ctx.ref())  # the collector may run meanwhile
         with ThreadPoolExecutor(1) as thread:
             work = thread.submit(solver.check)
             try:

@@ -76,9 +76,10 @@ class Linter:
         """A smallest set; and again among the others."""
         while names[1:] and (whole := self._together(names)):
             least = whole
-            for name in () if whole.obstacle else names:
-                fewer = [other for other in least.entries if other != name]
-                least = (fewer[1:] and _sure(self._together(fewer))) or least
+            if not whole.obstacle:
+                for name in names:
+                    fewer = [other for other in least.entries if other != name]
+                    least = (fewer[1:] and _sure(self._together(fewer))) or least
             # None of `least` can be spared, but other entries may make a smaller set.
             below = 3 if whole.obstacle and names[2:] else len(least.entries)
             smaller = (group for n in range(2, below) for group in combinations(names, n))

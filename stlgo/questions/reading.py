@@ -18,7 +18,7 @@ from ..semantics import errors
 from ..semantics.conditions import Verdict, judged
 from ..semantics.domains import Link, Point
 from ..semantics.margins import truth_of
-from ..semantics.terms import Reader
+from ..semantics.terms import TermReader
 from ..solver.truths import Truth, alike, both, either, implies, no
 from .numbers import Cases, Numbers, UnsolvableError, Value
 from .unknowns import Cell, Name, Unknowns, names_in, signal_named
@@ -30,7 +30,7 @@ class NoTraceError(EvaluationError):
     """`evaluate` would refuse every trace of this size, as for a mean of one agent's neighbours."""
 
 
-class OpenReader(Reader):
+class OpenReader(TermReader):
     """What `evaluate` would refuse, such as 0 / 0, is ruled out in `demands`.
 
     If it `fills_gaps`, nothing is ruled out, and what has no value may have any.

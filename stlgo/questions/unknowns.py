@@ -18,6 +18,7 @@ from ..logic.formulas import terms as t
 from ..logic.formulas.nodes import Node
 from ..logic.traces.samples import Kind
 from ..semantics.subformulas import Plan
+from ..solver.contexts import new_context
 from ..solver.truths import Term
 
 Part: TypeAlias = Literal["signal", "world", "graph"]
@@ -100,7 +101,7 @@ class Unknowns:
     """A variable is made when it is first read. A cell with none stays as it is in `like`."""
 
     def __init__(self, formula: AnyFormula, like: Trace, free: Collection[Name]) -> None:
-        self.like, self.free, self.context = like, frozenset(free), z3.Context()
+        self.like, self.free, self.context = like, frozenset(free), new_context()
         self.variables: dict[Cell, Term] = {}
         self.words: dict[str, int] = {}
         """Texts are whole numbers to the solver."""

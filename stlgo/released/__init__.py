@@ -1,11 +1,10 @@
-"""All that exists only because a release had it. Nothing else in the package imports it.
+"""What keeps old programs and stored objects working. Only the package's front door imports it.
 
-attributes.py        `arraywise` on the classes that had it, and `Aggregator.over`
-declarations.py      when `arraywise = True` and `kernel()` may be believed
-kernels.py           `Bulk` and its kin, and `kernel()` on the classes that had one
-names.py             the old places of names, for imports and pickles
-pickled_kernels.py   those of the names that only a pickled `kernel()` has
-monitors.py          a monitor's state, from version 1 to version 2
+Read `pickling` first: a pickle of ours names `stlgo.restore` and a word, so that classes may move.
+`names` and `moved` keep the old places of names and of modules. `monitors` upgrades a monitor's
+state from version 1. The rest serves the `arraywise` and `kernel()` of version 0.1: `attributes`
+and `kernels` put them back, `declarations` says when they may be believed, and `pickled_kernels`
+opens them.
 """
 
 from . import attributes, kernels, monitors, moved, names

@@ -30,7 +30,7 @@ _OF_VERSION_1 = {
 
 def _upgraded(old: State) -> State:
     forms = forms_for(old["semantics"], "numpy")
-    reader = _Reader(forms.storage, forms.operations.algebra)
+    reader = _OldState(forms.storage, forms.operations.algebra)
     pipeline, running = old["_pipeline"], old["_running"]
     stages = {
         (formula, sort is Local): {
@@ -81,7 +81,7 @@ def _values(storage: Storage[Any], stored: np.ndarray) -> np.ndarray:
     )
 
 
-class _Reader:
+class _OldState:
     def __init__(self, storage: Storage[Any], algebra: Any) -> None:
         self.storage, self.algebra = storage, algebra
 

@@ -71,7 +71,9 @@ class Comparison(Mapping[str, Row]):
         lines: list[tuple[str, ...]] = [_HEADINGS]
         lines.append(("boolean", value_text(self.truth.value), self.truth.status, ""))
         for name, row in self.items():
-            status = row.result.status + " (!)" * (row.result.verdict != self.truth.verdict)
+            status = row.result.status + (
+                " (!)" if row.result.verdict != self.truth.verdict else ""
+            )
             lines.append((name, value_text(row.result.value), status, self._departures(row)))
         return lines + [(name, "", "refused", why) for name, why in self.refused.items()]
 

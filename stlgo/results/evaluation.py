@@ -324,13 +324,14 @@ def check_trace(plan: Plan, trace: Trace) -> None:
         raise EvaluationError(f"expected a Trace, but got {type(trace).__name__}: see stlgo.load")
     for agent in plan.agents_named:
         trace.column(agent)
-    for node in plan.temporal if trace.step_length is None else ():
-        try:
-            node.window.in_steps(None)
-        except EvaluationError:
-            raise EvaluationError(
-                f"{node.window} has a unit, but the trace's times have none. Count in steps, or "
-                f"{cautions.units_for(trace)}"
-            ) from None
+    if trace.step_length is None:
+        for node in plan.temporal:
+            try:
+                node.window.in_steps(None)
+            except EvaluationError:
+                raise EvaluationError(
+                    f"{node.window} has a unit, but the trace's times have none. Count in steps, "
+                    f"or {cautions.units_for(trace)}"
+                ) from None
     if trace.made_up_step and (counting := list(counting_steps(plan.formula))):
         raise EvaluationError(cautions.on_a_made_up_step(counting[0], trace))

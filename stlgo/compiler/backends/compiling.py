@@ -9,11 +9,12 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from importlib.util import find_spec
 from itertools import pairwise
-from threading import Lock, Thread
+from threading import Thread
 from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
+from stlgo.helpers.locks import lock_that_forks_wait_for
 from stlgo.logic import EvaluationError
 
 from ..tracing import Expr, Program
@@ -30,13 +31,13 @@ Argument: TypeAlias = np.ndarray | float
 
 _SMALL_JOB = 100_000  # values; under "auto" it never waits, however often it comes
 _MOST_STEPS = 1500
-_VALUES_A_THREAD = 400_000
+_VALUES_A_THREAD, _MOST_THREADS = 400_000, 8
 # Rough costs in seconds. They decide only when to compile, never what comes out.
 _TO_START_NUMBA, _TO_COMPILE, _TO_COMPILE_A_STEP, _NUMPY_FOR_A_STEP = 0.6, 0.1, 0.002, 0.7e-9
 
 _kernels: dict[object, Kernel | None] = {}
 _would_have_saved = Counter[object]()
-_compiling = Lock()
+_compiling = lock_that_forks_wait_for()
 """It guards those two."""
 
 
@@ -142,9 +143,8 @@ class Launcher(NamedTuple):
 
         threads = []
         try:
-            for share in range(
-                1, len(packed)
-            ):  # new ones, as kept threads would not survive a fork
+            # They are new each time, as kept threads would not survive a fork.
+            for share in range(1, len(packed)):
                 thread = Thread(target=run, args=[share])
                 try:
                     thread.start()
@@ -160,8 +160,11 @@ class Launcher(NamedTuple):
 
 
 def threads_for(values: int) -> int:
+    """How many threads a job on so many values is worth. `NUMBA_NUM_THREADS` caps them."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return max(1, min(cores or 1, 8, values // _VALUES_A_THREAD))
+    asked = os.environ.get("NUMBA_NUM_THREADS", "").strip()
+    most = int(asked) if asked.isdecimal() else _MOST_THREADS
+    return max(1, min(cores or 1, most, values // _VALUES_A_THREAD))
 
 
 def _is_parameter(x: Expr) -> bool:

@@ -1,7 +1,7 @@
-"""From a member in plain Python to a small typed graph of expressions.
+"""From a method in plain Python to a small typed graph of expressions.
 
-The member is called on `symbols`, once for each of the `paths` through its branches, and sees the
-rest of the program through `views`. Whatever cannot be vouched for stops the tracer, and the member
+The method is called on `symbols`, once for each of the `paths` through its branches, and sees the
+rest of the program through `views`. Whatever cannot be vouched for stops the tracer, and the method
 then runs as it was written.
 """
 

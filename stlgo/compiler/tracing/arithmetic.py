@@ -1,7 +1,7 @@
 """Python's own arithmetic, on expressions.
 
 Each operator gives the expression for what Python computes, and a doubt for where it would raise
-or would need an integer that is too long. Where the member may catch the exception, it is raised.
+or would need an integer that is too long. Where the method may catch the exception, it is raised.
 """
 
 import math

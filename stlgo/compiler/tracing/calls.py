@@ -1,4 +1,4 @@
-"""The calls that a member makes: each has a stand-in, is pure, is followed, or stops the tracer.
+"""The calls that a method makes: each has a stand-in, is pure, is followed, or stops the tracer.
 
 A function is followed as a copy whose globals are views, so the user's own module is never changed.
 """
@@ -37,7 +37,7 @@ from .sightings import MISSING, sightings
 from .stand_ins import STAND_INS
 from .symbols import kind_of
 
-# Any, throughout: a member may call whatever a user's program holds.
+# Any, throughout: a method may call whatever a user's program holds.
 
 _READING_METHODS = frozenset({"get", "keys", "values", "items", "index", "count"})
 _PURE = {
@@ -250,7 +250,7 @@ def _replaced(viewed: Any, /, **changes: Any) -> Any:
     if not is_record(type(record)) or changes.keys() - names:
         stop(f"it copies a {type(record).__name__}, which is no plain record", "use a named tuple")
     fields = list(map(changes.get, names, parts(record) or ()))
-    if record is viewed:  # its fields are as the member may see them
+    if record is viewed:  # its fields are as the method may see them
         return rebuild(record, fields)
     return views.holding(rebuild(record, fields), [viewed, *changes.values()])
 

@@ -21,10 +21,11 @@ No operation raises. Where Python would, or would leave this arithmetic, the tra
 
 import math
 import struct
-import threading
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import TypeAlias
 from weakref import WeakValueDictionary
+
+from stlgo.helpers.locks import lock_that_forks_wait_for
 
 Kind: TypeAlias = type[bool] | type[int] | type[float]
 
@@ -52,7 +53,7 @@ _KINDS: dict[str, Kind] = {
 }
 _MAGNITUDE_BITS = 2**63 - 1
 _interned = WeakValueDictionary[tuple[object, ...], "Expr"]()
-_interning = threading.RLock()
+_interning = lock_that_forks_wait_for()
 
 
 class Expr:

@@ -34,14 +34,14 @@ def can_catch(frame: FrameType) -> bool:
 
 
 def has_hooks() -> bool:
-    """Whether a debugger, a profiler or the like may run between two lines of a member."""
+    """Whether a debugger, a profiler or the like may run between two lines of a method."""
     monitoring = getattr(sys, "monitoring", None)
     is_monitored = monitoring and any(map(monitoring.get_tool, _MONITORING_TOOLS))
     return bool(sys.gettrace() or sys.getprofile() or is_monitored)
 
 
 def is_foreign(frame: FrameType) -> bool:
-    """Whether neither a member nor the tracer can have called it, so that a hook must have."""
+    """Whether neither a method nor the tracer can have called it, so that a hook must have."""
     code, module = frame.f_code, str(frame.f_globals.get("__name__"))
     if is_followed(frame) or is_generated(code, module) or module in _GO_BETWEENS:
         return False

@@ -17,7 +17,7 @@ SPELL_OUT = "write it out with arithmetic, `math`, `min`, `max` and `sorted`"
 
 
 class UntraceableError(Exception):
-    """The tracer cannot vouch for a member. It says why, and at which line."""
+    """The tracer cannot vouch for a method. It says why, and at which line."""
 
     def __init__(self, reason: str, place: str = "") -> None:
         super().__init__(reason, place)
@@ -25,7 +25,7 @@ class UntraceableError(Exception):
 
 
 class _Stopped(BaseException):
-    """It passes through a member's `except Exception`."""
+    """It passes through a method's `except Exception`."""
 
 
 Decision: TypeAlias = tuple[Expr, bool]
@@ -44,7 +44,7 @@ class Path:
 
 
 class Exploration:
-    """The state of tracing one member."""
+    """The state of tracing one method."""
 
     def __init__(self) -> None:
         self.path = Path((), None)
@@ -54,7 +54,7 @@ class Exploration:
         """The frame in which tracing began."""
         self.has_hooks = frames.has_hooks()
         self.own: dict[int, object] = {}
-        """By id, the member's own lists and the like that it put in objects, and those objects."""
+        """By id, the method's own lists and the like that it put in objects, and those objects."""
         self.may_raise = True
         self.last_returned = ""
         """The place of the user's function that returned last."""
@@ -92,7 +92,7 @@ def explore(run: Callable[[], object], script: Sequence[Decision] = ()) -> Tree:
     state.path = path
     try:
         tree: Tree = End(run(), None, path)
-    except Exception as error:
+    except Exception as error:  # that a method raises is one of its results
         tree = End(None, error, path)
     finally:
         state.path = outer
@@ -146,14 +146,14 @@ def decide(test: Expr) -> bool:
 
 
 def doubt(test: Expr) -> None:
-    """Where the test holds, Python might do otherwise, and so the plain member must run."""
+    """Where the test holds, Python might do otherwise, and so the plain method must run."""
     if not is_onlooker():
         path = current.get().path
         path.doubt = apply("or", path.doubt, test)
 
 
 def can_be_caught() -> bool:
-    """Whether an exception raised now might be handled by the member."""
+    """Whether an exception raised now might be handled by the method."""
     if is_onlooker() or not current.get().may_raise:
         return False
     return any(map(frames.can_catch, frames.below(current.get().root)))
@@ -177,14 +177,14 @@ def raise_if(test: Expr, error: type[Exception]) -> None:
 
 
 class _Wording:
-    """Python's own message is not known, so a member that reads it cannot be vouched for."""
+    """Python's own message is not known, so a method that reads it cannot be vouched for."""
 
     def __repr__(self) -> str:
         return printed()
 
 
 def is_onlooker() -> bool:
-    """Whether a debugger is asking, and not the member. It must leave no mark on the trace."""
+    """Whether a debugger is asking, and not the method. It must leave no mark on the trace."""
     state = current.get(None)
     if state is None:
         return True
@@ -192,7 +192,7 @@ def is_onlooker() -> bool:
 
 
 def stop(reason: str, instead: str = "", *, place: str = "") -> NoReturn:
-    """Give up, and say what the member does and what it could do instead."""
+    """Give up, and say what the method does and what it could do instead."""
     if state := current.get(None):
         state.stopped = state.stopped or _refusal(reason, instead, place)
     if is_onlooker():  # a debugger expects nothing worse

@@ -1,4 +1,4 @@
-"""Lists and dictionaries that a member was given. It may read and copy, but not change them."""
+"""Lists and dictionaries that a method was given. It may read and copy, but not change them."""
 
 from typing import NoReturn
 

@@ -154,7 +154,7 @@ class Sets(Shape):
 
 
 def leaf_of(x: Expr) -> object:
-    """What a member sees for an expression: a symbol, or the number itself if that is known."""
+    """What a method sees for an expression: a symbol, or the number itself if that is known."""
     return SetSymbol(x) if x.kind is SET else wrapped(x)
 
 

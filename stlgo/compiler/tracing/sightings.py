@@ -1,4 +1,4 @@
-"""All that tracing has read. A traced member holds only until some of it changes."""
+"""All that tracing has read. A traced method holds only until some of it changes."""
 
 import operator
 from collections.abc import Callable, Iterable, Mapping
@@ -40,7 +40,7 @@ class Sightings:
         self.read(owner, "", lambda: _Contents(contents()))
 
     def watch_class(self, kind: type) -> None:
-        """For a class whose attributes a member can reach without a view."""
+        """For a class whose attributes a method can reach without a view."""
         for base in own_bases(kind):
             if (id(base), "") not in self._reads:
                 self.watch(base, vars(base).values)

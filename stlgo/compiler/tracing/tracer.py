@@ -1,6 +1,5 @@
-"""Tracing a member into a program."""
+"""Tracing a method into a program."""
 
-import threading
 import traceback
 from collections.abc import Callable, Hashable, Mapping
 from functools import cached_property
@@ -8,6 +7,7 @@ from typing import Protocol, TypeVar, cast
 
 from attrs import field, frozen
 
+from stlgo.helpers.locks import lock_that_forks_wait_for
 from stlgo.helpers.tracebacks import is_our_file, is_users_file
 
 from . import calls, frames, paths, views
@@ -17,7 +17,7 @@ from .paths import UntraceableError
 from .shapes import Layout, MisfitError
 from .sightings import Sightings, sightings
 
-_one_at_a_time = threading.RLock()
+_one_at_a_time = lock_that_forks_wait_for()
 """Threads may share a tracer, whose sightings are whole only between traces."""
 
 T = TypeVar("T")
@@ -49,7 +49,7 @@ class Program:
 
 
 class AlwaysRaisesError(UntraceableError):
-    """No way through the member gives a value."""
+    """No way through the method gives a value."""
 
 
 class Symbolic(Protocol):
@@ -59,7 +59,7 @@ class Symbolic(Protocol):
 
 
 class Tracer:
-    """It remembers what the traced members read, as their programs hold only until that changes."""
+    """It remembers what the traced methods read, as their programs hold only until that changes."""
 
     def __init__(
         self,

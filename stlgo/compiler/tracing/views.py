@@ -1,4 +1,4 @@
-"""What a member sees while it is traced: read-only views of `self`, its globals and its helpers.
+"""What a method sees while it is traced: read-only views of `self`, its globals and its helpers.
 
 A view lets through what has no effect, notes it among the `sightings`, and stops at all else.
 """
@@ -37,7 +37,7 @@ _RETURN_IT = "return a new value instead"
 
 
 class Unviewed:
-    """An object of the engine's own, which a member is given as it is."""
+    """An object of the engine's own, which a method is given as it is."""
 
 
 class View:
@@ -84,12 +84,12 @@ def target_of(value: Any) -> Any:
 
 
 def _is_safe(value: object) -> bool:
-    """Whether a member can neither change it nor learn anything hidden from it."""
+    """Whether a method can neither change it nor learn anything hidden from it."""
     return issubclass(type(value), _STANDING_IN) or is_constant(value)
 
 
 def is_immutable(value: object) -> bool:
-    """Whether nothing in it is the member's own to change, so that it can be used twice."""
+    """Whether nothing in it is the method's own to change, so that it can be used twice."""
     target = target_of(value)
     if target is not value:
         return (
@@ -165,7 +165,7 @@ def _read_only(value: Any) -> Any:
 
 
 def holding(made: object, given: Iterable[object]) -> Any:
-    """The view of what was made from the member's own values. Its lists stay its own to change."""
+    """The view of what was made from the method's own values. Its lists stay its own to change."""
     own = current.get().own
     for value in given:
         if not is_immutable(value):
@@ -283,7 +283,7 @@ def _as_a_float(member: int, name: str, other: float) -> Any:
 
 
 def _comparable(value: Any) -> Any:
-    """Without views, but with the member's own lists left as they are."""
+    """Without views, but with the method's own lists left as they are."""
     return unviewed(value) if is_immutable(value) else target_of(value)
 
 

@@ -1,4 +1,4 @@
-"""Spot checks: a few of a fast form's results, computed again by the plain members."""
+"""Spot checks: a few of a fast form's results, computed again by the plain methods."""
 
 import math
 from collections.abc import Callable, Iterable, Iterator
@@ -16,7 +16,7 @@ _MOST_OVERDRAWN = 100_000
 
 
 class Allowance:
-    """How many calls of plain members the checks of one fast form may still make.
+    """How many calls of plain methods the checks of one fast form may still make.
 
     It starts with enough to check a small job whole, and then earns a small share of the work.
     """
@@ -34,7 +34,7 @@ class Allowance:
         return self.calls >= _WORTH_A_CHECK
 
     def spend(self, size: int, cost: Callable[[int], int], first: Iterable[int] = ()) -> list[int]:
-        """Those of so many positions that it can pay for: these first, and then scattered ones."""
+        """The positions below `size` that it can pay to check: `first`, then scattered ones."""
         tried = islice(chain(first, _scattered(size)), int(self.calls))
         costs, chosen = dict[int, int](), list[int]()
         for at in tried:

@@ -1,4 +1,4 @@
-"""A member that changes its argument would change values that others share. It is refused."""
+"""A method that changes its argument would change values that others share. It is refused."""
 
 from collections.abc import Callable, Iterable
 from contextlib import suppress
@@ -16,7 +16,7 @@ R = TypeVar("R")
 
 
 class MutationError(AlgebraError):
-    """A member changes its argument."""
+    """A method changes its argument."""
 
 
 def snapshot(value: object) -> Callable[[], bool]:
@@ -51,14 +51,15 @@ def refuse_mutating_algebra(algebra: Semiring[R], values: Iterable[R]) -> None:
 
 def refuse_mutating_empty(accumulator: Accumulator[K, R], values: Iterable[K]) -> None:
     """Every fold starts from the one `empty`, so even the textbook needs it left as it is."""
-    for value in values if accumulator.empty is accumulator.empty else ():
-        has_changed = None
-        with suppress(Exception):  # any other fault is reported where it matters
-            if (copy := deepcopy(accumulator.empty)) is not accumulator.empty:
-                has_changed = snapshot(copy)
-                accumulator.combine(copy, accumulator.lift(value))
-        if has_changed and has_changed():
-            raise mutation_by(accumulator.combine)
+    if accumulator.empty is accumulator.empty:
+        for value in values:
+            has_changed = None
+            with suppress(Exception):  # any other fault is reported where it matters
+                if (copy := deepcopy(accumulator.empty)) is not accumulator.empty:
+                    has_changed = snapshot(copy)
+                    accumulator.combine(copy, accumulator.lift(value))
+            if has_changed and has_changed():
+                raise mutation_by(accumulator.combine)
 
 
 def mutation_by(member: Callable[..., object]) -> MutationError:

@@ -14,13 +14,14 @@ from stlgo.algebra import Aggregator
 from stlgo.logic import Graph, Local, StlgoError, StlgoWarning, System, Trace
 from stlgo.logic import formulas as f
 from stlgo.semantics.domains import Among, Domain, Pairs
+from stlgo.semantics.interpreter import Signals
 from stlgo.semantics.operations import Family
 from stlgo.semantics.pointwise import SignalDict
 from stlgo.semantics.routes import edges_of
 from stlgo.semantics.windows import window
 
 from .. import reporting
-from ..domains.caches import Setting
+from ..domains.caches import ScopeCache
 from ..folds.aggregators import depth_of
 from ..forms import ArraySemantics
 from ..graphs.routes import EndlessSearchError
@@ -33,6 +34,7 @@ from .mutation import MutationError
 from .probes import broken_in_time
 
 K = TypeVar("K")
+S = TypeVar("S")
 _BELIEVED = (StlgoError, StlgoWarning, EndlessSearchError, MemoryError)
 """These are the engine's own, and the textbook would only take longer to get there."""
 CHECKED = 1000
@@ -52,20 +54,19 @@ class _Reads(NamedTuple):
 
 
 class _Call(NamedTuple):
-    """An operator of `Signals`, by name, as both the arrays and the textbook have it."""
+    """One operator and its operands, which either the arrays or the textbook may be asked to do."""
 
-    name: str
-    arguments: Sequence[object]
+    # Any, twice: the values, and a signal as the one that is asked holds it.
+    operator: Callable[[Signals[Any, Any], Sequence[Any]], Any]
+    operands: Sequence[SignalArray]
     sort: Domain
+    fills: bool = True
+    """Whether an absent agent's values have to be filled in afterwards."""
 
-    @property
-    def operands(self) -> list[SignalArray]:
-        return [each for each in self.arguments if isinstance(each, SignalArray)]
-
-    def on(self, signals: object, convert: Callable[[SignalArray], object]) -> Any:
-        """Any: a signal, held as these `signals` hold them."""
-        given = (convert(x) if isinstance(x, SignalArray) else x for x in self.arguments)
-        return getattr(signals, self.name)(*given)
+    def on(self, signals: Signals[K, S], convert: Callable[[SignalArray], S]) -> S:
+        """The operator's signal, once the operands are converted to these signals' own kind."""
+        found: S = self.operator(signals, list(map(convert, self.operands)))
+        return found
 
 
 class Audited(Arrays[K]):
@@ -78,37 +79,49 @@ class Audited(Arrays[K]):
         return self._filled(super().label(predicate, sort))
 
     def map(self, operation: Callable[..., K], /, *operands: SignalArray) -> SignalArray:
-        call = _Call("map", (operation, *operands), operands[0].sort)
+        call = _Call(lambda on, ps: on.map(operation, *ps), operands, operands[0].sort, fills=False)
         if isinstance(call.sort, (Among, Pairs)):
             return self._on_the_second_trace(call)
         is_declared = reporting.DECLARED in self.algebra.known_forms().values()
         return self._run(call, (lambda at: _Reads(range(at, at + 1), 1)) if is_declared else None)
 
     def over_window(self, fold: Aggregator[K], p: SignalArray, when: f.Temporal, /) -> SignalArray:
-        return self._in_time(_Call("over_window", (fold, p, when), p.sort), when, lambda _: fold)
+        return self._in_time(
+            _Call(lambda on, ps: on.over_window(fold, ps[0], when), [p], p.sort),
+            when,
+            lambda _: fold,
+        )
 
     def count_steps(
         self, fold_of_so_many: Family[K], p: SignalArray, when: f.StepCount[Local], /
     ) -> SignalArray:
-        call = _Call("count_steps", (fold_of_so_many, p, when), p.sort)
+        call = _Call(lambda on, ps: on.count_steps(fold_of_so_many, ps[0], when), [p], p.sort)
         return self._in_time(call, when, fold_of_so_many)
 
     def until(self, p: SignalArray, q: SignalArray, when: f.Temporal, /) -> SignalArray:
-        return self._in_time(_Call("until", (p, q, when), p.sort), when, None)
+        return self._in_time(
+            _Call(lambda on, ps: on.until(ps[0], ps[1], when), [p, q], p.sort), when, None
+        )
 
     def over_neighbours(
         self, fold: Aggregator[K], p: SignalArray, who: f.Neighbours, graph: str, /
     ) -> SignalArray:
-        return self._run(_Call("over_neighbours", (fold, p, who, graph), Local), None)
+        return self._run(
+            _Call(lambda on, ps: on.over_neighbours(fold, ps[0], who, graph), [p], Local), None
+        )
 
     def reach(self, p: SignalArray, q: SignalArray, route: f.Route, /) -> SignalArray:
-        return self._along(_Call("reach", (p, q, route), Local), route)
+        return self._along(
+            _Call(lambda on, ps: on.reach(ps[0], ps[1], route), [p, q], Local), route
+        )
 
     def escape(self, p: SignalArray, route: f.Route, /) -> SignalArray:
-        return self._along(_Call("escape", (p, route), Local), route)
+        return self._along(_Call(lambda on, ps: on.escape(ps[0], route), [p], Local), route)
 
     def over_distances(self, fold: Aggregator[K], p: SignalArray, route: f.Route, /) -> SignalArray:
-        return self._along(_Call("over_distances", (fold, p, route), Local), route)
+        return self._along(
+            _Call(lambda on, ps: on.over_distances(fold, ps[0], route), [p], Local), route
+        )
 
     def over_agents(self, fold_of_so_many: Family[K], p: SignalArray, /) -> SignalArray:
         agents = self.trace.agents
@@ -118,7 +131,8 @@ class Audited(Arrays[K]):
 
         is_tree = self.operations.exists(1) is self.operations.some and not self.forms.is_a_chain
         return self._run(
-            _Call("over_agents", (fold_of_so_many, p), System), reads if is_tree else None
+            _Call(lambda on, ps: on.over_agents(fold_of_so_many, ps[0]), [p], System),
+            reads if is_tree else None,
         )
 
     def over_members(
@@ -128,7 +142,7 @@ class Audited(Arrays[K]):
         return self._filled(super().over_members(fold_of_so_many, p, among))
 
     def _on_the_second_trace(self, call: _Call) -> SignalArray:
-        """There, each member or pair is an agent."""
+        """Run an operator on members or pairs, as on a trace in which each of them is an agent."""
         second = Audited(
             self.forms, self.scope(call.sort).as_trace, self.beyond_the_end is not None
         )
@@ -159,7 +173,7 @@ class Audited(Arrays[K]):
         if is_algebraic and self.forms.is_a_chain:
             return self._run(call, None)
         values = [p.values for p in call.operands]
-        is_worth_it = values[0].size > _TOO_FEW_TO_PROBE and not self.forms.deriver.is_distrusted
+        is_worth_it = values[0].size > _TOO_FEW_TO_PROBE and self.forms.trust.may_regroup
         if is_worth_it and (law := broken_in_time(self.forms, when, values)):
             warn_of(DifferenceError(law), self.forms, values[0].size)
         return self._run(call, reads)
@@ -183,7 +197,7 @@ class Audited(Arrays[K]):
                         cells,
                     )
         return (
-            self._by_the_book(call) if self.forms.deriver.is_distrusted else self._run(call, None)
+            self._by_the_book(call) if not self.forms.trust.may_regroup else self._run(call, None)
         )
 
     def _differing_on(self, call: _Call, route: f.Route, sites: list[int], edges: Graph) -> list[K]:
@@ -204,15 +218,16 @@ class Audited(Arrays[K]):
 
     def _run(self, call: _Call, reads: Callable[[int], _Reads] | None) -> SignalArray:
         """`reads` is for an operator that is to be checked here. A fold of groups checks itself."""
-        if reads and self.forms.deriver.is_distrusted:
+        if reads and not self.forms.trust.may_regroup:
             return self._by_the_book(call)
+        unaudited = Arrays(self.forms, self.trace, self.beyond_the_end is not None, self.scopes)
         try:
-            found: SignalArray = call.on(super(), lambda signal: signal)
+            found = call.on(unaudited, lambda signal: signal)
             found = self._checked(call, found, reads) if reads else found
-            return found if call.name == "map" else self._filled(found)
+            return self._filled(found) if call.fills else found
         except _BELIEVED:
             raise
-        except Exception as error:
+        except Exception as error:  # a user's method may raise anything
             fault = error
         plain = self._by_the_book(call)
         warn_of(fault, self.forms, call.operands[0].values.size)
@@ -259,10 +274,10 @@ class DifferenceError(Exception):
     """A fast form differs from the textbook. Its text names the law."""
 
 
-def warn_of(fault: BaseException | None, forms: ArraySemantics[K], values: int) -> None:
-    """Once the textbook has done without it."""
+def warn_of(fault: Exception, forms: ArraySemantics[K], values: int) -> None:
+    """Record why a fast form failed, once the textbook has got the values without it."""
     if isinstance(fault, (DifferenceError, MutationError)):
-        forms.deriver.distrust(str(fault))
+        forms.trust.found_unlawful(str(fault))
         reporting.note([forms.semantics.name], _UNLAWFUL)
     else:
         reporting.note([forms.semantics.name], _RAISED)
@@ -282,7 +297,7 @@ def compare(
 def _broken_law(
     forms: ArraySemantics[K], fold: Aggregator[K] | None, values: Sequence[K]
 ) -> str | None:
-    """In words. With no one fold, the operator is made of them all."""
+    """A law that fails on these values, in words. With no `fold`, every fold is tried."""
     ops = forms.operations
     laws = (broken_by_fold(each, values) for each in ([fold] if fold else ops.folds.own.values()))
     return next(filter(None, laws), None) or broken_by_algebra(ops.algebra, values)
@@ -296,13 +311,13 @@ def arrays_for(
     forms: ArraySemantics[K],
     trace: Trace,
     open_end: bool = False,
-    setting: Setting | None = None,
+    scopes: ScopeCache | None = None,
     allowance: Allowance | None = None,
 ) -> Arrays[K]:
     """Our own semantics are held to the textbook by the tests instead."""
-    if forms.is_fixed:
-        return Arrays(forms, trace, open_end, setting)
-    audited = Audited(forms, trace, open_end, setting)
+    if forms.trust.is_built_in:
+        return Arrays(forms, trace, open_end, scopes)
+    audited = Audited(forms, trace, open_end, scopes)
     audited.allowance = allowance
     return audited
 

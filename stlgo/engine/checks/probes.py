@@ -58,7 +58,7 @@ def _by_until(forms: ArraySemantics[K], values: Sequence[np.ndarray]) -> str | N
 
 
 def _by_windows(forms: ArraySemantics[K], fold: Aggregator[K], values: np.ndarray) -> str | None:
-    """The same for the laws of the fold's monoid."""
+    """A law of the fold's monoid that fails on some triples of these values, in words."""
     lift, monoid, _, storage = forms.sliding(fold)
 
     def sides(*triple: np.ndarray) -> Sides:

@@ -15,6 +15,7 @@ import numpy as np
 from stlgo.logic import EvaluationError, StlgoWarning, Trace
 from stlgo.logic import formulas as f
 from stlgo.logic.formulas.nodes import brief
+from stlgo.semantics.errors import OperatorError
 from stlgo.semantics.interpreter import meaning
 from stlgo.semantics.pointwise import SignalDict
 from stlgo.semantics.subformulas import Subformula
@@ -37,6 +38,8 @@ _KEPT_OF_AN_ENDLESS_PAST, _BETWEEN_PROBES = 32, 256
 
 
 class Audit(Generic[K]):
+    """The check of one window. It takes each step that the queue takes, and gives in its place."""
+
     def __init__(
         self,
         forms: ArraySemantics[K],
@@ -70,7 +73,7 @@ class Audit(Generic[K]):
         first = int(max(0, step - self.span.hi if self.span.past else step))
         self.kept.pop(first - 1, None)
         has_the_window, is_bounded = first >= self.since, self.span.hi < math.inf
-        self.by_definition |= self.forms.deriver.is_distrusted and has_the_window and is_bounded
+        self.by_definition |= not self.forms.trust.may_regroup and has_the_window and is_bounded
         if self.by_definition:
             return self._by_the_book(step, roster, first)
         try:
@@ -82,7 +85,7 @@ class Audit(Generic[K]):
             return found
         except (MemoryError, StlgoWarning):
             raise
-        except Exception as error:
+        except Exception as error:  # a user's method may raise anything
             if isinstance(error, DifferenceError) and not is_bounded:
                 raise EvaluationError(
                     f"`{brief(self.subformula.formula)}` would need the whole past, so give it an "
@@ -90,8 +93,8 @@ class Audit(Generic[K]):
                 ) from None
             if not (has_the_window and is_bounded):
                 raise
-            is_located = isinstance(error, EvaluationError) and error.__context__
-            fault, self.by_definition = error.__context__ if is_located else error, True
+            fault = error.fault if isinstance(error, OperatorError) else error
+            self.by_definition = True
         plain = self._by_the_book(step, roster, first)
         warn_of(fault, self.forms, 0)
         return plain
@@ -162,6 +165,10 @@ def audit_for(
     node = f.cases(subformula.formula)
     assert isinstance(node, (f.Windowed, f.Spanning))
     is_in_order = span.hi == math.inf and isinstance(node, f.Windowed)
-    if forms.is_fixed or is_in_order or (forms.is_a_chain and forms.operations.is_algebraic(node)):
+    if (
+        forms.trust.is_built_in
+        or is_in_order
+        or (forms.is_a_chain and forms.operations.is_algebraic(node))
+    ):
         return None
     return Audit(forms, subformula, node, span, step_length)

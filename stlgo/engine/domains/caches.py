@@ -38,7 +38,7 @@ class Past(Protocol):
         """Which faults are of pairs that no edge links now, and matter only if one comes to."""
 
 
-class Setting:
+class ScopeCache:
     """`first_step` is the number of the trace's first step, where it is one piece of a stream.
 
     The `loose` graphs have weights that are not known yet, so all their edges are candidates.
@@ -67,7 +67,9 @@ class Setting:
         return self._scopes[domain]
 
     def whole(self, domain: Domain) -> Scope:
-        """The same, for signals that are held all at once, if those will fit."""
+        """The domain's scope before any `where`. It is refused if a whole signal would not fit in
+        memory.
+        """
         scope = self.candidates(domain)
         if isinstance(scope, PairScope):
             steps, pairs = scope.shape
@@ -93,7 +95,7 @@ class Setting:
         return inside if members.where is None else inside & f.as_formula(members.where)
 
     def on_block(self, block: PairScope) -> Self:
-        """The same, with just these of the pairs."""
+        """A cache for the same trace, whose pairs are only those of this block."""
 
         def is_kept(domain: Domain) -> bool:
             return not isinstance(domain, Among) or domain.owner != block.sort

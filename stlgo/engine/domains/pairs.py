@@ -33,7 +33,7 @@ class LinkScope(Scope):
         raise NotImplementedError
 
     def sites(self) -> tuple[np.ndarray, np.ndarray]:
-        """Those of self, and of the other, as `step * agents + agent`."""
+        """The sites of each pair's two agents: first of `self`, and then of the other."""
         raise NotImplementedError
 
     def of_step(self, values: Array) -> Array:
@@ -51,7 +51,7 @@ class EdgeScope(LinkScope):
         return 1, len(self.graph)
 
     @property
-    def gone(self) -> None:
+    def not_in_trace(self) -> None:
         return None
 
     def sites(self) -> tuple[np.ndarray, np.ndarray]:
@@ -81,9 +81,9 @@ class EdgeScope(LinkScope):
         for first in range(0, len(graph), _EDGES_IN_A_PIECE):
             run = slice(first, first + _EDGES_IN_A_PIECE)
             arrays = graph.tails[run], graph.heads[run], graph.weights[run]
-            left_out = None if self.left_out is None else self.left_out[:, run]
+            unselected = None if self.unselected is None else self.unselected[:, run]
             some = Graph(graph.steps, graph.agents, *arrays)
-            yield evolve(self, graph=some, left_out=left_out, undecided=None, whole=None)
+            yield evolve(self, graph=some, unselected=unselected, undecided=None, whole=None)
 
     @cached_property
     def codes(self) -> np.ndarray:
@@ -109,7 +109,7 @@ class PairScope(LinkScope):
         return own, other
 
     @property
-    def gone(self) -> np.ndarray | None:
+    def not_in_trace(self) -> np.ndarray | None:
         absent = self.trace.absent
         return None if absent is None else self.of_self(absent) | self.of_neighbour(absent)
 

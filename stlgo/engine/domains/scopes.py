@@ -25,10 +25,10 @@ class Scope:
     sort: Domain
     first_step: int | None = None
     """The number of the trace's first step, where it is one piece of a stream."""
-    left_out: np.ndarray | None = field(default=None, kw_only=True)
-    """Those whom a `where` does not select. They count as absent."""
+    unselected: np.ndarray | None = field(default=None, kw_only=True)
+    """The mask of those whom a `where` does not select. They count as absent."""
     undecided: np.ndarray | None = field(default=None, kw_only=True)
-    """Those for whom it reads a gap."""
+    """The mask of those for whom a `where` reads a gap, and so may or may not select."""
     _whole: "Self | None" = field(default=None, kw_only=True)
     terms_read: dict[Hashable, Any] = field(factory=dict, init=False)  # Any: `Terms` keeps them
 
@@ -38,13 +38,14 @@ class Scope:
 
     @cached_property
     def absent(self) -> np.ndarray | None:
-        if self.left_out is None:
-            return self.gone
-        return self.filled(union([self.gone, self.left_out]))
+        """The mask of those who have no value: not in the trace, or not selected."""
+        if self.unselected is None:
+            return self.not_in_trace
+        return self.filled(union([self.not_in_trace, self.unselected]))
 
     @property
-    def gone(self) -> np.ndarray | None:
-        """Those whom the trace does not have at a step."""
+    def not_in_trace(self) -> np.ndarray | None:
+        """The mask of those whom the trace does not have at a step, or None if it has everyone."""
         return None if self.sort is System else self.trace.absent
 
     @property
@@ -53,11 +54,11 @@ class Scope:
 
     @property
     def whole(self) -> Self:
-        """With nobody left out."""
+        """This scope as it was before its `where` left anyone out."""
         return self._whole or self
 
-    def selecting(self, left_out: np.ndarray | None, undecided: np.ndarray | None) -> Self:
-        return evolve(self, left_out=left_out, undecided=undecided, whole=self)
+    def selecting(self, unselected: np.ndarray | None, undecided: np.ndarray | None) -> Self:
+        return evolve(self, unselected=unselected, undecided=undecided, whole=self)
 
     @cached_property
     def as_trace(self) -> Trace:
@@ -90,7 +91,9 @@ class Scope:
 
 
 def copying_first(values: np.ndarray, unusable: np.ndarray) -> np.ndarray:
-    """With the first usable value in place of the others, as a member may raise on a filler."""
+    """The values, with the first usable one in place of each that is not, as a user's method may
+    raise on a filler.
+    """
     values, unusable = np.broadcast_arrays(values, unusable)
     if not values.size:
         return values
@@ -98,7 +101,7 @@ def copying_first(values: np.ndarray, unusable: np.ndarray) -> np.ndarray:
 
 
 def union(masks: Iterable[Array | None]) -> Array:
-    """None, if all are."""
+    """The mask that is set wherever any of these is. A mask of None is set nowhere."""
     given = [mask for mask in masks if mask is not None]
     return reduce(or_, given) if given else None
 

@@ -22,7 +22,8 @@ from stlgo.instances.tallies import CountTrue
 from .. import reporting
 from ..checks.broken_laws import broken_by_fold
 from ..checks.mutation import mutation_by, snapshot
-from ..deriving import MISMATCH, Derivation, Deriver, Trust, differs
+from ..checks.trust import SpotChecks
+from ..deriving import MISMATCH, Derivation, Deriver, differs
 from ..reporting import COMPILED, DECLARED, HAND_TUNED, TRACED, Form
 from ..values.algebras import ArrayAlgebra
 from ..values.declared import PROVIDERS
@@ -95,7 +96,7 @@ class _Fastest(Generic[K]):
         self.declared = next(filter(None, declared), None)
         self.traced = Derivation(deriver, self._traced)
         self.summarised = Derivation(deriver, self._summarised)
-        self._trust = Trust(deriver, _CHECKED)
+        self._checks = SpotChecks(deriver.trust, _CHECKED)
         self._alone: np.ndarray | None = None
         self._attempts: dict[Form, _Attempt] = {}
         if aggregator.is_composed and deriver.engine != "plain":
@@ -114,14 +115,14 @@ class _Fastest(Generic[K]):
             return alone.repeat(groups.total)
         for form, attempt in self._attempts.items():
             try:
-                found = None if form in self._trust.dropped else attempt(groups, values, alone)
+                found = None if form in self._checks.dropped else attempt(groups, values, alone)
                 if found is not None:
                     self._check(form, groups, values, found)
                     reporting.note(self.members, form)
                     return found
             except DoubtError:
                 pass
-        form = MISMATCH if self._trust.dropped else self.traced.fallback
+        form = MISMATCH if self._checks.dropped else self.traced.fallback
         if not self.aggregator.is_composed:
             form = Form("plain", "it overrides `__call__`")
         reporting.note(self.members, form)
@@ -135,7 +136,7 @@ class _Fastest(Generic[K]):
 
     def _of_none(self) -> np.ndarray:
         """F of no values at all. A user's may read what has changed since it was last asked for."""
-        if self._alone is None or not self.deriver.is_fixed:
+        if self._alone is None or not self.deriver.trust.is_built_in:
             self._alone = self.storage.constant(self.aggregator(()))
         return self._alone
 
@@ -154,7 +155,7 @@ class _Fastest(Generic[K]):
 
     def _check(self, form: Form, groups: Groups, values: np.ndarray, found: np.ndarray) -> None:
         """A traced form keeps the order of the plain fold, and so every bit. The others regroup."""
-        if not (allowance := self._trust.due(form, groups.size)):
+        if not (allowance := self._checks.due(form, groups.size)):
             return
         storage, is_exact = self.storage, form in (TRACED, COMPILED)
 
@@ -167,12 +168,12 @@ class _Fastest(Generic[K]):
         try:
             plain = storage.pack(objects(map(self.aggregator, members)))
         except Exception:  # the plain form will raise it again
-            self._trust.drop(form, None)
+            self._checks.drop(form, None)
         if difference := storage.difference(found[groups.owners[spots]], plain, is_exact=is_exact):
             law = None if is_exact else broken_by_fold(self.aggregator, max(members, key=len))
             if law:
-                self.deriver.distrust(law)
-            self._trust.drop(form, None if law else differs(self._name, form, *difference))
+                self.deriver.trust.found_unlawful(law)
+            self._checks.drop(form, None if law else differs(self._name, form, *difference))
 
     def _declared(self, groups: Groups, values: np.ndarray, alone: np.ndarray) -> _Found:
         return groups.spread(self.declared(groups, values), alone) if self.declared else None
@@ -280,7 +281,10 @@ class _Fastest(Generic[K]):
         return depth_of(self.aggregator)
 
     def _summary(self, accumulator: Any) -> TunedState | None:
-        """Any: the accumulator is told by its exact type, and the storage must suit it."""
+        """The hand-tuned state of one of our accumulators, if the storage suits it.
+
+        Any: the accumulator is told by its exact type.
+        """
         kind, storage = type(accumulator), self.storage
         source: Any = storage
         if kind is instances.Largest:

@@ -77,7 +77,7 @@ class Groups:
         return result
 
     def members_at(self, position: int) -> np.ndarray:
-        """Those of `owners[position]`."""
+        """The members of the group that belongs to `owners[position]`."""
         at = bisect_right(self._first_owners, position) - 1
         return self.blocks[at].members[:, position - self._first_owners[at]]
 

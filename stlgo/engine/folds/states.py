@@ -47,7 +47,10 @@ class States(Generic[K]):
         lift, takes = ("lift_edge", (values, MARGINS)) if along_edges else ("lift", (values,))
         self.storage = states = state_storage(accumulator, lift, takes, deriver)
         self._lift = Elementwise(deriver, accumulator, lift, takes, states)
-        self._accumulator, self._may_mutate = accumulator, not (states.layout or deriver.is_fixed)
+        self._accumulator, self._may_mutate = (
+            accumulator,
+            not (states.layout or deriver.trust.is_built_in),
+        )
         combine = Elementwise(deriver, accumulator, "combine", [states, states], states)
         self.monoid = ArrayMonoid[np.ndarray](states.constant(accumulator.empty), combine)
         if states.layout and deriver.engine in ("auto", "compiled"):

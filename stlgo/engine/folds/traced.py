@@ -31,7 +31,7 @@ class TracedStates(Generic[K, M]):
         self._hoisted: dict[tuple[bool, int], tuple[Program, list[Program]]] = {}
 
     def phase(self, size: int) -> int:
-        """That of a group of this size."""
+        """The phase, or shape of state, in which the fold of a group of this size ends."""
         return self.phases.after(size, _MOST_PHASES, _LONGEST_STEP)
 
     def of(self, groups: Groups, values: Sequence[np.ndarray]) -> Iterator[list[np.ndarray]]:

@@ -42,7 +42,7 @@ def _carried_to_edges(
 
     def on_block(block: PairScope) -> list[np.ndarray]:
         own = copy(arrays)
-        own.setting = arrays.setting.on_block(block)
+        own.scopes = arrays.scopes.on_block(block)
         found: dict[Subformula, SignalArray] = dict(rho)
 
         def signal(part: Subformula) -> SignalArray:
@@ -54,6 +54,6 @@ def _carried_to_edges(
         found.clear()  # `signal` refers to itself, so they would wait for the garbage collector
         return [values]
 
-    (values,) = arrays.setting.pairs_of(among).to_edges(arrays.setting.edges(among), on_block)
+    (values,) = arrays.scopes.pairs_of(among).to_edges(arrays.scopes.edges(among), on_block)
     assert values is not None
     return SignalArray(values, among)

@@ -44,7 +44,7 @@ def edges_around(graph: Graph, incoming: bool) -> tuple[Groups, np.ndarray]:
 
 
 def edge_groups(graph: Graph, incoming: bool) -> Groups:
-    """The same, where an edge is not to be taken for its reverse."""
+    """A graph's neighbourhoods, as groups in which an edge is never taken for its reverse."""
     return _arrangement(graph, incoming, None)
 
 

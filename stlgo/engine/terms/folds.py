@@ -14,23 +14,25 @@ from stlgo.logic.formulas.nodes import Node
 from stlgo.semantics.conditions import Verdict, judged
 from stlgo.semantics.domains import Among
 
-from ..domains.caches import Setting
+from ..domains.caches import ScopeCache
 from ..domains.pairs import EdgeScope, LinkScope
 from ..domains.scopes import Array, Scope, library, union
-from .notes import OF_NOTES, Notes, keeping
+from .notes import OF_NOTES, Notes, dropping
 
 _ONE, _NOWHERE = np.ones((1, 1)), np.zeros((1, 1), bool)
+_TOTAL, _SIZE, _NOTES = 0, 1, (2, 3, 4)
+"""A monitor keeps a queue for each part of a fold. Stored monitors know them by these numbers."""
 
 
-class Reader(Protocol):
+class FoldingTerms(Protocol):
     """What is needed here of `Terms`."""
 
-    setting: Setting
+    scopes: ScopeCache
     scope: Scope
     void: np.ndarray | None
     notes: Notes
 
-    def within(self, scope: Scope, node: Node) -> "Reader": ...
+    def within(self, scope: Scope, node: Node) -> "FoldingTerms": ...
 
     def predicate(self, node: f.Predicate) -> Array: ...
 
@@ -44,13 +46,13 @@ class Reader(Protocol):
 class Selection(NamedTuple):
     """A condition's verdicts."""
 
-    chosen: Array
-    """None if all are."""
+    unsure: Array | None
+    """The mask of those for whom it is not sure to hold."""
     notes: Notes
     """Where it is undecided, and where a term of it is undefined."""
 
 
-def selection(reader: Reader, condition: f.Condition | None, scope: Scope) -> Selection:
+def selection(reader: FoldingTerms, condition: f.Condition | None, scope: Scope) -> Selection:
     if condition is None:
         return Selection(None, Notes())
     undefined, gaps = [], []
@@ -60,7 +62,7 @@ def selection(reader: Reader, condition: f.Condition | None, scope: Scope) -> Se
         found = judge.predicate(predicate)
         holds = found if found.dtype == bool else ~library(found).signbit(found)
         counts = ~(_NOWHERE if judge.void is None else judge.void)
-        missing, faults, _ = judge.notes.only(counts)
+        missing, faults, _ = judge.notes.without(judge.void)
         undefined.append(faults)
         gaps.append(missing)
         missing = _NOWHERE if missing is None else missing
@@ -68,10 +70,12 @@ def selection(reader: Reader, condition: f.Condition | None, scope: Scope) -> Se
 
     surely, maybe = (each | _NOWHERE for each in judged(condition, atom))
     undecided = None if union(gaps) is None else maybe & ~surely
-    return Selection(surely, Notes(undecided, union(undefined)))
+    return Selection(~surely, Notes(undecided, union(undefined)))
 
 
 class Tally(NamedTuple):
+    """What the members of a fold come to, for each of its owners."""
+
     total: Array
     size: Array | None
     """For a mean."""
@@ -86,8 +90,8 @@ class Tally(NamedTuple):
         return cls(total, count, Notes(*notes))
 
 
-def folded(reader: Reader, fold: t.Fold) -> tuple[Array, Notes]:
-    """In the reader's scope."""
+def folded(reader: FoldingTerms, fold: t.Fold) -> tuple[Array, Notes]:
+    """A fold's values in the reader's scope, and the notes of all that it reads."""
     scope = reader.scope.whole
     total, count, notes = _tally(reader, fold, scope)
     if count is None:
@@ -98,34 +102,32 @@ def folded(reader: Reader, fold: t.Fold) -> tuple[Array, Notes]:
     else:
         default, of_default = reader.number_in(scope, fold.default)
     mean = library(total, count, default).where(nobody, default, total / (count + nobody))
-    return mean, notes.joined(of_default.only(nobody))
+    return mean, notes.joined(of_default.without(~nobody))
 
 
-def _tally(reader: Reader, fold: t.Fold, scope: Scope) -> Tally:
-    setting, members = reader.setting, fold.members
+def _tally(reader: FoldingTerms, fold: t.Fold, scope: Scope) -> Tally:
+    scopes, members = reader.scopes, fold.members
     if isinstance(scope, LinkScope) and not (fold.spans_time and fold.sort is Pair):
-        arrays = _tally(reader, fold, setting.candidates(Local)).arrays()
+        arrays = _tally(reader, fold, scopes.candidates(Local)).arrays()
         return Tally.of([None if x is None else scope.of_neighbour(x) for x in arrays])
     if isinstance(scope, EdgeScope):
         assert isinstance(scope.sort, Among)
-        pairs = setting.pairs_of(scope.sort)
+        pairs = scopes.pairs_of(scope.sort)
         return Tally.of(pairs.to_edges(scope, lambda block: _tally(reader, fold, block).arrays()))
-    inner = scope if fold.spans_time else setting.candidates(Among(members))
+    inner = scope if fold.spans_time else scopes.candidates(Among(members))
     values, notes = reader.number_in(inner, fold.term)
-    chosen, of_condition = selection(reader, setting.condition(members), inner)
-    gone = union([inner.absent, reader.within(inner, fold.term).void])
-    here = None if gone is None else ~gone
-    kept = here if chosen is None else chosen if here is None else chosen & here
-    notes = notes.only(kept).joined(of_condition.only(here))
+    unsure, of_condition = selection(reader, scopes.condition(members), inner)
+    absent = union([inner.absent, reader.within(inner, fold.term).void])
+    no_member = union([absent, unsure])
+    notes = notes.without(no_member).joined(of_condition.without(absent))
 
     def reduced(part: int, reduction: t.Reduction, given: Array | None) -> Array | None:
-        if setting.past and isinstance(members, f.During):
-            return setting.past.over_steps((fold, part), reduction, given, scope, members)
+        if scopes.past and isinstance(members, f.During):
+            return scopes.past.over_steps((fold, part), reduction, given, scope, members)
         return None if given is None else reader.reduced(reduction, given, members, inner)
 
     adding, own = t.REDUCTIONS["sum"], t.REDUCTIONS[fold.operator]
-    return Tally(
-        reduced(0, own, keeping(kept, values, own)),
-        reduced(1, adding, keeping(kept, _ONE, adding)) if fold.operator == "mean" else None,
-        Notes(*map(reduced, (2, 3, 4), OF_NOTES, notes)),
-    )
+    total, size = reduced(_TOTAL, own, dropping(no_member, values, own)), None
+    if fold.operator == "mean":
+        size = reduced(_SIZE, adding, dropping(no_member, _ONE, adding))
+    return Tally(total, size, Notes(*map(reduced, _NOTES, OF_NOTES, notes)))

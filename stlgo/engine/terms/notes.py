@@ -26,6 +26,8 @@ SAMPLES = Reduction(None, np.frompyfunc(_both, 2, 1))
 
 
 class Notes(NamedTuple):
+    """The masks of where a term reads a gap, and of where it is NaN; and the samples it reads."""
+
     missing: Array | None = None
     undefined: Array | None = None
     samples: np.ndarray | None = None
@@ -41,19 +43,19 @@ class Notes(NamedTuple):
     def mapped(self, function: Callable[[Array], Array]) -> "Notes":
         return Notes(*(None if each is None else function(each) for each in self))
 
-    def only(self, mask: Array | None) -> "Notes":
-        """Those that are met where the mask is set."""
+    def without(self, mask: Array | None) -> "Notes":
+        """These notes, with nothing noted where the mask is set."""
         pairs = zip(self, OF_NOTES, strict=True)
-        return Notes(*(x if x is None else keeping(mask, x, how) for x, how in pairs))
+        return Notes(*(x if x is None else dropping(mask, x, how) for x, how in pairs))
 
 
 OF_NOTES = (ANY, ANY, SAMPLES)
 """How each field of `Notes` is folded."""
 
 
-def keeping(mask: Array | None, values: Array, reduction: Reduction) -> Array:
-    """The values, with the reduction's identity where the mask is not set."""
-    return values if mask is None else library(mask, values).where(mask, values, reduction.empty)
+def dropping(mask: Array | None, values: Array, reduction: Reduction) -> Array:
+    """The values, with the reduction's identity where the mask is set."""
+    return values if mask is None else library(mask, values).where(mask, reduction.empty, values)
 
 
 def own_samples(scope: Scope, columns: range) -> np.ndarray:

@@ -14,9 +14,9 @@ from stlgo.logic.traces.arrays import first_true, with_gaps
 from stlgo.logic.traces.samples import samples
 from stlgo.semantics import errors
 from stlgo.semantics.domains import Point
-from stlgo.semantics.terms import Reader
+from stlgo.semantics.terms import TermReader
 
-from ..domains.caches import Setting
+from ..domains.caches import ScopeCache
 from ..domains.pairs import EdgeScope, LinkScope
 from ..domains.scopes import Scope, union
 from ..graphs.neighbourhoods import degrees, edges_at
@@ -31,25 +31,28 @@ N = TypeVar("N", bound=Node)
 
 
 class NumpyTerms(Terms):
-    """With `gaps_allowed` None, it refuses nothing, and only keeps its notes."""
+    """Terms and predicates on NumPy arrays.
+
+    With `gaps_allowed` None it refuses nothing, and only keeps notes of what it met.
+    """
 
     def __init__(
         self,
-        setting: Setting,
+        scopes: ScopeCache,
         scope: Scope,
         node: Node,
         gaps_allowed: bool | None = None,
         *,
         lists_samples: bool = False,
     ) -> None:
-        super().__init__(setting, scope, node, lists_samples=lists_samples)
+        super().__init__(scopes, scope, node, lists_samples=lists_samples)
         self.gaps_allowed = gaps_allowed
 
     def within(self, scope: Scope, node: Node) -> Terms:
-        return NumpyTerms(self.setting, scope, node, lists_samples=self.lists_samples)
+        return NumpyTerms(self.scopes, scope, node, lists_samples=self.lists_samples)
 
     def note(self, term: t.Term, notes: Notes) -> None:
-        def read(textbook: Reader, at: Point) -> object:
+        def read(textbook: TermReader, at: Point) -> object:
             return textbook.term(term, at)
 
         if self.gaps_allowed is False:
@@ -62,13 +65,13 @@ class NumpyTerms(Terms):
         self,
         faults: np.ndarray | None,
         node: N,
-        read: Callable[[Reader, Point], object],
+        read: Callable[[TermReader, Point], object],
         error: Callable[[N, str], EvaluationError],
     ) -> None:
         """At the first fault. The textbook reads that point, as it can say which sample it was."""
         if faults is None:
             return
-        scope, past = self.scope, self.setting.past
+        scope, past = self.scope, self.scopes.past
         faults = scope.filled(faults if self.ignored is None else faults & ~self.ignored)
         if past and faults.any():
             later = past.deferred(scope, faults, brief(node))
@@ -76,15 +79,19 @@ class NumpyTerms(Terms):
         if (site := first_true(faults)) is None:
             return
         if not (past and any(part.spans_time for part in node.walk())):
-            read(Reader(scope.trace, bool(self.gaps_allowed), scope.first_step), scope.point(site))
+            read(
+                TermReader(scope.trace, bool(self.gaps_allowed), scope.first_step),
+                scope.point(site),
+            )
         raise error(node, scope.place(site))
 
     def selected(self, members: f.Collection) -> tuple[np.ndarray, np.ndarray | None]:
         """Whom a count's `where` leaves out, and for whom it is undecided."""
         assert members.where is not None
-        chosen, (undecided, undefined, _) = selection(self, members.where, self.scope)
+        unsure, (undecided, undefined, _) = selection(self, members.where, self.scope)
+        assert unsure is not None
 
-        def read(textbook: Reader, at: Point) -> object:
+        def read(textbook: TermReader, at: Point) -> object:
             return textbook.selects(members, at)
 
         self.ignored = self.scope.absent  # a predicate that names an absent agent is false
@@ -92,8 +99,8 @@ class NumpyTerms(Terms):
         if not self.gaps_allowed:
             self.refuse(undecided, members.where, read, errors.undecided)
         if not self.gaps_allowed or undecided is None:
-            return self.scope.filled(~chosen), None
-        return self.scope.filled(~(chosen | undecided)), self.scope.filled(undecided)
+            return self.scope.filled(unsure), None
+        return self.scope.filled(unsure & ~undecided), self.scope.filled(undecided)
 
     def signal(self, name: str) -> np.ndarray:
         return self.scope.trace.signal(name)

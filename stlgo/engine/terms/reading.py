@@ -16,7 +16,7 @@ from stlgo.logic.formulas.nodes import Node
 from stlgo.logic.traces.samples import Kind
 from stlgo.semantics import errors
 
-from ..domains.caches import Setting
+from ..domains.caches import ScopeCache
 from ..domains.pairs import EdgeScope, LinkScope
 from ..domains.scopes import Array, Scope, union
 from .folds import folded
@@ -33,16 +33,20 @@ class Quantities(NamedTuple):
 class Terms(ABC):
     """The terms of one predicate, or one term. It keeps `notes` of what it meets in them."""
 
-    def __init__(self, setting: Setting, scope: Scope, node: Node, *, lists_samples: bool) -> None:
-        self.setting, self.scope, self.lists_samples = setting, scope, lists_samples
+    def __init__(
+        self, scopes: ScopeCache, scope: Scope, node: Node, *, lists_samples: bool
+    ) -> None:
+        self.scopes, self.scope, self.lists_samples = scopes, scope, lists_samples
         self.void = _void_of(node, scope)
-        """Where an agent that it names is absent."""
+        """The mask of where an agent that it names is absent, which makes a predicate false."""
         self.ignored = union([scope.absent, self.void])
+        """The mask of where its values do not matter, so that a fault there is none."""
         self.notes = Notes()
         self._known: dict[Node, Quantities] = {}
 
     @property
     def unusable(self) -> Array | None:
+        """The mask of where there is no margin to label: it is ignored, or reads a gap."""
         return union([self.ignored, self.notes.missing])
 
     def note(self, term: t.Term, notes: Notes) -> None:
@@ -153,7 +157,7 @@ class Terms(ABC):
     def _of_an_end(
         self, written: t.Term, term: t.Term, carry: Callable[[Array], Array]
     ) -> Quantities:
-        (kind, values), notes = self.term_in(self.setting.candidates(Local), term)
+        (kind, values), notes = self.term_in(self.scopes.candidates(Local), term)
         self.note(written, notes.mapped(carry))
         return Quantities(kind, carry(values))
 
@@ -171,10 +175,10 @@ class Terms(ABC):
         return self.defined(term, values.astype(float))
 
     def _joint(self, term: t.Joint) -> Array:
-        everyone = self.setting.candidates(Local)
+        everyone = self.scopes.candidates(Local)
         each_agent = self.within(everyone, term)
         signals = [each_agent.argument(t.Signal(name)) for name in term.names]
-        notes = each_agent.notes.only(everyone.present)
+        notes = each_agent.notes.without(everyone.absent)
         by_step = (
             None if x is None else self.reduced(how, x, f.Team(), everyone)
             for x, how in zip(notes, OF_NOTES, strict=True)
@@ -186,7 +190,7 @@ class Terms(ABC):
 
     @abstractmethod
     def within(self, scope: Scope, node: Node) -> "Terms":
-        """The same for another scope, where faults are only noted."""
+        """A reader of terms like this one for another scope, in which faults are only noted."""
 
     @abstractmethod
     def is_linked(self, edge: t.Edge) -> Array: ...
@@ -209,7 +213,7 @@ class Terms(ABC):
 
     @abstractmethod
     def sampled(self, term: t.Term, given: Array) -> Quantities:
-        """With their gaps noted."""
+        """A signal's samples as quantities, once their gaps have been noted."""
 
     @abstractmethod
     def defined(self, term: t.Term, values: Array) -> Quantities:

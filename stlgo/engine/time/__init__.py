@@ -1,1 +1,7 @@
-"""Windows and until, on whole signals."""
+"""Windows and until, on whole signals.
+
+All rests on sliding a monoid along the steps, at a cost that does not grow with the window. Read
+`windows` first, and then `until`, which slides a monoid of stretches. `spans` gives a window in
+steps. `step_counts` is `steps[lo,hi]`, with `ranges` for its windows and `order_statistics` as its
+short cut. `ends` refuses an open end that is too long.
+"""

@@ -30,7 +30,7 @@ class StepCounts(Generic[K]):
 
     def folded(self, fold_of_so_many: Family[K], quota: Quota) -> np.ndarray:
         forms, ranges = self.forms, self.ranges
-        if forms.is_fixed or not quota.is_relative:
+        if forms.trust.is_built_in or not quota.is_relative:
             largest = int(ranges.sizes.max(initial=0))
             found = counted(
                 fold_of_so_many(largest),
@@ -54,7 +54,7 @@ class StepCounts(Generic[K]):
         return np.concatenate(pieces)[np.concatenate(places).argsort()].reshape(ranges.shape)
 
     def in_order(self, fold_of_so_many: Family[K], quota: Quota, wanted: np.ndarray) -> np.ndarray:
-        """The same with no regrouping, and only where it is wanted. The rest is ⊥."""
+        """Each wanted window's count, folded from its first step to its last. The others get ⊥."""
         jobs = [(fold, at[wanted.flat[at]]) for fold, at in self._jobs(fold_of_so_many, quota)]
         unwanted = np.flatnonzero(~wanted)
         pieces = [self.forms.algebra.zero.repeat(len(unwanted)), *self._gathered(jobs)]
@@ -76,8 +76,9 @@ class StepCounts(Generic[K]):
         """Each aggregator, with the sites whose window it serves."""
         sizes = np.broadcast_to(self.ranges.sizes * quota.is_relative, self.ranges.shape).ravel()
         order = sizes.argsort(kind="stable")
-        for sites in np.split(order, np.diff(sizes[order]).nonzero()[0] + 1) if len(order) else ():
-            yield fold_of_so_many(sizes.item(sites[0])), sites
+        if len(order):
+            for sites in np.split(order, np.diff(sizes[order]).nonzero()[0] + 1):
+                yield fold_of_so_many(sizes.item(sites[0])), sites
 
     def _slid(self, jobs: list[tuple[Aggregator[K], np.ndarray]]) -> Iterator[np.ndarray]:
         """The states slide once for all the aggregators that share an accumulator."""

@@ -22,7 +22,7 @@ K = TypeVar("K")
 class ArrayAlgebra(Generic[K]):
     """The same algebra, on arrays of values in the form that `storage` keeps them.
 
-    Here each member is called once a value. A subclass does better.
+    Here each method is called once a value. A subclass does better.
     """
 
     def __init__(self, algebra: Semiring[K], storage: Storage[K]) -> None:
@@ -32,14 +32,14 @@ class ArrayAlgebra(Generic[K]):
         self.one = storage.constant(algebra.one)
 
     def known_forms(self) -> dict[str, Form]:
-        """Those of the members that do not report their own form as they run."""
+        """The forms of those methods that do not report their own as they run."""
         own, members = self.algebra, ("add", "mul", "neg")
         form = HAND_TUNED if is_ours(own) else DECLARED
         return {f"{type(own).__name__}.{each}": form for each in members if hasattr(own, each)}
 
-    def apply(self, member: Callable[..., K], *operands: np.ndarray) -> np.ndarray:
-        """A plain member, element by element."""
-        return self.storage.pack(elementwise(member, *map(self.storage.unpack, operands)))
+    def apply(self, method: Callable[..., K], *operands: np.ndarray) -> np.ndarray:
+        """A plain method, element by element."""
+        return self.storage.pack(elementwise(method, *map(self.storage.unpack, operands)))
 
     def add(self, a: np.ndarray, b: np.ndarray, /) -> np.ndarray:
         return self.apply(self.algebra.add, a, b)
@@ -87,7 +87,7 @@ class ArrayAlgebra(Generic[K]):
 
 
 class DerivedAlgebra(ArrayAlgebra[K]):
-    """Each member in the form that is derived from it."""
+    """Each method in the form that is derived from it."""
 
     def __init__(self, algebra: Semiring[K], storage: Storage[K], deriver: Deriver) -> None:
         super().__init__(algebra, storage)

@@ -1,4 +1,4 @@
-"""A member that takes single values, on whole arrays."""
+"""A method that takes single values, on whole arrays."""
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from itertools import product
@@ -13,7 +13,8 @@ from stlgo.compiler.tracing import Layout, Program, Tracer
 from stlgo.compiler.tracing.expressions import FALSE, apply, constant, named, node
 
 from .. import reporting
-from ..deriving import MISMATCH, Derivation, Deriver, Runner, Trust, differs
+from ..checks.trust import SpotChecks
+from ..deriving import MISMATCH, Derivation, Deriver, Runner, differs
 from ..reporting import COMPILED, DECLARED, TRACED, Form
 from .records import elementwise
 from .storage import Storage, layout_of
@@ -24,22 +25,25 @@ _PIECE = 4096
 
 
 class Elementwise:
-    """It runs in the fastest form that has not been seen to differ from the member itself."""
+    """It runs in the fastest form that has not been seen to differ from the method itself."""
 
     def __init__(
         self,
         deriver: Deriver,
         owner: object,
-        member: str,
+        method: str,
         takes: Sequence[object],
         gives: object,
         declared: Callable[..., object] | None = None,
     ) -> None:
-        self.deriver, self.owner, self.member, self.declared = deriver, owner, member, declared
-        self.name = f"{type(_inside(owner)).__name__}.{member}"
+        self.deriver, self.owner, self.method, self.declared = deriver, owner, method, declared
+        self.name = f"{type(_inside(owner)).__name__}.{method}"
         # cast, twice: the storages' carriers differ, and only their arrays pass through here
         self.takes, self.gives = cast(list[Storage[object]], takes), cast(Storage[object], gives)
-        self._runner, self._trust = Derivation(deriver, self._traced), Trust(deriver, _CHECKED)
+        self._runner, self._checks = (
+            Derivation(deriver, self._traced),
+            SpotChecks(deriver.trust, _CHECKED),
+        )
         self._forms = [DECLARED, COMPILED, TRACED] if declared else [COMPILED, TRACED]
 
     def __call__(self, *operands: np.ndarray) -> np.ndarray:
@@ -54,26 +58,26 @@ class Elementwise:
                 continue
             reporting.note([self.name], form)
             return found
-        form = MISMATCH if self._trust.dropped else self._runner.fallback
+        form = MISMATCH if self._checks.dropped else self._runner.fallback
         if not reporting.is_ours(_inside(self.owner)):
             reporting.warn_if_slow(self.name, form, operands[0].size)
         reporting.note([self.name], form)
         return self._plain(operands)
 
     def _plain(self, operands: Sequence[np.ndarray]) -> np.ndarray:
-        member, size = getattr(self.owner, self.member), operands[0].size
+        method, size = getattr(self.owner, self.method), operands[0].size
         values = [storage.unpack(x) for storage, x in zip(self.takes, operands, strict=True)]
         if size <= _PIECE:
-            return self.gives.pack(elementwise(member, *values))
+            return self.gives.pack(elementwise(method, *values))
         flat, starts = [x.ravel() for x in values], range(0, size, _PIECE)
         pieces = [
-            elementwise(member, *(x[at : at + _PIECE] for x in flat))
+            elementwise(method, *(x[at : at + _PIECE] for x in flat))
             for at in reporting.paced(starts, len(starts), f"{self.name}, in plain Python,")
         ]
         return self.gives.pack(np.concatenate(pieces).reshape(operands[0].shape))
 
     def _in_form(self, form: Form, operands: Sequence[np.ndarray]) -> np.ndarray:
-        if form in self._trust.dropped:
+        if form in self._checks.dropped:
             raise DoubtError
         shape, given = operands[0].shape, zip(self.takes, operands, strict=True)
         if self.declared and form is DECLARED:
@@ -86,7 +90,7 @@ class Elementwise:
                 if form is TRACED
                 else runner.compiled(self.deriver.engine, leaves, shape)
             )
-        if found.size and (allowance := self._trust.due(form, found.size)):
+        if found.size and (allowance := self._checks.due(form, found.size)):
             spots = allowance.spend(found.size, lambda _: 1)
             self._check(form, found.flat[spots], [x.flat[spots] for x in operands])
         return found
@@ -95,15 +99,15 @@ class Elementwise:
         try:
             plain = self._plain(operands)
         except Exception:  # the plain form will raise it again
-            self._trust.drop(form, None)
+            self._checks.drop(form, None)
         if difference := self.gives.difference(found, plain, is_exact=form is not DECLARED):
-            self._trust.drop(form, differs(self.name, form, *difference))
+            self._checks.drop(form, differs(self.name, form, *difference))
 
     def _traced(self, tracer: Tracer) -> Runner:
         takes = {f"x{at}": layout_of(storage) for at, storage in enumerate(self.takes)}
         gives = layout_of(self.gives)
         program = tracer.trace(
-            _called, self.owner, self.member, gives=gives, finite=gives.is_finite, **takes
+            _called, self.owner, self.method, gives=gives, finite=gives.is_finite, **takes
         )
         return Runner(_tabulated(program, takes), takes)
 
@@ -113,9 +117,9 @@ def _inside(owner: object) -> object:
     return _inside(owner.inner) if isinstance(owner, (MappedInput, MappedOutput)) else owner
 
 
-def _called(owner: object, member: str, *values: object) -> object:
-    """The member is looked up while tracing, so that its replacement is noticed."""
-    return getattr(owner, member)(*values)
+def _called(owner: object, method: str, *values: object) -> object:
+    """The method is looked up while tracing, so that its replacement is noticed."""
+    return getattr(owner, method)(*values)
 
 
 def _tabulated(program: Program, takes: Mapping[str, Layout]) -> Program:

@@ -85,7 +85,7 @@ class Labelling(Generic[K]):
         """Whether its values are the margins themselves, stored as keys in the same order."""
         kind, is_fast = (
             type(self.semantics),
-            self.deriver.is_fixed and self.deriver.engine != "plain",
+            self.deriver.trust.is_built_in and self.deriver.engine != "plain",
         )
         is_robustness = (kind.label, kind.verdict) == (Robustness.label, Robustness.verdict)
         return is_fast and is_robustness and self.storage is KEYS

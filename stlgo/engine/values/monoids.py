@@ -17,7 +17,8 @@ from stlgo.compiler.tracing.shapes import Record
 
 from .. import reporting
 from ..checks.allowances import agree
-from ..deriving import Derivation, Deriver, Trust
+from ..checks.trust import SpotChecks
+from ..deriving import Derivation, Deriver
 from ..reporting import COMPILED
 from .records import each, padded, rows
 from .storage import Storage, layout_of
@@ -97,7 +98,10 @@ class CompilableMonoid(ArrayMonoid[B], Generic[B, K]):
         self.on_numpy: ArrayMonoid[B] = on_numpy
         self.plain, self.storage, self.deriver, self.members = plain, storage, deriver, members
         self._loops = Derivation(deriver, self._traced)
-        self._reductions, self._windows = Trust(deriver, _CHECKED), Trust(deriver, _CHECKED)
+        self._reductions, self._windows = (
+            SpotChecks(deriver.trust, _CHECKED),
+            SpotChecks(deriver.trust, _CHECKED),
+        )
         self._opposite: ArrayMonoid[B] | None = None
 
     def reduce(self, items: B, length: int) -> B:
@@ -119,11 +123,11 @@ class CompilableMonoid(ArrayMonoid[B], Generic[B, K]):
         return self.on_numpy.window(items, length, width)
 
     def _checked(
-        self, trust: Trust, found: B, items: B, extent: Callable[[int], tuple[int, int, int]]
+        self, checks: SpotChecks, found: B, items: B, extent: Callable[[int], tuple[int, int, int]]
     ) -> B:
         """Held to the plain ⊞. `extent` gives the first row, last row and column of a result."""
         size, storage = _signals(found)[0].size, self.storage
-        allowance = trust.due(COMPILED, _signals(items)[0].size)
+        allowance = checks.due(COMPILED, _signals(items)[0].size)
         lasts = (max(size - 1 - 4**k, 0) for k in range(6, 0, -1))  # where windows are short
 
         def cost(at: int) -> int:
@@ -134,12 +138,13 @@ class CompilableMonoid(ArrayMonoid[B], Generic[B, K]):
             halves = [storage.unpack(x[index]).tolist() for x in _signals(stored)]  # type: ignore[call-overload]  # any index
             return list(zip(*halves, strict=True)) if halves[1:] else halves[0]
 
-        for at in allowance.spend(size, cost, [size // 3, *lasts]) if allowance else ():
-            first, stop, column = extent(at)
-            members = values(items, (slice(first, stop), column))
-            (compiled,) = values(found, np.unravel_index([at], _signals(found)[0].shape))
-            if not agree(compiled, reduce(self.plain, members), members):
-                trust.drop(COMPILED, None)  # if it is a law that fails, the audit will say so
+        if allowance:
+            for at in allowance.spend(size, cost, [size // 3, *lasts]):
+                first, stop, column = extent(at)
+                members = values(items, (slice(first, stop), column))
+                (compiled,) = values(found, np.unravel_index([at], _signals(found)[0].shape))
+                if not agree(compiled, reduce(self.plain, members), members):
+                    checks.drop(COMPILED, None)  # if it is a law that fails, the audit will say so
         reporting.note(self.members, COMPILED)
         return found
 

@@ -37,7 +37,7 @@ class _Boxed(NamedTuple):
 
 
 class Packed(Storage[K]):
-    """Members and users see just what they would of `Objects`.
+    """Methods and users see just what they would of `Objects`.
 
     NumPy turns packed values into numbers or tuples wherever they meet an array of objects, so
     the two can be joined freely.
@@ -139,7 +139,7 @@ def storage_for(algebra: Semiring[K], sources: Sources[K], deriver: Deriver) -> 
 def state_storage(
     accumulator: Accumulator[K, M], lift: str, takes: Sequence[Storage[Any]], deriver: Deriver
 ) -> Storage[M]:
-    """Numbers, if its members can be traced and keep to one shape. Any: a weight is no K."""
+    """Numbers, if its methods can be traced and keep to one shape. Any: a weight is no K."""
     if not deriver.traces:
         return Objects()
     try:

@@ -104,7 +104,7 @@ def _of_matlab(data: bytes) -> dict[str, np.ndarray]:
 
 
 def _variables(data: bytes) -> Mapping[str, object]:
-    """With the types that they have in MATLAB. Complex numbers stay so, to be refused by name."""
+    """A MATLAB file's variables, with their own types. Complex ones stay so, to be refused."""
     from scipy.io import loadmat
 
     try:
@@ -139,10 +139,11 @@ def _unpacked(name: str, value: object) -> Iterator[tuple[str, np.ndarray]]:
             yield from _unpacked(f"{name}.{field}", array[field])
     elif array.dtype.kind == "O":
         members = [dict(_unpacked(name, member)) for member in array.flat]
-        for key in members[0] if members else ():
-            parts = [member.get(key, np.empty(0)) for member in members]
-            if len({part.shape for part in parts}) > 1:
-                raise ValueError(f"the parts of {key} differ in size. Pad them with NaN")
-            yield key, np.stack(parts) if parts[1:] else parts[0]
+        if members:
+            for key in members[0]:
+                parts = [member.get(key, np.empty(0)) for member in members]
+                if len({part.shape for part in parts}) > 1:
+                    raise ValueError(f"the parts of {key} differ in size. Pad them with NaN")
+                yield key, np.stack(parts) if parts[1:] else parts[0]
     else:  # to MATLAB, a vector or a number is a matrix too
         yield name, array.squeeze() if array.ndim <= 2 else array

@@ -75,7 +75,7 @@ def as_edge_table(
 
 
 def _plain(name: str, given: object, source: str) -> np.ndarray:
-    """With NaN or None where it was masked, and with text in place of bytes."""
+    """An ordinary array, with NaN or None where it was masked, and text in place of bytes."""
     try:
         array: np.ma.MaskedArray = np.ma.asanyarray(given)
     except ValueError:

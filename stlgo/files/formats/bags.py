@@ -122,8 +122,9 @@ def _ways(topics: Mapping[str, tuple[str | None, int]]) -> list[Offer]:
     alike: dict[tuple[str, str | None], list[str]] = defaultdict(list)
     for name, (kind, count) in topics.items():
         parts = name.split("/")
-        for at in range(1, len(parts) - 1) if count else ():
-            alike["/".join([*parts[:at], _AGENT, *parts[at + 1 :]]), kind].append(name)
+        if count:
+            for at in range(1, len(parts) - 1):
+                alike["/".join([*parts[:at], _AGENT, *parts[at + 1 :]]), kind].append(name)
         if count and len(parts) <= 2:
             alike[re.sub(r"\d+", _AGENT, name, count=1), kind].append(name)
 

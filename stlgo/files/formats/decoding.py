@@ -40,7 +40,9 @@ def read_text(path: PathLike) -> str:
 
 
 def as_utf8(data: bytes, source: str, encoding: str | None, account: Account) -> bytes:
-    """With composed accents, no byte-order mark, and a line feed at the end of each line."""
+    """The text in UTF-8, with composed accents, no byte-order mark, and lines that end in line
+    feeds.
+    """
     if encoding or not data.isascii() or b"\0" in data:
         encoding = encoding or _detected(data, source, account)
         text = _decoded(data, source, encoding)

@@ -59,7 +59,7 @@ def from_text(
 
 
 def _for_the_longest_row(header: Header, text: bytes, delimiter: str, first_line: int) -> Header:
-    """With a name for every cell of it."""
+    """The header, widened so that every cell of the longest row has a name."""
     lines = islice(text.decode().split("\n"), first_line - 1, None)
     width = max(map(len, csv.reader(lines, delimiter=delimiter)))
     more = [f"column {at + 1}" for at in range(len(header.names), width)]
@@ -105,7 +105,7 @@ def _without_padding(text: bytes, delimiter: str) -> bytes:
 
 
 def _rows(lines: Iterable[str], delimiter: str) -> Iterator[Row]:
-    """Those that are not blank."""
+    """The rows of these lines that are not blank."""
     reader, line = csv.reader(lines, delimiter=delimiter), 1
     for cells in reader:
         if any(trimmed := [cell.strip() for cell in cells]):
@@ -240,7 +240,7 @@ class _Body:
                     yield line, self._fitted(Row(line, cells))
 
     def _fitted(self, row: Row) -> list[str]:
-        """Only empty cells at the end of a row may be too many, and only unnamed ones too few."""
+        """A row's cells, one for each name. It may have spare empty cells, or lack unnamed ones."""
         names, cells = self.header.names, row.cells
         extra, lacking = cells[len(names) :], names[len(cells) :]
         may_be_short = self.expected.has_groups or all(n.startswith(UNNAMED) for n in lacking)

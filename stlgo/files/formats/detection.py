@@ -70,7 +70,7 @@ def the_one(
         account.guess(path, "format", guess)
         return likely[0]
     names = listed([shlex.quote(each.name) for each in found])
-    advice = "To read them as one trace, give --join. " * can_join
+    advice = "To read them as one trace, give --join. " if can_join else ""
     raise FileError(f"{path} holds {len(found)} tables. {advice}For one, give its path: {names}")
 
 

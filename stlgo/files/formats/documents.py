@@ -81,7 +81,9 @@ def _likely_tables(names: list[str], source: str, account: Account) -> list[str]
 
 
 class _Unpacker:
-    """With `wanted`, it takes only the members that lie at or under that path, or match it."""
+    """It opens archives. With `wanted`, it takes only the files at or under that path, or that
+    match it.
+    """
 
     def __init__(self, account: Account, decimal: str | None, wanted: str | None) -> None:
         self.account, self.decimal, self.wanted = account, decimal, wanted

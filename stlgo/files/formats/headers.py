@@ -90,7 +90,7 @@ def find_header(
     start = body[0].line if body else float("inf")
     titles = [row for row in rows if row.line < start and row not in header.rows]
     told = f"on {_lines(header.rows)}" if header.rows else "none"
-    told += ", with a row of units" * bool(header.units and header.rows[1:])
+    told += ", with a row of units" if header.units and header.rows[1:] else ""
     account.note(source, "header", told + (f"; passing over {_lines(titles)}" if titles else ""))
     if expected.lines is None:
         _remark_on_doubts(header, titles, source, account)
@@ -277,7 +277,7 @@ def _commented(names: list[str], row: Row, is_in_cells: bool) -> Header:
     """A ROS topic dump counts nanoseconds. Among words, the name in `x/m` is `x`."""
     if is_in_cells:
         is_ros = row.cells[0] == "%time" and any("field" in name for name in names)
-        return Header(names, [row], ["ns"] * is_ros)
+        return Header(names, [row], ["ns"] if is_ros else [])
     return Header(list(map(without_unit, names)), [row], list(map(unit_in, names)))
 
 

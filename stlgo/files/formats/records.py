@@ -72,7 +72,7 @@ def _no_edges(source: str, account: Account) -> Table:
 
 
 def _values(text: str, source: str) -> Iterator[tuple[int, object]]:
-    """Those that follow one another in the text, each with the line that it starts on."""
+    """The JSON values that follow one another in the text, each with the line that it starts on."""
     decoder = json.JSONDecoder(object_pairs_hook=without_repeats)
     line, start, end = 1, 0, 0
     while found := _VALUE_STARTS.search(text, end):
@@ -91,7 +91,7 @@ def _values(text: str, source: str) -> Iterator[tuple[int, object]]:
 
 
 def _records(whole: object, source: str, expected: Expected, account: Account) -> Sequence[object]:
-    """Those of a file that is one value."""
+    """The records of a file that is one JSON value."""
     if not isinstance(whole, dict):
         return whole if isinstance(whole, list) else [whole]
     if isinstance(names := whole.get("columns"), list) and isinstance(whole.get("data"), list):

@@ -63,7 +63,7 @@ def from_stream(
 
 
 def _checked(value: object, due: int | None) -> tuple[int, Step]:
-    """With its number. The first line may have any."""
+    """One line of a stream as a step, with its number. The first line may have any number."""
     line = as_line(value)
     number, step = stated_step(line), step_in(line)
     if due is not None and number not in (None, due):

@@ -94,7 +94,10 @@ def _labelled(table: Table, roster: Roster | None) -> tuple[Table, list[str], li
 def _under_numbers(
     table: Table, name: str, roster: Roster | None, options: Options, is_told: bool
 ) -> tuple[Table, list[str], list[str]] | None:
-    """The same where the ids are numbers, which could be the first row or column of a list."""
+    """A matrix whose ids are numbers, and the ids of its rows and columns.
+
+    Its first row or column could also be data, so the table's shape has to tell.
+    """
     if (table.text(table.names[-1]) == "").all() and table.names[1:]:
         table = table.with_frame(table.frame.iloc[:, :-1])
     more_rows = len(table) - len(table.names)

@@ -100,7 +100,9 @@ class Positions:
         is_marked = all(re.match("deg|°", self.units.get(n) or unit_in(n)) for n in self.axes[:2])
         is_in_range = span and farthest.min() <= 90 and farthest.max() <= 360
         if is_in_range and (is_a_patch or is_dwarfed or is_marked):
-            orders = ["latlon"] * int(farthest[0] <= 90) + ["lonlat"] * int(farthest[1] <= 90)
+            orders = [
+                order for order, first in (("latlon", 0), ("lonlat", 1)) if farthest[first] <= 90
+            ]
             self.account.guess(
                 self.source,
                 "graph",

@@ -40,7 +40,7 @@ class Roles:
     """Whether the file's name gives the time."""
 
     def named(self, table: Table) -> Table:
-        """Only the columns that have a role, each called by it."""
+        """The table with only the columns that have a role, each called by its role."""
         if (self._is_given or not table.has_header) and self._starts_with_names(table):
             table.note("header", "the first row has names, though not the usual ones")
             below = table.with_frame(table.frame.iloc[1:])

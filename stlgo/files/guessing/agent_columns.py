@@ -160,8 +160,9 @@ def _by_agent(
     sure = set[str]().union(*asked_for or [max(by_signal.values(), key=len)])
     by_agent: dict[str, dict[str, str]] = {}
     for signal, own in by_signal.items():
-        for agent in own if sure.intersection(own) else ():
-            by_agent.setdefault(agent, {})[signal] = own[agent]
+        if sure.intersection(own):
+            for agent in own:
+                by_agent.setdefault(agent, {})[signal] = own[agent]
     return by_agent
 
 

@@ -44,7 +44,7 @@ def like_times(table: Table, agents: Sequence[str], options: Options) -> list[st
 
 
 def guessed_time(table: Table, likely: list[str], agents: Sequence[str]) -> list[str]:
-    """One of the columns that look like time, with any smaller parts."""
+    """The column that is taken for the time, followed by any columns of its smaller parts."""
     parts = [table.only(likely, "time")]
     if has_dates(table, parts[0]):
         parts = _with_finer_parts(table, parts[0], agents)

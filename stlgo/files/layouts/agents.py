@@ -24,7 +24,7 @@ def agent_ids(table: Table, agent: str | None) -> tuple[list[str], np.ndarray]:
 
 
 def in_natural_order(ids: Sequence[str]) -> list[str]:
-    """So that drone 2 comes before drone 10."""
+    """The ids, sorted so that drone 2 comes before drone 10."""
 
     def natural(name: str) -> tuple[list[str], str]:
         pieces = re.split(r"([0-9]+)", name)

@@ -77,7 +77,7 @@ def _ids_of_files(sources: Sequence[str], stems: Sequence[str]) -> list[str]:
 def _aligned(
     part: Long, spelling: dict[str, str], time: str | None, agent: str, id: str
 ) -> pd.DataFrame:
-    """With the names that all the tables use."""
+    """One table's frame, with its columns called as all the joined tables call them."""
     table, keys = part.table, {part.time: time, part.agent: agent}
     alike = [plain(name) for name in table.names]
     names = [

@@ -33,7 +33,10 @@ class Layout(NamedTuple):
 
 
 class Long(NamedTuple):
-    """With no time its signals are constant, and with no agent there is just one."""
+    """A table with a row for each time and agent.
+
+    With no column of times its signals are constant, and with none of agents there is one agent.
+    """
 
     table: Table
     time: str | None
@@ -87,7 +90,7 @@ def stacked(table: Table, columns: AgentColumns, agent: str) -> Table:
 
 
 def with_row_numbers(table: Table, name: str) -> Table:
-    """With a column of this name that counts the rows from 0."""
+    """The table with one more column, of this name, that counts the rows from 0."""
     frame = table.frame.assign(**{name: numbered(len(table))})
     return evolve(table, frame=frame, made_up={**table.made_up, name: "the row's number"})
 

@@ -76,7 +76,7 @@ class Grid:
         return show_length(steps * self.step, self.unit)
 
     def exactly(self, steps: float) -> str:
-        """The same with all its digits, for a length that must not drift off the times."""
+        """So many steps as a length with all its digits, which then cannot drift off the times."""
         return exact_length(steps * self.step, self.unit)
 
 

@@ -64,7 +64,7 @@ class SampleRows:
         return self.stamps.rising if self.long.time else None
 
     def all_times(self) -> list[np.ndarray]:
-        """Those of the rows, and of any steps that the file lists with no row."""
+        """The times of the rows, and of any steps that the file lists with no row."""
         if self.times is None:
             return []
         listing = self.table.every_time

@@ -1,6 +1,5 @@
 """Proofs of the laws, by Z3, on the traced members.
 
-truths.py       connectives that keep what is known out of the solver's terms
 reals.py        floats as reals, with infinities, NaN and a signed zero
 arithmetic.py   each traced operation on those
 solving.py      questions to the solver, and invariants found by guessing and pruning

@@ -24,12 +24,12 @@ OUTSIDE = "it fails on values that may lie outside the carrier; clip them in `la
 
 
 def _equation(law: Any, structure: Any, same: Any, *values: Any) -> bool:
-    """Any: it is traced, on the members and values of whatever is checked."""
+    """Whether a law's sides are equal on these values. Any: it is traced on whatever is checked."""
     return are_equal(same, law(structure, *values))
 
 
 def _is_same(same: Any, left: Any, right: Any) -> bool:
-    """Any: as for `_equation`."""
+    """Whether two values are equal. Any: it is traced on whatever is checked."""
     return are_equal(same, Equal(left, right))
 
 

@@ -124,7 +124,7 @@ def _faults(
 def _long_faults(
     runs: Runs, claim: Program, names: Sequence[str], label: Callable[[float], object]
 ) -> Iterator[Example]:
-    """The same, with crowds like the states on which the induction fails."""
+    """Examples that may break a law: crowds that lead to states on which its induction fails."""
     invariant = runs.invariant
     runs.solver.forget()
     first, is_run = runs.any_run()

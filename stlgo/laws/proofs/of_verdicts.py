@@ -125,7 +125,7 @@ def quantifiers(prover: Prover) -> Proof:
 
 
 def _is_closed_by_its_laws(prover: Prover) -> bool:
-    """With no carrier declared, to be a value is only to keep the laws that speak of ⊥ and ⊤."""
+    """Whether `closed` follows from the laws on ⊥ and ⊤, as it does if no carrier is declared."""
     subject, values = prover.subject, prover.values
     if subject.has_own_values or declared_carrier(subject.need_semantics().algebra):
         return False
@@ -208,7 +208,7 @@ def _never_by_guesses(runs: Runs, fault: Fault) -> bool:
 
 
 def _never_by_search(runs: Runs, fault: Fault) -> bool:
-    """The same, with Z3 looking for the rest of the invariant."""
+    """Whether no run has the fault, with Z3 itself looking for what the invariant lacks."""
     invariant, solver = runs.invariant, runs.solver
     solver.forget()
     run, is_run, (first, _, later), doubt, member = runs.steps()
@@ -226,10 +226,15 @@ def _short_faults(runs: Runs, faults: Sequence[Fault]) -> Iterator[Example]:
     run, is_run = runs.any_run()
     (run, doubt), members = runs.started(run), list[Member]()
     for size in range(_SHORT_RUNS[-1] + 1):
-        for fault in faults if size in _SHORT_RUNS else ():
-            wrong = either(both(runs.has_the_count(run), doubt), fault(run))
-            if model := runs.smallest(run.hi, is_run, *(each.is_one for each in members), wrong):
-                yield runs.example(model, run, members) | {"margins": margins_in(model, members)}
+        if size in _SHORT_RUNS:
+            for fault in faults:
+                wrong = either(both(runs.has_the_count(run), doubt), fault(run))
+                if model := runs.smallest(
+                    run.hi, is_run, *(each.is_one for each in members), wrong
+                ):
+                    yield runs.example(model, run, members) | {
+                        "margins": margins_in(model, members)
+                    }
         members.append(member := runs.labelled_member())
         run, raises = runs.stepped(run, member)
         doubt = either(doubt, member.doubt, raises)

@@ -137,7 +137,7 @@ class Prover:
 
     @cached_property
     def values(self) -> Values:
-        """Those of formulas on traces with no gaps."""
+        """The values that formulas can have on traces with no gaps."""
         return self.reachable(with_unknown=False)
 
     @cached_property

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import z3
 
+from stlgo.solver.contexts import new_context
 from stlgo.solver.truths import Term, Truth, both, chosen, differ, either, implies, no
 
 
@@ -27,7 +28,7 @@ class Line:
     """The reals of one context of Z3, and what has to be assumed of them."""
 
     def __init__(self) -> None:
-        self.context = z3.Context()
+        self.context = new_context()
         self.horizon, self.zero = z3.Real("horizon", self.context), z3.RealVal(0, self.context)
         self.facts: list[Truth] = []
         self._largest_constant = Fraction(0)
