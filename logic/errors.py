@@ -21,6 +21,9 @@ class TraceError(StlgoError):
 class EvaluationError(StlgoError):
     """A formula has no value on this trace under this semantics."""
 
+    fault: Exception | None = None
+    """The algebra's own error, if this one only adds the operator that met it."""
+
 
 class StlgoWarning(UserWarning):
     """The result stands, but may not mean what was intended."""

@@ -33,7 +33,7 @@ MAY_IMPORT = LAYERS | {
     "engine": {*LAYERS, "helpers", "compiler"},
     "results": {*LAYERS, "helpers", "compiler", "engine"},
     "live": {*LAYERS, "helpers", "compiler", "engine", "results"},
-    "gradients": {*LAYERS, "compiler", "engine", "results"},
+    "gradients": {*LAYERS, "helpers", "compiler", "engine", "results"},
     "files": {*LAYERS, "helpers"},
 }
 SOURCES = {

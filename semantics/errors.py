@@ -16,15 +16,9 @@ from .domains import Link, Point
 _KINDS = {"number": "a number", "truth": "true or false", "text": "text"}
 
 
-class OperatorError(EvaluationError):
-    """An algebra's error, told in which operator it arose."""
-
-    fault: AlgebraError
-
-
-def located(error: AlgebraError, formula: AnyFormula) -> OperatorError:
+def located(error: AlgebraError, formula: AnyFormula) -> EvaluationError:
     """The same error, with the subformula that met it."""
-    told = OperatorError(f"in `{brief(formula)}`: {error}")
+    told = EvaluationError(f"in `{brief(formula)}`: {error}")
     told.fault = error
     return told
 

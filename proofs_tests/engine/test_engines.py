@@ -276,17 +276,25 @@ def test_compiled_loops_take_no_more_threads_than_numba_is_told(monkeypatch):
 FORKING = """
 import os, signal, sys, threading, time
 import numpy as np, stlgo
-from stlgo.compiler.backends import compiling
+
+class Spare:
+    empty = 0
+    def __init__(self, count): self.lo = count.lo
+    def lift(self, margin): return int(stlgo.instances.satisfied(margin))
+    def combine(self, a, b): return a + b
+    def read(self, met): return float(met - self.lo)
 
 def job(text):
     graph = stlgo.Graph.from_dense(np.ones((2, 3, 3)))
     trace = stlgo.Trace({"x": np.ones((2, 3))}, {"g": graph})
-    return stlgo.evaluate(text, trace, stlgo.instances.minmax(), engine="compiled").verdict
+    mine = stlgo.layered(stlgo.instances.minmax(), neighbours=Spare)
+    return stlgo.evaluate(text, trace, mine, engine="compiled").verdict
 
 thread = threading.Thread(target=job, args=["in[1,2]{g} x > 0"])
 thread.start()
-while "numba" not in sys.modules:  # it is imported in the course of compiling
+while thread.is_alive() and "numba" not in sys.modules:  # compiling begins by importing it
     time.sleep(0.001)
+assert thread.is_alive()
 if not (child := os.fork()):
     signal.alarm(60)
     os._exit(0 if job("in[2,3]{g} x > 0") else 1)

@@ -12,7 +12,7 @@ from stlgo import instances
 from stlgo.compiler.backends import DoubtError
 from stlgo.compiler.tracing import Layout, UntraceableError
 from stlgo.compiler.tracing.shapes import Scalar
-from stlgo.engine.deriving import Deriver, Runner
+from stlgo.engine.derivations import Deriver, Runner
 from support import EFFORT
 
 FLOATS = [0.0, -0.0, 1.0, -1.0, 0.5, -2.5, 3.0, 0.1, 710.0, 1e300, -5e-324, math.inf, -math.inf]

@@ -9,7 +9,7 @@ import pytest
 
 import stlgo
 from stlgo import Monitor, StlgoError, Trace, evaluate, instances, layered
-from stlgo.engine.deriving import Deriver
+from stlgo.engine.derivations import Deriver
 from stlgo.engine.forms import array_algebra
 from stlgo.instances import satisfied
 from support import at_hub, command, semantics_of, star, variant

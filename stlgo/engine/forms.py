@@ -26,7 +26,7 @@ from ..semantics.weighing import Weighing
 from . import reporting
 from .checks.mutation import refuse_mutating_algebra, refuse_mutating_empty
 from .checks.trust import Trust, is_built_in
-from .deriving import Deriver
+from .derivations import Deriver
 from .folds import aggregators
 from .folds.states import SlidingFold, WeightedFold, sliding
 from .time.until import Stretch, UntilByDefinition, followed_by, stretches

@@ -8,7 +8,7 @@ from pathlib import Path
 from ..algebra import AlgebraError
 from ..logic import StlgoError
 
-_ROOT = Path(__file__).resolve().parents[1]
+_ROOT = Path(__file__).resolve().parents[2]
 _OURS = [_ROOT / layer for layer in ("stlgo", "algebra", "logic", "semantics", "instances")]
 _GENERATED = ("<attrs", "<frozen")
 

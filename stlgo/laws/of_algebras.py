@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from ..algebra import laws
 from ..algebra.claims import NEGATION
 from ..algebra.protocols import has_negation
-from ..engine.deriving import Deriver
+from ..engine.derivations import Deriver
 from ..engine.forms import array_algebra
 from ..engine.values.algebras import ArrayAlgebra
 from ..engine.values.records import objects

@@ -10,7 +10,7 @@ from ..algebra.protocols import has_negation
 from ..compiler.phases import Phases
 from ..compiler.tracing import Tracer, UntraceableError
 from ..engine import reporting
-from ..engine.deriving import Deriver
+from ..engine.derivations import Deriver
 from ..engine.folds.groups import Groups
 from ..engine.forms import array_algebra
 from ..engine.reporting import Form

@@ -20,7 +20,7 @@ from ..algebra.mapping import MappedInput, MappedOutput
 from ..algebra.products import ProductAccumulator, ProductReadout, ProductSemiring
 from ..algebra.records import parts, rebuild
 from ..compiler.backends import DoubtError
-from ..engine.deriving import Deriver
+from ..engine.derivations import Deriver
 from ..engine.folds import summaries
 from ..engine.folds.groups import Groups
 from ..engine.forms import array_algebra, forms_for

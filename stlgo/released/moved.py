@@ -21,7 +21,7 @@ _MOVED = {
     "engine.arrays.semantics": "engine.forms",
     "engine.compiler": "compiler",
     "engine.compiler.checks": "engine.checks.allowances",
-    "engine.compiler.deriving": "engine.deriving",
+    "engine.compiler.deriving": "engine.derivations",
 }
 """Within `stlgo`. What was inside a package has moved with it, unless it is listed too."""
 

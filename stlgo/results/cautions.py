@@ -1,7 +1,7 @@
 """Formulas that are well formed, but may not say what was meant."""
 
 import warnings
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from datetime import timedelta
 from fractions import Fraction
 from functools import partial
@@ -26,8 +26,10 @@ _STEPS_IN_A_LONG_WINDOW = 10
 
 
 @runtime_checkable
-class _FromAFile(Protocol):
+class FromAFile(Protocol):
     """A trace that `stlgo.load` gave."""
+
+    paths: Sequence[str]
 
     def losses_in_words(self) -> list[str]: ...
 
@@ -105,7 +107,7 @@ def of_nobody(plan: Plan, trace: Trace) -> Iterator[str]:
             continue
         steps = f"step {first}" if first == last else f"steps {first} to {last}"
         sentences = [f"no agent is judged by `{brief(node, 60)}`, as {who} at {steps}"]
-        if isinstance(trace, _FromAFile):
+        if isinstance(trace, FromAFile):
             sentences += trace.losses_in_words()
         if there.any():
             sentences.append(f"The first sample is at {trace.step_text(int(there.argmax()))}")
@@ -136,7 +138,7 @@ def _quantifiers(
 def units_for(trace: Trace) -> str:
     """What to give so that the trace's times have a unit."""
     clock = Clock.of(trace)
-    if clock.spacing is None or not isinstance(trace, _FromAFile):
+    if clock.spacing is None or not isinstance(trace, FromAFile):
         return "say what they count, with --time-unit or step_length= in Python"
     return f"give {_units_to_give(clock.start, clock.spacing)}"
 

@@ -15,6 +15,7 @@ import numpy as np
 from ..algebra.records import field_names, parts
 from ..helpers.long_integers import in_full, is_past_limit, printable
 from ..logic import Local, StlgoError, System, Trace
+from .cautions import FromAFile
 from .evaluation import Result, value_text
 from .incident_lists import Incidents
 from .incidents import Incident, body_of
@@ -126,12 +127,11 @@ def write_results(results: Result[K] | Mapping[str, Result[K]], path: str | Path
     """
     import pandas as pd
 
-    from ..files import LoadedTrace
     from ..helpers.disk import refuse_replacing, whole_file
 
     named = {str(results.formula): results} if isinstance(results, Result) else results
     for result in named.values():
-        if isinstance(result.trace, LoadedTrace):
+        if isinstance(result.trace, FromAFile):
             refuse_replacing(path, result.trace.paths)
     suffix = Path(path).suffix.lower()
     if suffix == ".csv":

@@ -15,7 +15,6 @@ import numpy as np
 from stlgo.logic import EvaluationError, StlgoWarning, Trace
 from stlgo.logic import formulas as f
 from stlgo.logic.formulas.nodes import brief
-from stlgo.semantics.errors import OperatorError
 from stlgo.semantics.interpreter import meaning
 from stlgo.semantics.pointwise import SignalDict
 from stlgo.semantics.subformulas import Subformula
@@ -93,7 +92,7 @@ class Audit(Generic[K]):
                 ) from None
             if not (has_the_window and is_bounded):
                 raise
-            fault = error.fault if isinstance(error, OperatorError) else error
+            fault = (error.fault or error) if isinstance(error, EvaluationError) else error
             self.by_definition = True
         plain = self._by_the_book(step, roster, first)
         warn_of(fault, self.forms, 0)

@@ -23,7 +23,7 @@ from .. import reporting
 from ..checks.broken_laws import broken_by_fold
 from ..checks.mutation import mutation_by, snapshot
 from ..checks.trust import SpotChecks
-from ..deriving import MISMATCH, Derivation, Deriver, differs
+from ..derivations import MISMATCH, Derivation, Deriver, differs
 from ..reporting import COMPILED, DECLARED, HAND_TUNED, TRACED, Form
 from ..values.algebras import ArrayAlgebra
 from ..values.declared import PROVIDERS

@@ -10,7 +10,7 @@ import numpy as np
 from stlgo.algebra import Accumulator, Aggregator, Readout
 
 from ..checks.mutation import refuse_mutation
-from ..deriving import Deriver
+from ..derivations import Deriver
 from ..values.algebras import ArrayAlgebra
 from ..values.elementwise import Elementwise
 from ..values.monoids import ArrayMonoid, CompilableMonoid

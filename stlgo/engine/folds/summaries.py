@@ -12,7 +12,7 @@ from stlgo.compiler.tracing.shapes import Scalar
 from stlgo.compiler.tracing.views import Unviewed, view
 from stlgo.instances import NoisyOr, Tally
 
-from ..deriving import named_leaves
+from ..derivations import named_leaves
 from ..values import selections
 from ..values.algebras import ArrayAlgebra
 from ..values.chains import ChainAlgebra

@@ -14,7 +14,7 @@ from stlgo.compiler.tracing import Layout, Program, Tracer, UntraceableError
 from stlgo.compiler.tracing.expressions import FALSE, LIBRARY, Expr, in_order, named, substituted
 from stlgo.compiler.tracing.shapes import Record, Scalar
 
-from ..deriving import Deriver, Runner, named_leaves
+from ..derivations import Deriver, Runner, named_leaves
 from .groups import Block, Groups
 
 K = TypeVar("K")

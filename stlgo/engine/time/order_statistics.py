@@ -16,7 +16,7 @@ from stlgo.logic import Percent
 from stlgo.logic.formulas.intervals import Quota
 
 from .. import reporting
-from ..deriving import Deriver
+from ..derivations import Deriver
 from ..folds.summaries import are_satisfied, are_true
 from ..values.algebras import ArrayAlgebra
 from ..values.chains import ChainAlgebra

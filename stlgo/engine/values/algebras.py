@@ -9,7 +9,7 @@ import numpy as np
 from stlgo.algebra import Semiring
 from stlgo.algebra.protocols import negation
 
-from ..deriving import Deriver
+from ..derivations import Deriver
 from ..reporting import DECLARED, HAND_TUNED, Form, is_ours
 from .elementwise import Elementwise
 from .monoids import ArrayMonoid

@@ -14,7 +14,7 @@ from stlgo.compiler.tracing.expressions import FALSE, apply, constant, named, no
 
 from .. import reporting
 from ..checks.trust import SpotChecks
-from ..deriving import MISMATCH, Derivation, Deriver, Runner, differs
+from ..derivations import MISMATCH, Derivation, Deriver, Runner, differs
 from ..reporting import COMPILED, DECLARED, TRACED, Form
 from .records import elementwise
 from .storage import Storage, layout_of

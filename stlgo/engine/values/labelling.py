@@ -17,7 +17,7 @@ from stlgo.semantics.pairing import ProductSemantics
 from stlgo.semantics.sides import TwoSided
 from stlgo.semantics.tuples import FlatSemantics
 
-from ..deriving import Deriver
+from ..derivations import Deriver
 from .algebras import ArrayAlgebra
 from .declared import PROVIDERS
 from .elementwise import Elementwise

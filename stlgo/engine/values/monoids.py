@@ -18,7 +18,7 @@ from stlgo.compiler.tracing.shapes import Record
 from .. import reporting
 from ..checks.allowances import agree
 from ..checks.trust import SpotChecks
-from ..deriving import Derivation, Deriver
+from ..derivations import Derivation, Deriver
 from ..reporting import COMPILED
 from .records import each, padded, rows
 from .storage import Storage, layout_of

@@ -22,7 +22,7 @@ from stlgo.compiler.tracing.shapes import (
     shape_of_all,
 )
 
-from ..deriving import Deriver
+from ..derivations import Deriver
 from .records import elementwise, objects, structured
 from .storage import Objects, Storage, layout_of, without_nan
 

@@ -21,7 +21,7 @@ from stlgo.compiler.tracing.shapes import (
     with_any_sets,
 )
 from stlgo.compiler.tracing.views import unviewed
-from stlgo.engine.deriving import Deriver
+from stlgo.engine.derivations import Deriver
 from stlgo.engine.values.labelling import marks
 from stlgo.engine.values.packing import storage_for
 
