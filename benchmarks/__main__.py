@@ -15,6 +15,7 @@ GROUPS = {
         graphs.scaling,
         graphs.shares,
         graphs.evidence,
+        graphs.error_bars,
         graphs.routes,
         pairs.pairs,
         temporal.peers,

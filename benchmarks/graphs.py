@@ -91,6 +91,23 @@ def evidence() -> Iterator[Row]:
         yield f"{name}: implicants / witnesses", ratio(both_sides, one, 3)
 
 
+def error_bars() -> Iterator[Row]:
+    rng = np.random.default_rng(0)
+    places, battery = rng.uniform(0, 200, (100, 1000, 2)), rng.uniform(0, 100, (100, 1000))
+
+    def check(semantics: stlgo.Semantics, error: float | None) -> object:
+        trace = stlgo.Trace(
+            {"battery": battery}, {"r": stlgo.Graph.radius(places, 10, error=error)}
+        )
+        return stlgo.evaluate("always forall in[1,inf]{r} battery > 20", trace, semantics).status
+
+    noisy, exact = (
+        partial(check, instances.intervals(), 0.25),
+        partial(check, instances.minmax(), None),
+    )
+    yield "with error bars on positions / without", ratio(noisy, exact, 3)
+
+
 def routes() -> Iterator[Row]:
     trace, nested = random_swarm(10, 10_000, 8), "x > 2"
     for _ in range(5):

@@ -53,6 +53,10 @@ class Intervals(Semantics[Bounds]):
     claims = EXACT | MONOTONE | {"continuous"}
     unknown = Bounds(-math.inf, math.inf)
 
+    @property
+    def reads_error_bars(self) -> bool:
+        return type(self) is Intervals  # a subclass may count in a way that is not enclosed
+
     def label(self, margin: float, /) -> Bounds:
         return Bounds(margin, margin)
 

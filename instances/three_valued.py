@@ -53,6 +53,10 @@ class Kleene(Semantics[Truth]):
     claims = EXACT | MONOTONE
     unknown = Truth.UNKNOWN
 
+    @property
+    def reads_error_bars(self) -> bool:
+        return type(self) is Kleene  # a subclass may count in a way that is not enclosed
+
     def label(self, margin: float, /) -> Truth:
         return Truth.TRUE if satisfied(margin) else Truth.FALSE
 

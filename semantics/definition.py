@@ -69,6 +69,16 @@ class Semantics(ABC, Generic[K]):
         """Whether an edge outside the weight interval takes part, with its margin."""
         return False
 
+    @constant
+    def weighs_routes(self) -> bool:
+        """Whether the edges of a route do so too."""
+        return False
+
+    @constant
+    def reads_error_bars(self) -> bool:
+        """Whether it encloses every world within a trace's error bars, or takes all as given."""
+        return False
+
     def mark(self, value: K, agent: AgentId, step: int, /) -> K:
         """A predicate's value, told which sample it came from."""
         return value

@@ -105,15 +105,14 @@ def meaning(subformula: Subformula, operands: Sequence[S], signals: Signals[K, S
 
             # Routes: ⊕ over walks, and ⊕ or ⊗ over the agents at a distance
             case f.Reach():
-                check_walks(ops.algebra, node.route)
-                return _on(node.route, signals).reach(operands[0], operands[1], node.route)
+                return _reach(operands[0], operands[1], node.route, signals)
             case f.Escape():
                 check_walks(ops.algebra, node.route, any_length=True)
                 return _on(node.route, signals).escape(operands[0], node.route)
             case f.Somewhere():
-                return _on(node.route, signals).over_distances(ops.some, operands[0], node.route)
+                return _somewhere(operands[0], node.route, signals)
             case f.Everywhere():
-                return _on(node.route, signals).over_distances(ops.every, operands[0], node.route)
+                return _everywhere(operands[0], node.route, signals)
 
             # Agents: ⊕, ⊗ or h ∘ A over those present
             case f.Exists():
@@ -133,6 +132,27 @@ def meaning(subformula: Subformula, operands: Sequence[S], signals: Signals[K, S
                 assert_never(node)
     except AlgebraError as error:
         raise located(error, formula) from None
+
+
+def _reach(p: S, q: S, route: f.Route, signals: Signals[K, S]) -> S:
+    check_walks(signals.operations.algebra, route)
+    return _on(route, signals).reach(p, q, route)
+
+
+def _somewhere(p: S, route: f.Route, signals: Signals[K, S]) -> S:
+    """Where edges have margins it is `true reach p`, as a distance has no value by degree."""
+    ops = signals.operations
+    if route.lo == 0 and ops.walked(route)[1]:
+        return _reach(signals.constant(ops.algebra.one, Local), p, route, signals)
+    return _on(route, signals).over_distances(ops.some, p, route)
+
+
+def _everywhere(p: S, route: f.Route, signals: Signals[K, S]) -> S:
+    """Where edges have margins it is `not somewhere not p`."""
+    ops = signals.operations
+    if route.lo == 0 and ops.walked(route)[1]:
+        return signals.map(ops.negation, _somewhere(signals.map(ops.negation, p), route, signals))
+    return _on(route, signals).over_distances(ops.every, p, route)
 
 
 def _on(route: f.Route, signals: Signals[K, S]) -> Signals[K, S]:

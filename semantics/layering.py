@@ -73,6 +73,10 @@ class Derived(Semantics[K]):
     def weighs_edges(self) -> bool:
         return self.base.weighs_edges
 
+    @property
+    def weighs_routes(self) -> bool:
+        return self.base.weighs_routes
+
     def mark(self, value: K, agent: AgentId, step: int, /) -> K:
         return self.base.mark(value, agent, step)
 

@@ -5,6 +5,8 @@ from collections.abc import Callable
 from functools import cached_property, partial, reduce
 from typing import Generic, TypeAlias, TypeVar, assert_never
 
+from attrs import evolve
+
 from ..algebra import Aggregator, AtLeast, Between, Count, aggregator
 from ..algebra.aggregators import Every, Some, as_aggregator
 from ..algebra.errors import NoNegationError
@@ -36,6 +38,7 @@ class Operations(Generic[K]):
         self._never = aggregator(AtLeast(algebra, 0), Between(algebra, Count(1)))
         self._neighbours: dict[Quota, Aggregator[K]] = {}
         self._weighings: dict[Weights, Weighing[K]] = {}
+        self._on_routes: dict[Weights, Weighing[K]] = {}
         self._sized: dict[tuple[Quota, int, str], Aggregator[K]] = {}
         self._made: dict[tuple[str, Count], Aggregator[K]] = {}
 
@@ -65,6 +68,15 @@ class Operations(Generic[K]):
             return weights, None
         weighing = Weighing(weights, self.semantics.label, self.conjunction)
         return Weights(), self._weighings.setdefault(weights, weighing)
+
+    def walked(self, route: f.Route) -> tuple[f.Route, Weighing[K] | None]:
+        """For `reach`: the route with the edges that take part, and how those are weighed."""
+        if route.weights.is_everything or not self.semantics.weighs_routes:
+            return route, None
+        # A length cannot be negative, so such an edge takes no part if `within` leaves it out.
+        admitted = Weights(min(route.weights.lo, 0)) if route.by_weight else Weights()
+        weighing = Weighing(route.weights, self.semantics.label, self.algebra.mul)
+        return evolve(route, weights=admitted), self._on_routes.setdefault(route.weights, weighing)
 
     def of_members(self, among: Among) -> Family[K]:
         """For a count of pairs, of a share of the neighbours, or with `where`."""

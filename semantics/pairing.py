@@ -40,7 +40,8 @@ class ProductSemantics(Semantics[tuple[A, B]]):
     def __attrs_post_init__(self) -> None:
         first, second = self.first, self.second
         quantify_alike = quantifies_by_counting(first) == quantifies_by_counting(second)
-        if first.weighs_edges != second.weighs_edges or not quantify_alike:
+        weighings = {(each.weighs_edges, each.weighs_routes) for each in (first, second)}
+        if len(weighings) > 1 or not quantify_alike:
             raise StlgoError(
                 f"{first.name} and {second.name} do not fold over the same things. If one "
                 "is edge_aware, make both so. If one has quantifiers of its own, give the other, "
@@ -100,6 +101,10 @@ class ProductSemantics(Semantics[tuple[A, B]]):
     @property
     def weighs_edges(self) -> bool:
         return self.first.weighs_edges
+
+    @property
+    def weighs_routes(self) -> bool:
+        return self.first.weighs_routes
 
     def mark(self, value: tuple[A, B], agent: AgentId, step: int, /) -> tuple[A, B]:
         return self.first.mark(value[0], agent, step), self.second.mark(value[1], agent, step)

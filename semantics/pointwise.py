@@ -15,6 +15,7 @@ from .operations import Family, Operations
 from .predicates import labelled
 from .routes import Network, edges_of, provided
 from .terms import TermReader
+from .weighing import Weighing
 from .windows import window
 
 K = TypeVar("K")
@@ -140,7 +141,7 @@ class Pointwise(OverMembers[K]):
     # Routes
 
     def reach(self, p: SignalDict[K], q: SignalDict[K], route: f.Route, /) -> SignalDict[K]:
-        return dict(self.network(route).reach(p, q))
+        return dict(self.network(*self.operations.walked(route)).reach(p, q))
 
     def escape(self, p: SignalDict[K], route: f.Route, /) -> SignalDict[K]:
         return dict(self.network(route).escape(p))
@@ -150,13 +151,15 @@ class Pointwise(OverMembers[K]):
     ) -> SignalDict[K]:
         return dict(self.network(route).over_distances(fold, p))
 
-    def network(self, route: f.Route) -> Network[K, Point]:
+    def network(self, route: f.Route, weighing: Weighing[K] | None = None) -> Network[K, Point]:
         edges_of(self.trace, route)  # which refuses a negative length
         links: list[tuple[Point, Point, float]] = []
         provisos: dict[tuple[Point, Point], K] = {}
         for t, i, j, weight, proviso in self.edges(route.graph, route.weights):
             links.append(((t, i), (t, j), weight))
-            if proviso is not None:
+            if weighing:
+                provisos[(t, i), (t, j)] = weighing.proviso(weight)
+            elif proviso is not None:
                 provisos[(t, i), (t, j)] = proviso
         return Network(self.operations.algebra, links, route, self.trace.agents, provisos)
 

@@ -48,6 +48,10 @@ class TwoSided(Semantics[Sides[K]]):
         return self.base.weighs_edges
 
     @property
+    def weighs_routes(self) -> bool:
+        return self.base.weighs_routes
+
+    @property
     def claims(self) -> Set[str]:
         has_an_order = declared_carrier(self.base.algebra) is not None
         return own_claims(self.base) & (EXACT | MONOTONE if has_an_order else EXACT)

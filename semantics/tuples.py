@@ -62,5 +62,9 @@ class FlatSemantics(Semantics[Flat]):
     def weighs_edges(self) -> bool:
         return self.inner.weighs_edges
 
+    @property
+    def weighs_routes(self) -> bool:
+        return self.inner.weighs_routes
+
     def mark(self, value: Flat, agent: AgentId, step: int, /) -> Flat:
         return flat(self.inner.mark(nested(value), agent, step))

@@ -19,6 +19,9 @@ class Weighing(Generic[K]):
     label: Callable[[float], K]
     conjunction: Callable[[K, K], K]
 
+    def proviso(self, weight: float, /) -> K:
+        """The value of "this weight is in the interval"."""
+        return self.label(min(surplus(weight, self.interval.lo), surplus(self.interval.hi, weight)))
+
     def weigh(self, value: K, weight: float, /) -> K:
-        inside = min(surplus(weight, self.interval.lo), surplus(self.interval.hi, weight))
-        return self.conjunction(value, self.label(inside))
+        return self.conjunction(value, self.proviso(weight))

@@ -144,8 +144,8 @@ DEMANDS = {
         "of equal satisfied margins, `always` takes the earliest": lambda kind: (
             at(1, "base", "always battery > 20", kind) == (80, 1)
         ),
-        "its laws are proved": lambda kind: is_proved(
-            kind(), "add_commutative", "de_morgan", "distributive", "sound"
+        "its laws hold": lambda kind: laws.check(
+            kind(), only=["add_commutative", "de_morgan", "distributive", "sound"], examples=30
         ),
     },
     "8.2": {

@@ -11,6 +11,8 @@ _SUBSCRIPT = rf"_\s*(?:\{{\s*)?(?={_INTERVAL})"
 _PART = rf"[^\W\d](?:(?!{_SUBSCRIPT})\w)*"
 _LONG_SIGNS = [sign for sign in WORDS if len(sign) > 1 and not sign[-1].isalpha()]
 _AFTER_A_GRAPH = ("within", "where")
+_NAMES_BEFORE_AN_INFIX = folded("EX"), folded("FA")
+"""Released texts such as `ex W -x > 0` are about a signal, and must stay so."""
 _PIECE = re.compile(
     "|".join(
         f"(?P<{kind}>{pattern})"
@@ -75,6 +77,8 @@ def is_word(pieces: Sequence[Piece], at: int) -> bool:
     if spelt in KEYWORDS:
         return True
     if folded(spelt) not in PREFIXES:
+        return False
+    if folded(spelt) in _NAMES_BEFORE_AN_INFIX and folded(pieces[at + 1].text) in INFIXES:
         return False
     if len(spelt) == 1 and spelt.islower():  # `h(x) > 0` is no `historically`
         return pieces[at + 1].text == "[" and pieces[at + 1].kind == "INTERVAL"

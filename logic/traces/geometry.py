@@ -1,6 +1,7 @@
 """Which agents are near one another, without an agents × agents matrix."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from functools import reduce
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -43,6 +44,13 @@ def checked_points(
         directions = [ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)]
         points = EARTH_RADIUS * np.stack(directions, axis=-1)
     return points, here
+
+
+def error_of_place(errors: Sequence[ArrayLike], geographic: bool = False) -> np.ndarray:
+    """How far a point may be from its place, if each of its coordinates may be off by so much."""
+    metres_a_unit = np.radians(EARTH_RADIUS) if geographic else 1
+    along_axes = [np.asarray(error, float) for error in errors]
+    return np.asarray(reduce(np.hypot, along_axes, np.zeros(())) * metres_a_unit)
 
 
 def pairs_within(

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from functools import cached_property
-from typing import ClassVar, Self
+from functools import cached_property, partial
+from typing import ClassVar
 
 import numpy as np
-from attrs import frozen
+from attrs import evolve, frozen
 from numpy.typing import ArrayLike
 
 from ..errors import TraceError
@@ -14,6 +14,7 @@ from ..formulas.intervals import Weights
 from ..limits import MAX_EDGES, check_cells, check_edges
 from . import geometry
 from .arrays import first_true, with_gaps, without_gaps
+from .error_bars import ends_of, half_widths
 
 _ONES = np.broadcast_to(1.0, MAX_EDGES)  # takes no memory
 
@@ -49,8 +50,16 @@ class Graph:
         *,
         steps: int,
         agents: int,
-    ) -> Self:
-        """Edge e goes from agent src[e] to agent dst[e] at step t[e], and weighs 1 by default."""
+        error: ArrayLike | None = None,
+    ) -> Graph:
+        """Edge e goes from agent src[e] to agent dst[e] at step t[e], and weighs 1 by default.
+
+        `error` is how far a weight may be from the truth: one number, or one for each edge.
+        """
+        if error is not None:
+            same_edges = partial(cls.from_edges, t, src, dst, steps=steps, agents=agents)
+            errors = half_widths("the weights", error, np.shape(t))
+            return same_edges(weight).with_error(same_edges(errors).weights)
         steps, agents = int(steps), int(agents)
         check_cells(steps, agents)
         t = _indices("t", t, steps)
@@ -77,7 +86,7 @@ class Graph:
         return cls(steps, agents, tails[kept], heads[kept], weights[kept])
 
     @classmethod
-    def from_dense(cls, matrices: ArrayLike, *, no_edge: float = 0.0) -> Self:
+    def from_dense(cls, matrices: ArrayLike, *, no_edge: float = 0.0) -> Graph:
         """matrices[t, i, j] weighs the edge i -> j, unless it is `no_edge` (which may be NaN)."""
         dense = without_gaps("the array of matrices", matrices)
         if dense.ndim != 3 or dense.shape[1] != dense.shape[2] or dense.dtype.kind not in "biuf":
@@ -96,24 +105,36 @@ class Graph:
         *,
         present: ArrayLike | None = None,
         geographic: bool = False,
+        error: ArrayLike | None = None,
     ) -> Graph:
         """Edges both ways between agents at most `radius` apart, weighing their distance.
 
         `positions` is (steps, agents, dimensions). If `geographic`, they are latitude and
         longitude in degrees, and distances are metres along a great circle.
+        `error` is how far a point may be from its place: one number, or (steps, agents) of them.
         """
         points, here = geometry.checked_points(positions, present, geographic)
+        errors = None if error is None else half_widths("the positions", error, here.shape, ~here)
+        errors = errors if errors is not None and errors.any() else None
         if radius == np.inf:
-            return AllPairs(points.copy(), here, geographic)
+            return AllPairs(points.copy(), here, geographic, errors)
+        if errors is not None and radius >= 0:
+            bars = AllPairs(points, here, geographic, errors).pairs_near(radius)
+            return bars.cut_off_at(radius).around(bars.possible.within(Weights(hi=radius)))
         steps, agents = here.shape
         return cls(steps, agents, *geometry.pairs_within(points, here, radius, geographic))
 
     @classmethod
     def distances(
-        cls, positions: ArrayLike, *, present: ArrayLike | None = None, geographic: bool = False
+        cls,
+        positions: ArrayLike,
+        *,
+        present: ArrayLike | None = None,
+        geographic: bool = False,
+        error: ArrayLike | None = None,
     ) -> Graph:
         """Edges both ways between all agents, weighing their distance. They are made on demand."""
-        return cls.radius(positions, np.inf, present=present, geographic=geographic)
+        return cls.radius(positions, np.inf, present=present, geographic=geographic, error=error)
 
     @classmethod
     def field_of_view(
@@ -133,6 +154,26 @@ class Graph:
         points = np.asarray(with_gaps(positions), float)
         return near.where(geometry.in_view(points, heading, near.tails, near.heads, half_angle))
 
+    @property
+    def has_errors(self) -> bool:
+        """Whether it has error bars, so that a weight or an edge may be other than it is given."""
+        return False
+
+    def error_bars(self, within: Weights) -> EdgeBars:
+        """What is known of the edges. Those that cannot lie in the interval may be left out."""
+        edges = self.within(within)
+        return EdgeBars(edges, edges.weights, edges.weights, np.ones(len(edges), bool))
+
+    def with_error(self, error: ArrayLike) -> Graph:
+        """The same edges, where a weight may be off by so much: one number, or one an edge."""
+        errors = half_widths("the weights", error, (len(self),))
+        if not errors.any():
+            return self
+        if self.has_errors:
+            raise TraceError("this graph already has error bars: give them in one place only")
+        edges, (low, high) = self.weighing(self.weights), ends_of(self.weights, errors)
+        return EdgeBars(edges, low, high, np.ones(len(edges), bool)).around(edges)
+
     def where(self, keep: np.ndarray) -> Graph:
         """Only the edges for which `keep` is true."""
         keep = without_gaps("keep", keep)
@@ -150,9 +191,13 @@ class Graph:
         """Without the edges of the agents that a (steps, agents) mask marks."""
         return self.where(~(absent.take(self.tails) | absent.take(self.heads)))
 
+    def weighing(self, weights: np.ndarray) -> Graph:
+        """The same edges with these weights, which are taken as they are, and with no errors."""
+        return Graph(self.steps, self.agents, self.tails, self.heads, weights)
+
     def unweighted(self) -> Graph:
         """The same edges, each weighing 1."""
-        return Graph(self.steps, self.agents, self.tails, self.heads, _weights(None, len(self)))
+        return self.weighing(_weights(None, len(self)))
 
     def edges(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
         """t, src, dst and weight, as `from_edges` takes them."""
@@ -166,6 +211,81 @@ class Graph:
         return f"<Graph: {self.steps} steps, {self.agents} agents, {len(self)} edges>"
 
 
+@frozen(eq=False)
+class EdgeBars:
+    """The edges that there may be, each with the least and the most that it may weigh."""
+
+    possible: Graph
+    """With their weights as given."""
+    low: np.ndarray
+    high: np.ndarray
+    is_sure: np.ndarray
+    """Which are there in every world."""
+
+    def where(self, keep: np.ndarray) -> EdgeBars:
+        if keep.all():
+            return self
+        edges = self.possible.where(keep)
+        return EdgeBars(edges, self.low[keep], self.high[keep], self.is_sure[keep])
+
+    def cut_off_at(self, radius: float) -> EdgeBars:
+        """The bars of a graph that has an edge just when its weight is at most the radius."""
+        return evolve(self, high=np.minimum(self.high, radius), is_sure=self.high <= radius)
+
+    def around(self, given: Graph) -> GraphWithErrors:
+        """The graph that is given so, and has these error bars."""
+        edges = given.tails, given.heads, given.weights
+        return GraphWithErrors(given.steps, given.agents, *edges, self)
+
+
+@frozen(eq=False, repr=False)
+class GraphWithErrors(Graph):
+    """Its own edges are those as given, which a semantics reads unless it encloses error bars."""
+
+    bars: EdgeBars
+
+    @property
+    def has_errors(self) -> bool:
+        return True
+
+    @property
+    def _given(self) -> Graph:
+        return self.weighing(self.weights)
+
+    def error_bars(self, within: Weights) -> EdgeBars:
+        return self.bars
+
+    def where(self, keep: np.ndarray) -> Graph:
+        """An edge that is not given, but may be there, stays possible."""
+        dropped = self._given.where(~without_gaps("keep", keep))
+        is_dropped = np.isin(_codes(self.bars.possible), _codes(dropped))
+        return self.bars.where(~is_dropped).around(self._given.where(keep))
+
+    def within(self, weights: Weights) -> Graph:
+        if weights.is_everything:
+            return self
+        low, high = self.bars.low, self.bars.high
+        is_inside = self.bars.is_sure & weights.admit(low) & weights.admit(high)
+        may_be_inside = (low <= weights.hi) & (high >= weights.lo)
+        bars = evolve(self.bars, is_sure=is_inside).where(may_be_inside)
+        return bars.around(self._given.within(weights))
+
+    def without(self, absent: np.ndarray) -> Graph:
+        edges = self.bars.possible
+        bars = self.bars.where(~(absent.take(edges.tails) | absent.take(edges.heads)))
+        return bars.around(self._given.without(absent))
+
+    def unweighted(self) -> Graph:
+        edges = self.bars.possible.unweighted()
+        bars = EdgeBars(edges, edges.weights, edges.weights, self.bars.is_sure)
+        return bars.around(self._given.unweighted())
+
+
+def _codes(graph: Graph) -> np.ndarray:
+    """A number for each edge, which no other edge of such a graph has."""
+    return np.asarray(graph.tails * graph.agents + graph.heads % max(graph.agents, 1))
+
+
 class AllPairs(Graph):
     """The graph of distances. It makes no pair that `within` rules out, nor any until asked."""
 
@@ -173,11 +293,19 @@ class AllPairs(Graph):
     points: np.ndarray
     here: np.ndarray
     geographic: bool
+    errors: np.ndarray | None = None
+    """How far each point may be from its place."""
 
-    def __init__(self, points: np.ndarray, here: np.ndarray, geographic: bool) -> None:
+    def __init__(
+        self,
+        points: np.ndarray,
+        here: np.ndarray,
+        geographic: bool,
+        errors: np.ndarray | None = None,
+    ) -> None:
         object.__setattr__(self, "steps", here.shape[0])
         object.__setattr__(self, "agents", here.shape[1])
-        vars(self).update(points=points, here=here, geographic=geographic)
+        vars(self).update(points=points, here=here, geographic=geographic, errors=errors)
 
     @cached_property
     def _whole(self) -> Graph:
@@ -189,14 +317,40 @@ class AllPairs(Graph):
             raise AttributeError(name)
         return getattr(self._whole, name)
 
+    @property
+    def has_errors(self) -> bool:
+        return self.errors is not None
+
+    def error_bars(self, within: Weights) -> EdgeBars:
+        return super().error_bars(within) if self.errors is None else self.pairs_near(within.hi)
+
+    def pairs_near(self, radius: float) -> EdgeBars:
+        """The pairs that may be within the radius. A distance may be off by both ends' errors."""
+        assert self.errors is not None
+        exact = AllPairs(self.points, self.here, self.geographic)
+        pairs = exact.within(Weights(hi=max(radius, 0) + 2 * self.errors.max()))
+        edges = pairs.weighing(pairs.weights)
+        slack = self.errors.take(edges.tails) + self.errors.take(edges.heads)
+        low, high = ends_of(edges.weights, slack)
+        bars = EdgeBars(edges, np.maximum(low, 0), high, np.ones(len(edges), bool))
+        return bars.where(low <= radius)
+
+    def where(self, keep: np.ndarray) -> Graph:
+        if self.errors is None:
+            return super().where(keep)
+        return self.pairs_near(np.inf).around(self._whole).where(keep)
+
     def within(self, weights: Weights) -> Graph:
+        if self.errors is not None and not weights.is_everything:
+            bars = self.pairs_near(weights.hi)
+            return bars.around(bars.possible).within(weights)
         if weights.hi == np.inf or "_whole" in vars(self):
             return super().within(weights)
         near = geometry.pairs_within(self.points, self.here, max(weights.hi, 0), self.geographic)
         return Graph(self.steps, self.agents, *near).within(weights)
 
     def without(self, absent: np.ndarray) -> Graph:
-        return AllPairs(self.points, self.here & ~absent, self.geographic)
+        return AllPairs(self.points, self.here & ~absent, self.geographic, self.errors)
 
     def __len__(self) -> int:
         return geometry.count_pairs(self.here)

@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import timedelta
 from functools import cached_property, lru_cache
+from types import MappingProxyType
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,8 +18,9 @@ from ..formulas.intervals import UNITS, show_number
 from ..formulas.nodes import AgentId
 from ..limits import check_cells
 from .arrays import without_gaps
+from .error_bars import half_widths
 from .graphs import Graph
-from .samples import own_copy
+from .samples import own_copy, samples
 
 _SHAPES = {
     1: "(steps,)",
@@ -37,7 +39,12 @@ class Trace:
     world: (steps,) arrays, which formulas read as `world.name`.
     times: evenly spaced numbers or dates, by default 0, 1, ….
     step_length: what one step lasts, for bounds with units. Dates imply it.
+    errors: for a signal, or "world.name", how far a sample may be from the truth. One number, or
+        an array like the signal's. `intervals` and `kleene` enclose them, and others ignore them.
     """
+
+    errors: Mapping[str, np.ndarray] = MappingProxyType({})
+    """The half-widths of the error bars, for those signals that have any above 0."""
 
     made_up_step: str | None = None
     """The step, as `--step` takes it, if a reader chose it for want of regular stamps."""
@@ -52,6 +59,7 @@ class Trace:
         world: Mapping[str, ArrayLike] | None = None,
         times: ArrayLike | None = None,
         step_length: timedelta | None = None,
+        errors: Mapping[str, ArrayLike] | None = None,
     ) -> None:
         self.signals: Mapping[str, np.ndarray] = _copies(signals, 2)
         self.world: Mapping[str, np.ndarray] = _copies(world, 1)
@@ -83,6 +91,24 @@ class Trace:
         self._times = None if instants is None else _even(instants)
         self.step_length = _step_length(self._times, step_length)
         self.graphs = _Graphs(graphs or {}, self.shape, self.absent)
+        if errors:
+            self.errors = self._checked(errors)
+
+    def _checked(self, errors: Mapping[str, ArrayLike]) -> dict[str, np.ndarray]:
+        signals = {**{f"world.{name}": x for name, x in self.world.items()}, **self.signals}
+        found = {}
+        for name, given in errors.items():
+            if name not in signals:
+                raise TraceError(f"an error is given for an {unknown('signal', name, signals)}")
+            kind, values, is_gap = samples(signals[name])
+            is_unread = np.zeros(values.shape, bool) if is_gap is None else is_gap
+            if self.absent is not None and name in self.signals:
+                is_unread = is_unread | self.absent
+            if kind == "number":
+                found[name] = half_widths(f"signal {name!r}", given, values.shape, is_unread)
+            elif not is_unread.all():
+                raise TraceError(f"signal {name!r} is not a number, so it takes no error")
+        return {name: each for name, each in found.items() if each.any()}
 
     @cached_property
     def ids(self) -> tuple[AgentId, ...]:
@@ -181,6 +207,31 @@ class Trace:
         twin = object.__new__(Trace)
         twin.__dict__ = self.__dict__.copy()  # the arrays are read-only, and can be shared
         return twin
+
+    @property
+    def has_errors(self) -> bool:
+        """Whether a signal has error bars, or a graph that was given ready made does."""
+        graphs = (each for each in self.graphs_as_given.values() if isinstance(each, Graph))
+        return bool(self.errors) or any(graph.has_errors for graph in graphs)
+
+    def with_errors(self, errors: Mapping[str, ArrayLike]) -> Trace:
+        """The same trace, with these errors on its signals in place of any that it has."""
+        other = self._twin()
+        other.errors = self._checked(errors)
+        return other
+
+    def with_more(
+        self,
+        signals: Mapping[str, np.ndarray],
+        world: Mapping[str, np.ndarray],
+        graphs: Mapping[str, Graph],
+    ) -> Trace:
+        """The same trace with these too, taken as they are. No edge may have an absent agent."""
+        other = self._twin()
+        other.signals, other.world = {**self.signals, **signals}, {**self.world, **world}
+        other.graphs = _Graphs({**self.graphs_as_given, **graphs}, self.shape, self.absent)
+        other.graphs._built = self.graphs._built | dict(graphs)
+        return other
 
     def with_graph(self, name: str, graph: Graph) -> Trace:
         """The same trace, with this graph under that name."""

@@ -128,3 +128,11 @@ def test_the_claims_in_a_report_stand_and_no_refutation_rests_on_a_refuted_one()
 
 def test_a_passing_report_is_a_few_lines():
     assert len(str(laws.check(Marked(), **QUICK)).splitlines()) <= 5
+
+
+def test_a_mark_is_tried_on_the_ids_that_it_names():
+    def mark(_, value, agent, step):
+        return None if value is None or agent == "base" else value | {(agent, step)}
+
+    subject = type("Mine", (type(stlgo.instances.witnesses()),), {"mark": mark})()
+    assert not laws.check(subject, only=["marking"])["marking"].holds

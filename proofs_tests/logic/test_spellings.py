@@ -28,6 +28,8 @@ not 0 < x^2 <= 4                           :: not (0 < x^2 and x^2 <= 4)
 POW(pow(x, 2), y) > LN(norm(x, y))         :: (x^2)^y > log(hypot(x, y))
 world.a.b > robot.in.x                     :: world.`a.b` > `robot.in.x`
 FA G p and EX (x > 0)                      :: forall always p and exists x > 0
+ex W - x > 0                               :: ex unless (-x > 0)
+FA xor U > 0                               :: not (FA <-> `U` > 0)
 FA ex - fa > EX                            :: forall ex - fa > EX
 In[1,4]{exists a, b} Out[1,2]{∀ a, b} p    :: in[1,4]{any a, b} out[1,2]{all a, b} p
 in[1,4]{forall `a b`, c within [0,1]} p    :: in[1,4]{all `a b`, c within [0,1]} p

@@ -108,11 +108,11 @@ def test_against_at_least_k_of_n_stand_any_n_minus_k_plus_1(n):
     """Bounded: up to 6 values."""
 
     def every_choice(values, k):
-        return sum((reduce(FREE.mul, each) for each in combinations(values, k)), FREE.zero)
+        return sum((reduce(FREE.mul, x, FREE.one) for x in combinations(values, k)), FREE.zero)
 
     pros, cons = ([variable() for _ in range(n)] for _ in range(2))
-    state = fold(AtLeastOnBothSides(AtLeast(FREE, n)), map(Sides, pros, cons))
-    for k in range(1, n + 1):
+    state = fold(AtLeastOnBothSides(AtLeast(FREE, n + 1)), map(Sides, pros, cons))
+    for k in range(n + 2):
         assert state[k] == (every_choice(pros, k), every_choice(cons, n - k + 1))
 
 

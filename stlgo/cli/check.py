@@ -11,6 +11,7 @@ from ..results import cautions
 from ..results.evaluation import evaluated, plan_for, remarks_on
 from ..results.export import to_json, write_results
 from . import options
+from .options import STAND_INS
 from .outputs import Writing
 from .report import print_report, print_trace
 from .terminal import exit_status
@@ -50,7 +51,8 @@ def check(
     Exit status: 0 satisfied, 1 violated, 2 error, 3 inconclusive.
     """
     open_end = future == "unknown"
-    semantics = choice.semantics(unknowns=open_end or reader.options.missing == "unknown")
+    has_unknowns = open_end or reader.options.missing == "unknown"
+    semantics = choice.semantics(unknowns=has_unknowns, errors=bool(reader.options.errors))
     read = reader.of_signals_in(formulas)
     if reader.options.join and scheduler:
         raise click.UsageError("--join makes one trace, which needs no --scheduler: leave one out")
@@ -76,6 +78,12 @@ def check(
         raise click.exceptions.Exit(status)
 
     trace = read(files if files[1:] else files[0])
+    if trace.has_errors:  # an archive may bring its own
+        semantics = (
+            choice.semantics(unknowns=True, errors=True)
+            if choice.reference in STAND_INS
+            else semantics
+        )
     results = {
         name: evaluated(
             plan_for(formula_from(formula, trace)), trace, semantics, open_end, choice.engine

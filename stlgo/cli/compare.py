@@ -10,7 +10,7 @@ from ..compiler.backends.compiling import ENGINES, Engine
 from ..files.accounts import first_of
 from ..helpers.loader import find_semantics, parameters_of
 from ..logic import AnyFormula
-from ..results import comparisons
+from ..results import cautions, comparisons
 from ..results.export import to_json
 from . import options
 from .outputs import Writing
@@ -61,6 +61,8 @@ def compare(
     if plot and len(formulas) > 1:
         raise click.UsageError("--plot draws one formula: give just one")
     names = [name for text in references for name in _split(text)] or comparisons.USUAL
+    if reader.options.errors:
+        names = [options.STAND_INS.get(name, name) for name in names]
     given = {
         key: value for key, value in {"alpha": alpha, "beta": beta}.items() if value is not None
     }
@@ -70,6 +72,9 @@ def compare(
         find_semantics(name, **{key: given[key] for key in given.keys() & parameters_of(name)})
         for name in names
     ]
+    if reader.options.errors and (deaf := [s.name for s in chosen if not s.reads_error_bars]):
+        told = f"boolean, {', '.join(deaf)} take the samples as given, with no heed to --error"
+        cautions.warn([told], stacklevel=1)
     trace = reader.of_signals_in(formulas)(files if files[1:] else files[0])
     found = {
         name: comparisons.compare(formula, trace, chosen, engine=engine)

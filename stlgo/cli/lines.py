@@ -1,6 +1,6 @@
 """A line of JSON as a step of a stream."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import TypeVar
 
 import numpy as np
@@ -10,7 +10,9 @@ from ..files.formats.lines import Agents, step_in
 from ..live import Monitor, Reading
 from ..live.frames import Edges
 from ..logic import Graph, StlgoError
+from ..logic.errors import unknown
 from ..logic.formulas import graphs_read, signals_read
+from ..logic.traces.geometry import error_of_place
 
 K = TypeVar("K")
 
@@ -21,15 +23,31 @@ def push(
     """`radii` are the graphs that follow from the agents' positions."""
     agents, world, edge_lists = step_in(step)
     graphs: dict[str, Edges] = dict(edge_lists)
+    errors = {n: x for n, x in monitor.errors.items() if n not in graphs_read(monitor.formula)}
     for name in radii.keys() & graphs_read(monitor.formula):
-        graphs[name] = Graph.radius(_positions(name, agents)[None], radii[name])
+        points = _positions(name, agents)
+        of_axes = (errors.get(axis, 0.0) for axis in "xyz"[: points.shape[1]])
+        error = error_of_place([_column(x, agents) if isinstance(x, str) else x for x in of_axes])
+        graphs[name] = Graph.radius(points[None], radii[name], error=error if errors else None)
     used = signals_read(monitor.formula)
+    if errors:
+        columns = (error for error in errors.values() if isinstance(error, str))
+        _refuse_unknown(errors.keys() - used, agents, world)
+        used = {*used, *(name.removeprefix("world.") for name in errors), *columns}
     return monitor.push(
         {name: _column(name, agents) for name in used},
         graphs,
         ids=agents,
         world={name: objects([world.get(name)]).reshape(()) for name in used},
     )
+
+
+def _refuse_unknown(noisy: Collection[str], agents: Agents, world: Collection[str]) -> None:
+    """A misspelt name would leave the signal that was meant with no error bar."""
+    known = {name for own in agents.values() for name in own} | {f"world.{x}" for x in world}
+    for name in noisy if agents else ():
+        if name not in known:
+            raise StlgoError(f"an error is given for an {unknown('signal', name, known)}")
 
 
 def _column(signal: str, agents: Agents) -> np.ndarray:

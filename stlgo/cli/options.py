@@ -89,6 +89,9 @@ json_flag = click.option("--json", "as_json", is_flag=True, help="Print JSON, an
 
 # The semantics
 
+STAND_INS = {"boolean": "kleene", "minmax": "intervals"}
+"""The semantics that give the same values as these, and have one for what is not known."""
+
 
 @frozen
 class Choice:
@@ -98,20 +101,25 @@ class Choice:
     alpha: float | None
     beta: float | None
     edge_aware: bool
+    edge_aware_routes: bool
     engine: Engine
 
-    def semantics(self, *, unknowns: bool) -> Semantics[object]:
-        """For unknowns, `boolean` and `minmax` give way to the forms that have them."""
+    def semantics(self, *, unknowns: bool, errors: bool = False) -> Semantics[object]:
+        """For unknowns or errors, `boolean` and `minmax` give way to the forms that have them."""
         check_engine(self.engine)
-        stand_ins = {"boolean": "kleene", "minmax": "intervals"} if unknowns else {}
+        stand_ins = STAND_INS if unknowns or errors else {}
         reference = stand_ins.get(self.reference, self.reference)
         found = find_semantics(reference, alpha=self.alpha, beta=self.beta)
+        if errors and not found.reads_error_bars:
+            raise StlgoError(f"{found.name} does not read error bars: use minmax or boolean")
         if unknowns and found.unknown is None:
             raise StlgoError(f"{found.name} has no value for an unknown: use minmax or boolean")
         if "sound" not in found.claims:
             warning = f"{found.name} does not claim to be sound: it may call a violation satisfied"
             warnings.warn(warning, StlgoWarning, stacklevel=1)
-        return instances.edge_aware(found) if self.edge_aware else found
+        if self.edge_aware or self.edge_aware_routes:
+            return instances.edge_aware(found, routes=self.edge_aware_routes)
+        return found
 
 
 alpha = click.option("--alpha", type=float, help="The exchange rate of the hybrids.")
@@ -129,6 +137,7 @@ semantics = _group(
     alpha,
     beta,
     click.option("--edge-aware", is_flag=True, help="Give edges a margin inside `within`."),
+    click.option("--edge-aware-routes", is_flag=True, help="The same, and on routes too."),
     click.option(
         "--engine",
         type=click.Choice(ENGINES),
@@ -212,6 +221,28 @@ def graphs(metavar: str, help: str) -> Decorator:
     )
 
 
+def _errors(_: click.Context, __: click.Parameter, given: Iterable[str]) -> dict[str, float | str]:
+    errors: dict[str, float | str] = {}
+    for name, _equals, error in (text.partition("=") for text in given):
+        if not name or not error or name in errors:
+            raise click.BadParameter("give each signal once, as x=0.5, or x=COLUMN")
+        try:
+            errors[name] = float(error)
+        except ValueError:
+            errors[name] = error
+    return errors
+
+
+errors = click.option(
+    "--error",
+    "errors",
+    multiple=True,
+    metavar="NAME=E",
+    callback=_errors,
+    help="How far a signal or a graph's weights may be off: a number, or a column.",
+)
+
+
 def one_of(flag: str, choices: list[str], help: str) -> Decorator:
     """If one of the choices is "error", that is the default."""
     default = "error" if "error" in choices else None
@@ -235,6 +266,7 @@ reader = _group(
     "reader",
     lambda **options: FileOptions(Options(**options), typed_words()),
     graphs("NAME=HOW", "HOW is radius:R, distance, file:PATH, undirected:PATH or matrix:PATH."),
+    errors,
     click.option("--join", is_flag=True, help="Read all files, or a folder, as one trace."),
     _names("--columns", "A,B,C", "For a file with no header."),
     click.option("--header", metavar="LINES", help="The header's line, or lines: 7 or 3-7."),

@@ -7,11 +7,10 @@ from typing import TypeVar
 
 from ..files import Account, LoadedTrace
 from ..helpers.wording import counted, value_text
-from ..instances import kleene
 from ..logic import AnyFormula, Local, StlgoError, Trace
 from ..logic import formulas as f
 from ..logic.formulas.intervals import show_duration
-from ..results.evaluation import Result, evaluated, vacuity_of
+from ..results.evaluation import Result, evaluated, kleene_as_given, vacuity_of
 from ..results.incidents import Demand
 from ..semantics.subformulas import Plan
 from .terminal import STYLES, say
@@ -66,6 +65,8 @@ def print_report(name: str, result: Result[K], can_explain: bool = True) -> None
     incidents = result.incidents
     for position, line in enumerate(incidents.lines(_INCIDENTS_SHOWN)):
         _line("" if position else counted(len(incidents), "incident"), line)
+    for position, line in enumerate(result.doubts.lines(_INCIDENTS_SHOWN)):
+        _line("" if position else f"{len(result.doubts):,} in doubt", line)
     if incidents and can_explain:
         first = incidents[0]
         who = "" if first.agent is None else f"--for {shlex.quote(str(first.agent))} "
@@ -102,7 +103,9 @@ def _rests_on_the_end(result: Result[K]) -> bool:
     if not demand.places[result.body.cut].any():
         return False
     try:
-        unsure = evaluated(Plan(demand.formula, demand.sort), trace, kleene(), open_end=True)
+        unsure = evaluated(
+            Plan(demand.formula, demand.sort), trace, kleene_as_given(), open_end=True
+        )
     except StlgoError:  # endlessly many unknown steps count
         return True
     return bool(demand.among(unsure.inconclusive).any())

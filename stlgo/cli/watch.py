@@ -11,6 +11,7 @@ from ..helpers.wording import who_is
 from ..live import Monitor, Reading
 from ..live.alarms import Alarm, AlarmingMonitor
 from ..logic import AnyFormula, StlgoError
+from ..logic.formulas import graphs_read
 from ..results.evaluation import Status, value_text
 from ..results.export import VERSION, jsonable
 from . import options
@@ -25,6 +26,7 @@ _MOST_NAMES = 8
 @options.semantics
 @options.graphs("NAME=radius:R", "A graph from x, y and z.")
 @options.step_length
+@options.errors
 @options.one_of("--missing", ["error", "unknown"], "A signal that is null or left out.")
 @click.option("--early", is_flag=True, help="Give each verdict and alarm as soon as it is sure.")
 @options.json_flag
@@ -34,6 +36,7 @@ def watch(
     choice: options.Choice,
     graphs: dict[str, str],
     step_length: timedelta | None,
+    errors: dict[str, float | str],
     missing: str,
     early: bool,
     as_json: bool,
@@ -52,16 +55,23 @@ def watch(
     formula, *others = formulas.values()
     if others:
         raise click.UsageError("watch takes one formula: join several with `and`")
-    semantics = choice.semantics(unknowns=missing == "unknown")
+    semantics = choice.semantics(unknowns=missing == "unknown", errors=bool(errors))
+    radii = {name: radius_of(how) for name, how in graphs.items()}
+    if not errors.keys().isdisjoint("xyz"):  # a step with nobody shows no error bars
+        errors |= dict.fromkeys(radii.keys() & graphs_read(formula), 0)
     alarms: list[Alarm] = []
     if as_json and not incidents:
         monitor = Monitor(
-            formula, semantics, step_length=step_length, engine=choice.engine, early=early
+            formula,
+            semantics,
+            step_length=step_length,
+            engine=choice.engine,
+            early=early,
+            errors=errors,
         )
     else:
-        monitor = AlarmingMonitor(formula, semantics, step_length, choice.engine, early)
+        monitor = AlarmingMonitor(formula, semantics, step_length, choice.engine, early, errors)
         alarms = monitor.alarms
-    radii = {name: radius_of(how) for name, how in graphs.items()}
     at_first_step: Status | None = None
 
     def show(readings: list[Reading[object]]) -> None:

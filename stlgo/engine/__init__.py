@@ -4,9 +4,9 @@ Read `signals` first. It is what the interpreter calls, and each of its methods 
 to a folder: `terms` for predicates, `time` for windows, `graphs` for neighbours and routes, and
 `folds` for any aggregator. `domains` says which rows and columns an array has, and `values` how it
 stores a value. `forms` holds the fastest form of each part of one semantics. That is a hand-tuned
-one, found by exact type so that a subclass is never served by its parent's, or one that `derivations`
-gets from the compiler. `reporting` records which ran. `checks` holds the forms to `textbook`, the
-plain interpreter, which takes over if they differ.
+one, found by exact type so that a subclass is never served by its parent's, or one that
+`derivations` gets from the compiler. `reporting` records which ran. `checks` holds the forms to
+`textbook`, the plain interpreter, which takes over if they differ.
 """
 
 import numpy as np

@@ -210,7 +210,8 @@ class Arrays(Generic[K]):
     # Routes
 
     def reach(self, p: SignalArray, q: SignalArray, route: f.Route, /) -> SignalArray:
-        return self._of_sites(self._routes(route).reach(p.values.ravel(), q.values.ravel()))
+        routes = Routes(self.forms, self.trace, *self.operations.walked(route))
+        return self._of_sites(routes.reach(p.values.ravel(), q.values.ravel()))
 
     def escape(self, p: SignalArray, route: f.Route, /) -> SignalArray:
         return self._of_sites(self._routes(route).escape(p.values.ravel()))

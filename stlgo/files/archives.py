@@ -9,13 +9,15 @@ import numpy as np
 
 from ..helpers.disk import FileError, PathLike, whole_file
 from ..logic import Graph, StlgoError, Trace
-from ..logic.formulas.intervals import UNITS
+from ..logic.formulas.intervals import UNITS, Weights
+from ..logic.traces.graphs import EdgeBars
 from ..logic.traces.samples import samples
 from .formats.array_files import UNREADABLE, refuse_huge_members
 from .options import Options
 from .traces import Parts
 
-VERSION = 1
+VERSION, WITH_ERRORS = 1, 2
+"""Only a trace with error bars gets version 2, which a release that would drop them refuses."""
 
 
 def save(trace: Trace, path: PathLike) -> None:
@@ -30,7 +32,10 @@ def save(trace: Trace, path: PathLike) -> None:
     }
     if trace.made_up_step:
         header["made_up_step"] = trace.made_up_step
+    if trace.errors or any(graph.has_errors for graph in trace.graphs.values()):
+        header |= {"version": WITH_ERRORS, "errors": list(trace.errors)}
     arrays = {"stlgo": np.array(json.dumps(header)), "times": trace.times, "present": trace.present}
+    arrays |= {f"errors_{at}": errors for at, errors in enumerate(trace.errors.values())}
     for group, signals in ("signals", trace.signals), ("world", trace.world):
         for at, signal in enumerate(signals.values()):
             kind, values, missing = samples(signal)
@@ -38,10 +43,22 @@ def save(trace: Trace, path: PathLike) -> None:
             if kind != "number" and missing is not None:
                 arrays[f"{group}_{at}_missing"] = missing
     for at, graph in enumerate(trace.graphs.values()):
-        *ends, arrays[f"graphs_{at}_weights"] = graph.edges()
-        arrays[f"graphs_{at}"] = np.array(ends, np.int32)
+        arrays |= _arrays_of(graph, f"graphs_{at}")
+        if graph.has_errors:
+            bars, key = graph.error_bars(Weights()), f"graphs_{at}_possible"
+            arrays |= _arrays_of(bars.possible, key)
+            arrays |= {
+                f"{key}_low": bars.low,
+                f"{key}_high": bars.high,
+                f"{key}_sure": bars.is_sure,
+            }
     with whole_file(path) as file:
         np.savez_compressed(file, **arrays)  # type: ignore[arg-type]  # no key is `allow_pickle`
+
+
+def _arrays_of(graph: Graph, key: str) -> dict[str, np.ndarray]:
+    *ends, weights = graph.edges()
+    return {key: np.array(ends, np.int32), f"{key}_weights": weights}
 
 
 def read_archive(path: PathLike, options: Options, needs_values: bool) -> Parts | None:
@@ -63,7 +80,7 @@ def read_archive(path: PathLike, options: Options, needs_values: bool) -> Parts 
 
 def _ours(archive: Mapping[str, np.ndarray]) -> Parts:
     header, present = json.loads(str(archive["stlgo"])), archive["present"]
-    if header["version"] != VERSION:
+    if header["version"] not in (VERSION, WITH_ERRORS):
         raise FileError(f"it has format version {header['version']}: upgrade stlgo to read it")
     steps, agents = present.shape
 
@@ -77,13 +94,24 @@ def _ours(archive: Mapping[str, np.ndarray]) -> Parts:
 
     def graph(key: str) -> Graph:
         t, src, dst = archive[key]
-        return Graph.from_edges(t, src, dst, archive[f"{key}_weights"], steps=steps, agents=agents)
+        given = Graph.from_edges(t, src, dst, archive[f"{key}_weights"], steps=steps, agents=agents)
+        if (key := f"{key}_possible") not in archive:
+            return given
+        possible = graph(key)
+        low, high, is_sure = (archive[f"{key}_{part}"] for part in ("low", "high", "sure"))
+        if (
+            not low.shape == high.shape == is_sure.shape == (len(possible),)
+            or not (low <= high).all()
+        ):
+            raise FileError("the error bars of a graph are damaged: save it again")
+        return EdgeBars(possible, low, high, is_sure.astype(bool)).around(given)
 
     if archive["times"].dtype.kind not in "iufmM" or len(header["ids"]) != agents:
         raise FileError("its times or ids are damaged: save it again")
     return Parts(
         signals=signals("signals", present.shape),
         graphs={name: graph(f"graphs_{at}") for at, name in enumerate(header["graphs"])},
+        errors={name: archive[f"errors_{at}"] for at, name in enumerate(header.get("errors", ()))},
         present=present,
         ids=header["ids"],
         world=signals("world", (steps,)),

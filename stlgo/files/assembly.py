@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,7 @@ from attrs import evolve
 from ..helpers.disk import FileError
 from ..helpers.offers import Offer
 from ..logic import Graph
+from ..logic.errors import unknown
 from ..logic.limits import check_cells
 from .accounts import Account
 from .archives import read_archive
@@ -163,6 +165,12 @@ class Assembly:
         source: str,
         units: Mapping[str, str],
     ) -> Parts:
+        errors = dict(self.options.errors or {})
+        of_graphs = {
+            name: errors.pop(name) for name in errors.keys() & {*parts.graphs, *self.given}
+        }
+        of_signals = {name: _error(name, error, parts) for name, error in errors.items()}
+        parts = evolve(parts, errors={**parts.errors, **of_signals})
         positions = Positions(parts, axes, units, self.options, source, self.account)
 
         def graph(name: str) -> Graph | Callable[[], Graph]:
@@ -180,8 +188,29 @@ class Assembly:
             )
 
         graphs = {**parts.graphs, **{name: graph(name) for name in {**self.lists, **self.given}}}
+        for name, error in of_graphs.items():
+            if isinstance(error, str) or name in self.radii:
+                raise FileError(
+                    f"the error of the graph {name!r} must be a number, and a graph from positions "
+                    "takes its error from theirs: give --error x=0.5 --error y=0.5"
+                )
+            graphs[name] = partial(_with_error, graphs[name], error)
         made_up_step = grid.exactly(1) if grid.is_made_up else parts.made_up_step
         return evolve(parts, graphs=graphs, made_up_step=made_up_step)
+
+
+def _error(name: str, given: float | str, parts: Parts) -> np.ndarray | float:
+    """The error given for a signal: a number, or the samples of the column that it names."""
+    if not isinstance(given, str):
+        return given
+    columns = parts.world if name.startswith("world.") else parts.signals
+    if given not in columns:
+        raise FileError(f"the error of {name} is in an {unknown('column', given, columns)}")
+    return columns[given]
+
+
+def _with_error(graph: Graph | Callable[[], Graph], error: float) -> Graph:
+    return (graph if isinstance(graph, Graph) else graph()).with_error(error)
 
 
 def _suffix(source: Source) -> str | None:

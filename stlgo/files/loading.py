@@ -44,12 +44,14 @@ def load(
     duplicates: Literal["error", "first", "last"] = "error",
     missing: Literal["error", "unknown", "absent"] = "error",
     unknown_agents: Literal["error", "drop"] = "error",
+    errors: Mapping[str, float | str] | None = None,
     uses: Collection[str] | None = None,
 ) -> LoadedTrace:
     """A trace from a path or a data frame; or from a list of them, which are joined.
 
     Each keyword is the option of `stlgo check` with the same name. With `uses`, only those signals
     are read, and a gap in one is an error at its line. The trace's `account` says how it was read.
+    `errors` gives a signal's or a graph's error bars, as a number or as the name of a column.
     """
     chosen = {name: given for name, given in locals().items() if name not in ("source", "graphs")}
     from .reading import read  # pandas is loaded on first use

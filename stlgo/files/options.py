@@ -7,7 +7,7 @@ from contextlib import suppress
 from datetime import timedelta
 from typing import Literal, TypeAlias
 
-from attrs import asdict, field, frozen
+from attrs import asdict, evolve, field, frozen
 
 from ..helpers.disk import FileError
 from ..helpers.lengths import Length, seconds_in
@@ -77,6 +77,7 @@ class Options:
     duplicates: Literal["error", "first", "last"] = "error"
     missing: Literal["error", "unknown", "absent"] = "error"
     unknown_agents: Literal["error", "drop"] = "error"
+    errors: Mapping[str, float | str] | None = None
     uses: Collection[str] | None = None
 
     def __attrs_post_init__(self) -> None:
@@ -95,6 +96,15 @@ class Options:
     def leaves_open(self, offer: Offer) -> bool:
         """Whether the offer changes nothing that these options say."""
         return not any(getattr(self, name) for name in offer.changes)
+
+    def reading_errors(self) -> "Options":
+        """These options, with the signals that have errors, and their columns, among those used."""
+        errors = {n: x for n, x in (self.errors or {}).items() if n not in self.graphs}
+        if self.uses is None or not errors:
+            return self
+        columns = (error for error in errors.values() if isinstance(error, str))
+        signals = (name.removeprefix("world.") for name in errors)
+        return evolve(self, uses={*self.uses, *signals, *columns})
 
     @property
     def lets_samples_last(self) -> bool:

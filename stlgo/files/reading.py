@@ -30,6 +30,7 @@ def read(
     sources = [source] if isinstance(source, str) or not isinstance(source, Sequence) else source
     if not sources:
         raise FileError("there is nothing to load: give at least one file")
+    options = options.reading_errors()
     if sources is source:
         options = evolve(options, join=True)
     paths = [os.fspath(each) for each in sources if isinstance(each, (str, os.PathLike))]

@@ -23,6 +23,7 @@ class Parts:
     signals: Mapping[str, np.ndarray] = field(factory=dict)
     world: Mapping[str, np.ndarray] = field(factory=dict)
     graphs: Mapping[str, Graph | Callable[[], Graph]] = field(factory=dict)
+    errors: Mapping[str, np.ndarray | float] = field(factory=dict)
     keys: Mapping[str, str] = field(factory=dict)
     made_up_step: str | None = None
     counts_from_start: bool = False
@@ -48,6 +49,7 @@ class LoadedTrace(Trace):
             world=parts.world,
             times=parts.times,
             step_length=parts.step_length,
+            errors=parts.errors,
         )
         self.account, self.keys = account, parts.keys
         self.made_up_step, self._counts_from_start = parts.made_up_step, parts.counts_from_start

@@ -59,6 +59,9 @@ def differentiable(
     check_trace(plan, trace)
     require_semantics(semantics)
     cautions.warn(cautions.of_windows(plan, trace, False), stacklevel=2)
+    if semantics.reads_error_bars and trace.has_errors:
+        told = "a gradient takes the samples and edges as given: check error bars with evaluate"
+        cautions.warn([told], stacklevel=2)
     return Scorer(plan, trace, semantics)
 
 

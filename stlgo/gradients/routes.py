@@ -16,6 +16,7 @@ from ..logic import Trace
 from ..logic.formulas import Route
 from ..logic.limits import MAX_HOPS
 from ..semantics.routes import counts_hops, edges_of
+from ..semantics.weighing import Weighing
 from .batches import Batch, each, loop, where
 from .edges import Edges
 from .folding import Lists, fold_lists, fold_rows
@@ -55,8 +56,13 @@ class BatchRoutes(Generic[K]):
         faults = jnp.zeros(trace.steps, bool).at[self.near_ends // trace.agents].max(is_faulty)
         self.doubt = faults.repeat(trace.agents)
         """The sites of each step at which some length is NaN or negative."""
+        self.provisos: Batch | None = None
+        """What each edge is worth to a walk, where edges have margins."""
 
-    def reach(self, p: Batch, q: Batch) -> Batch:
+    def reach(self, p: Batch, q: Batch, weighing: Weighing[K] | None) -> Batch:
+        if weighing and len(self.near_ends):
+            tops = self.members.constant(self.algebra.one).spread(self.near_ends.shape)
+            self.provisos = self.members.weighed(weighing, tops, self.edges.weights)
         if counts_hops(self.route):
             return self._walks(p, q, self.route.lo, self.route.hi)
         return self._within_budget(p, q)
@@ -103,13 +109,20 @@ class BatchRoutes(Generic[K]):
         members, edges = self.members, self.edges
 
         def hop(y: Batch) -> Batch:
-            onward = edges.fold(members, self.some, y.at(edges.far_ends))
+            onward = edges.fold(members, self.some, self._over(slice(None), y.at(edges.far_ends)))
             return members.map(self.algebra.mul, p, onward)
 
         def stop_or_hop(y: Batch) -> Batch:
             return members.map(self.algebra.add, q, hop(y))
 
         return _repeated(hop, _repeated(stop_or_hop, q, self._that_matter(hi - lo)), int(lo))
+
+    def _over(self, edges: Array | slice, values: Batch) -> Batch:
+        """These values, each carried back over its edge."""
+        if self.provisos is None:
+            return values
+        provisos = each(lambda x: jnp.asarray(x)[edges], self.provisos)
+        return self.members.map(self.algebra.mul, provisos, values)
 
     def _that_matter(self, hops: float) -> int:
         """Where cycles add nothing, no walk is longer than a path, or two through one agent."""
@@ -128,7 +141,7 @@ class BatchRoutes(Generic[K]):
 
         def grow(found: tuple[Batch, Array], edge: Array) -> tuple[Batch, Array]:
             (value, length), is_hop = found, edge >= 0
-            longer = self.members.map(mul, p.at(near_ends[edge]), value)
+            longer = self.members.map(mul, p.at(near_ends[edge]), self._over(edge, value))
             return where(is_hop, longer, value), length + jnp.where(is_hop, self.lengths[edge], 0)
 
         found = q.at(ends), jnp.zeros(len(ends), self.lengths.dtype)

@@ -125,7 +125,8 @@ class Differentiable(Generic[K]):
     # Routes
 
     def reach(self, p: SignalBatch, q: SignalBatch, route: f.Route, /) -> SignalBatch:
-        return self._along(route, BatchRoutes.reach, p, q)
+        walked, weighing = self.operations.walked(route)
+        return self._along(walked, lambda network, p, q: network.reach(p, q, weighing), p, q)
 
     def escape(self, p: SignalBatch, route: f.Route, /) -> SignalBatch:
         return self._along(route, BatchRoutes.escape, p)

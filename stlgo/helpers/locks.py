@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Callable
 from threading import RLock
 
 
-def lock_that_forks_wait_for() -> RLock:
-    """A child has only the thread that forked. A lock that another one held would never be freed.
+def in_a_forked_child(work: Callable[[], None]) -> None:
+    """Have this done in every process that is forked from now on. Windows forks none."""
+    if hasattr(os, "register_at_fork"):
+        os.register_at_fork(after_in_child=work)
 
-    So a fork first waits for this lock, and then frees it on both sides.
-    """
+
+def lock_that_forks_free() -> RLock:
+    """A child has only the thread that forked. A lock held by another would never be freed."""
     lock = RLock()
-    if hasattr(os, "register_at_fork"):  # Windows does not fork
-        os.register_at_fork(
-            before=lock.acquire, after_in_parent=lock.release, after_in_child=lock.release
-        )
+    in_a_forked_child(lock._at_fork_reinit)  # type: ignore[attr-defined]  # as `logging` frees its own
     return lock

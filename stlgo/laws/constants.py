@@ -19,19 +19,24 @@ _WIDTHS = {"int8": 2**7, "uint8": 2**8, "int16": 2**15, "uint16": 2**16, "float1
 
 class Constants(NamedTuple):
     numbers: list[float]
+    texts: list[str]
+    """Any of them may be an agent's id, which a proof takes to be a number."""
 
     @classmethod
     def of(cls, *structures: object) -> "Constants":
         found, seen, pending = dict[float, None](), dict[int, object](), list(structures)
+        texts = dict[str, None]()
         while pending and len(seen) < _MOST_VISITED:
             each = pending.pop(0)
             if type(each) in (int, float):
                 with suppress(OverflowError):
                     found[abs(float(each))] = None  # type: ignore[arg-type]  # it is a number
+            elif type(each) is str:
+                texts[each] = None
             elif id(each) not in seen:
                 seen[id(each)] = each
                 pending += _inside(each)
-        return cls([x for x in found if 0 < x < math.inf][:_MOST_CONSTANTS])
+        return cls([x for x in found if 0 < x < math.inf][:_MOST_CONSTANTS], list(texts))
 
     @property
     def margins(self) -> list[float]:

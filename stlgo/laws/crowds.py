@@ -78,7 +78,7 @@ def _walked(
             is_met = c == size if subject.layer in ALL_OF else c in count
             if (verdict := bool(semantics.verdict(f.readout.read(state)))) != is_met:
                 wrong.setdefault(verdict, size)
-            cost = size_of(state) if size % 16 == 1 else cost
+            cost = size_of(state) if size < 32 or size % 16 == 1 else cost
             if (work := work + cost) > most or len(wrong) == 2:
                 break
     except Exception:  # its replay will say what was raised
@@ -87,10 +87,14 @@ def _walked(
 
 
 def size_of(state: object) -> int:
-    return (
-        sum(1 + len(x) if isinstance(x, (list, set, frozenset, dict)) else 1 for x in leaves(state))
-        + 3
-    )
+    return 3 + sum(1 + _members_of(leaf) for leaf in leaves(state))
+
+
+def _members_of(leaf: object) -> int:
+    """Sets of sets count by their pairs, as ⊗ joins each with each."""
+    if not isinstance(leaf, (list, set, frozenset, dict)):
+        return 0
+    return len(leaf) ** 2 if isinstance(next(iter(leaf), None), frozenset) else len(leaf)
 
 
 def near_constants(subject: Subject) -> Iterator[Example]:

@@ -215,7 +215,8 @@ def _marking(subject: Subject) -> Search:
         10**9,
         *(k + j for k in subject.constants.sizes for j in (-1, 0, 1)),
     ]
-    places = [*((0, k) for k in sizes), *((k, 0) for k in sizes), ("ant", 0)]
+    ids: list[AgentId] = [0, "ant", *subject.constants.texts]
+    places = [*((agent, k) for agent in ids for k in sizes), *((k, 0) for k in sizes)]
     near = ({"margin": r, "samples": [place]} for place in places for r in (1.0, -1.0, 0.0, -0.0))
     return Search(fault, st.fixed_dictionaries({"margin": margins(), "samples": SAMPLES}), near)
 

@@ -6,7 +6,7 @@ incident opens when a reading of the body is sure to be violated, and closes whe
 """
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from datetime import timedelta
 from typing import Generic, NamedTuple, TypeVar
 
@@ -19,6 +19,7 @@ from ..logic import formulas as f
 from ..semantics import Semantics
 from .early import Lookahead
 from .monitor import Monitor, Reading
+from .noise import Errors
 
 K = TypeVar("K")
 
@@ -107,17 +108,24 @@ class AlarmingMonitor(Monitor[K], Generic[K]):
         step_length: timedelta | None,
         engine: Engine,
         early: bool,
+        errors: Errors | None = None,
     ) -> None:
-        super().__init__(formula, semantics, step_length=step_length, engine=engine, early=early)
+        super().__init__(
+            formula, semantics, step_length=step_length, engine=engine, early=early, errors=errors
+        )
         self.alarms: list[Alarm] = []
         self._watched = _Watched(self.formula, step_length)
         self._body = _Body.__new__(_Body)
-        self._body._set_up(self._watched.body, semantics, step_length, engine, early)
+        self._body._set_up(self._watched.body, semantics, step_length, engine, early, errors)
         self._settled = -1
         self._open: dict[AgentId | None, int] = {}
         """The first step of each incident that goes on at the last settled step."""
         self._sure: dict[int, set[AgentId | None]] = {}
         """Who is known to violate, at that step and at later ones."""
+
+    def _expect_noise_in(self, graphs: Collection[str]) -> None:
+        super()._expect_noise_in(graphs)
+        self._body._expect_noise_in(graphs)
 
     def _advance(self, now: Trace | None) -> list[Reading[K]]:
         step, readings, body = self.steps, super()._advance(now), self._body

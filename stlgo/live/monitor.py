@@ -1,7 +1,7 @@
 """Monitoring a stream, one step at a time."""
 
 import warnings
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from datetime import timedelta
 from typing import Any, Generic, Self, TypeVar
 
@@ -34,6 +34,7 @@ from . import states
 from .early import Lookahead
 from .frames import Edges, frame, like
 from .losses import Losses, exposure
+from .noise import Errors, Noise
 from .pipeline import Pipeline, Settled
 from .running import Running
 from .stepwise import NOBODY
@@ -104,8 +105,11 @@ class Monitor(Generic[K]):
         step_length: timedelta | None = None,
         engine: Engine = "auto",
         early: bool = False,
+        errors: Errors | None = None,
     ) -> None:
-        plan = self._set_up(formula_from(formula), semantics, step_length, engine, early)
+        """`errors` are error bars, by the name of a signal or a graph. Each is a number, or the
+        name of a signal that is pushed with the others. `intervals` and `kleene` enclose them."""
+        plan = self._set_up(formula_from(formula), semantics, step_length, engine, early, errors)
         self._rehearse(plan)
         if self._lookahead:
             self._lookahead.refuse_if_slow(agents=1)
@@ -124,13 +128,17 @@ class Monitor(Generic[K]):
         step_length: timedelta | None,
         engine: Engine,
         early: bool,
+        errors: Errors | None,
     ) -> Plan:
+        """Make all that it needs for its first step. The plan is that of the formula as written."""
         self.formula, self.semantics = formula, semantics
         self.finished = False
         """Whether it takes no more steps: after `finish`, or once its semantics has failed."""
         self._step_length, self._engine = step_length, engine
-        plan, self._forms = Plan(formula), forms_for(semantics, engine)
-        self._graphs, self._unseen = f.graphs_read(formula), set(plan.agents_named)
+        written, self._forms = Plan(formula), forms_for(semantics, engine)
+        self._noise = Noise(written, semantics, errors or {})
+        plan = self._noise.plan
+        self._graphs, self._unseen = f.graphs_read(formula), set(written.agents_named)
         self._pipeline = pipeline = Pipeline(self._forms, plan, step_length)
         self._losses, self._exposure = Losses(), exposure(plan, step_length)
         self._running = Running(pipeline, step_length, self._losses) if pipeline.endless else None
@@ -141,12 +149,17 @@ class Monitor(Generic[K]):
         """The ids and the frame of the last step that had nothing but signals."""
         self._allowance = Allowance(CHECKED)
         self._of_no_agents = self._forms.storage.display(pipeline.blank[0]), np.zeros(0, bool)
-        return plan
+        return written
 
     @property
     def steps(self) -> int:
         """How many steps have been taken."""
         return self._pipeline.steps
+
+    @property
+    def errors(self) -> Errors:
+        """The error bars, by the name of a signal or a graph."""
+        return self._noise.errors
 
     @property
     def delay(self) -> int:
@@ -184,6 +197,8 @@ class Monitor(Generic[K]):
         for name in self._graphs and self._graphs - now.graphs.keys():
             lacking = unknown("graph", name, now.graphs)
             raise EvaluationError(f"{lacking}. Give it at every step, empty or not")
+        if self.semantics.reads_error_bars and (noisy := self._noise.unforeseen(now)):
+            self._expect_noise_in(noisy)
         if self._lookahead:
             self._lookahead.refuse_if_slow(now.agents)
         readings = self._advance(now)
@@ -214,11 +229,25 @@ class Monitor(Generic[K]):
                 readings = [self._reading(self._running.final(), self._pipeline)]
         return [each for each in readings if each.step not in self._given]
 
+    def _expect_noise_in(self, graphs: Collection[str]) -> None:
+        """Start again with a plan that encloses these graphs too, unless a step has been taken."""
+        errors = {**self._noise.errors, **dict.fromkeys(graphs, 0)}
+        if self.steps:
+            raise EvaluationError(
+                f"the graph {', '.join(graphs)} has error bars now, but had none at the first "
+                f"step. Make the monitor with errors={errors}"
+            )
+        is_early = self._lookahead is not None
+        self._set_up(
+            self.formula, self.semantics, self._step_length, self._engine, is_early, errors
+        )
+
     def _refuse_if_finished(self) -> None:
         if self.finished:
             raise EvaluationError("this monitor has finished, or has failed: make a new one")
 
     def _advance(self, now: Trace | None) -> list[Reading[K]]:
+        now = now and self._noise.completed(now)
         with self._forms.lock:
             if not self._forms.trust.is_built_in:
                 self._forms.refresh()
@@ -308,7 +337,8 @@ class Monitor(Generic[K]):
     def __getstate__(self) -> states.State:
         ahead = self._lookahead
         return {
-            "version": states.VERSION,
+            "version": states.WITH_ERRORS if self._noise.errors else states.VERSION,
+            "errors": self._noise.errors,
             "formula": self.formula,
             "semantics": self.semantics,
             "step_length": self._step_length,
@@ -326,12 +356,13 @@ class Monitor(Generic[K]):
     def __setstate__(self, state: states.State) -> None:
         while state.get("version") in UPGRADES:
             state = UPGRADES[state["version"]](state)
-        if state.get("version") != states.VERSION:
+        if state.get("version") not in (states.VERSION, states.WITH_ERRORS):
             raise EvaluationError("this monitor was saved by a newer stlgo: upgrade to resume it")
         engine: Engine = state["engine"]
         engine = "auto" if engine == "compiled" and not has_numba() else engine
         is_early = state["early"] is not None
-        self._set_up(state["formula"], state["semantics"], state["step_length"], engine, is_early)
+        question = state["formula"], state["semantics"], state["step_length"]
+        self._set_up(*question, engine, is_early, state.get("errors"))
         self.finished, self._unseen = state["finished"], set(state["unseen"])
         self._losses.runs[:] = state["lost"]
         self._forms.trust.may_regroup &= not state["distrusted"]
@@ -344,7 +375,7 @@ class Monitor(Generic[K]):
         vars(self).update(state["attributes"])
 
     def _codec(self, pipeline: Pipeline[V]) -> states.Codec[V]:
-        return states.Codec(pipeline.forms.storage, self._graphs)
+        return states.Codec(pipeline.forms.storage, f.graphs_read(self._noise.plan.formula))
 
 
 def _early(sure: Reading[Truth]) -> Reading[Any]:
@@ -361,6 +392,6 @@ def _early(sure: Reading[Truth]) -> Reading[Any]:
 _OWN = {
     *("formula", "semantics", "finished", "_step_length", "_engine", "_forms", "_graphs"),
     *("_unseen", "_running", "_pipeline", "_losses", "_exposure", "_allowance"),
-    *("_lookahead", "_given", "_last", "_of_no_agents"),
+    *("_lookahead", "_given", "_last", "_of_no_agents", "_noise"),
 }
 """Any other attribute is a user's own, and is saved as it is."""

@@ -29,7 +29,8 @@ from .running import Running
 from .stepwise import storage_in_queues
 
 K = TypeVar("K")
-VERSION = 3
+VERSION, WITH_ERRORS = 3, 4
+"""Only a monitor with error bars has version 4, which is version 3 with its `errors`."""
 State = dict[str, Any]
 """Any: it is a stored format, which its version vouches for."""
 _NO_MEMORY: State = {"queues": {}, "linked": {}, "spoilt": {}}

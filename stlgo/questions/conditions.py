@@ -18,6 +18,7 @@ from ..semantics.operations import Family
 from ..semantics.pointwise import Edge, Pointwise, SignalDict
 from ..semantics.routes import Network
 from ..semantics.subformulas import Plan, Subformula
+from ..semantics.weighing import Weighing
 from ..solver.truths import Truth, both, either, no
 from .budget import Budget
 from .reading import OpenReader
@@ -115,13 +116,15 @@ class _OpenSignals(Pointwise[Truth]):
         narrowed._followed = self.selected(Among(f.edges_along(route)))
         return narrowed
 
-    def network(self, route: f.Route) -> Network[Truth, Point]:
+    def network(
+        self, route: f.Route, weighing: Weighing[Truth] | None = None
+    ) -> Network[Truth, Point]:
         if route.by_weight and self.reader.is_free(route.graph):
             raise StlgoError(
                 f"the solver cannot take a route by weight while the graph {route.graph} is free. "
                 "Count hops, or give a trace to be like, in which the graph is fixed"
             )
-        return OpenNetwork(super().network(route), self.budget)
+        return OpenNetwork(super().network(route, weighing), self.budget)
 
     # Members
 

@@ -11,7 +11,7 @@ from .. import algebra, instances
 from ..algebra import duals, mapping, products, tuples
 from ..algebra.counting import AtLeastOnBothSides, ForAndAgainst, Polynomial
 from ..algebra.sides import Twist
-from ..instances.edges import EdgeAware
+from ..instances.edges import EdgeAware, EdgeAwareOnRoutes
 from ..instances.generalised_means import Logs
 from ..instances.geometric import Sums
 from ..instances.soft_bounds import SoftRanking
@@ -19,9 +19,10 @@ from ..live import Monitor, Reading
 from ..logic import Graph, Local, StlgoError, System, Trace
 from ..logic import formulas as f
 from ..logic.formulas import intervals, terms
-from ..logic.traces.graphs import AllPairs
+from ..logic.traces.graphs import AllPairs, EdgeBars, GraphWithErrors
 from ..results import evaluation as results
 from ..results.incidents import Incident
+from ..semantics.ends import End
 from ..semantics.layering import Layered, Refolded
 from ..semantics.pairing import ProductSemantics
 from ..semantics.sides import TwoSided
@@ -105,6 +106,10 @@ _RECORDS: Mapping[str, type] = {
     "state of agm": Sums,
     "polynomial": Polynomial,
     "edge_aware": EdgeAware,
+    "edge_aware on routes": EdgeAwareOnRoutes,
+    "end of a range": End,
+    "graph with error bars": GraphWithErrors,
+    "error bars of edges": EdgeBars,
     "product of semantics": ProductSemantics,
     "product of semirings": products.ProductSemiring,
     "product of De Morgan algebras": products.ProductDeMorgan,
@@ -133,9 +138,16 @@ def _arguments(record: Any) -> tuple[Any, ...]:
     return tuple(getattr(record, each.name) for each in attrs.fields(type(record)) if each.init)
 
 
+def _of_all_pairs(graph: AllPairs) -> tuple[Any, ...]:
+    parts = graph.points, graph.here, graph.geographic
+    return parts if graph.errors is None else (*parts, graph.errors)
+
+
 def _of_trace(trace: Trace, graphs: Mapping[str, Any]) -> tuple[Any, ...]:
     present = None if trace.absent is None else trace.present
     named = {"ids": trace.ids, "world": trace.world, "times": trace.given_times}
+    if trace.errors:
+        named["errors"] = trace.errors
     return trace.signals, dict(graphs), present, {**named, "step_length": trace.step_length}
 
 
@@ -180,7 +192,7 @@ _WORDS: Mapping[str, tuple[type, Callable[[Any], tuple[Any, ...]], Callable[...,
     "Tally": (instances.Tally, tuple, instances.Tally),
     "Truth": (instances.Truth, lambda truth: (int(truth),), instances.Truth),
     "Robustness": (instances.Robustness, lambda _: (), instances.Robustness),
-    "distances": (AllPairs, lambda graph: (graph.points, graph.here, graph.geographic), AllPairs),
+    "distances": (AllPairs, _of_all_pairs, AllPairs),
     "Trace": (Trace, lambda trace: _of_trace(trace, trace.graphs_as_given), _trace),
     "Result": (results.Result, _of_result, _result),
     "Monitor": (Monitor, lambda monitor: (monitor.__getstate__(),), _monitor),

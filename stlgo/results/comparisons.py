@@ -52,10 +52,12 @@ class Comparison(Mapping[str, Row]):
         self.refused = dict(refused)
         """Why a semantics has no row: it lacks an operator of the formula."""
         expected = np.ma.filled(truth.verdicts, False)
-        found = ((name, each, np.ma.filled(each.verdicts, False)) for name, each in results.items())
-        self._rows = {
-            name: Row(result, says & ~expected, ~says & expected) for name, result, says in found
-        }
+        self._rows = {}
+        for name, result in results.items():
+            says = np.ma.filled(result.verdicts, False)
+            # Error bars that leave a verdict open are no departure from it.
+            is_open = result.semantics.reads_error_bars & np.ma.filled(result.inconclusive, False)
+            self._rows[name] = Row(result, says & ~expected, ~says & ~is_open & expected)
 
     def __getitem__(self, name: str, /) -> Row:
         return self._rows[name]
@@ -71,9 +73,9 @@ class Comparison(Mapping[str, Row]):
         lines: list[tuple[str, ...]] = [_HEADINGS]
         lines.append(("boolean", value_text(self.truth.value), self.truth.status, ""))
         for name, row in self.items():
-            status = row.result.status + (
-                " (!)" if row.result.verdict != self.truth.verdict else ""
-            )
+            is_open = row.result.semantics.reads_error_bars and row.result.status == "inconclusive"
+            is_wrong = row.result.verdict != self.truth.verdict and not is_open
+            status = f"{row.result.status} (!)" if is_wrong else row.result.status
             lines.append((name, value_text(row.result.value), status, self._departures(row)))
         return lines + [(name, "", "refused", why) for name, why in self.refused.items()]
 

@@ -21,7 +21,7 @@ from ..engine.signals import SignalArray, with_infinities
 from ..engine.textbook import pointwise
 from ..engine.time.ends import cut_steps
 from ..helpers.wording import value_text as value_text
-from ..instances import kleene
+from ..instances import Truth, kleene
 from ..logic import AgentId, AnyFormula, EvaluationError, Local, System, Trace
 from ..logic.formulas import Forall, unabbreviated
 from ..logic.formulas.nodes import Sort, brief
@@ -29,11 +29,13 @@ from ..logic.formulas.reading import counting_steps
 from ..logic.limits import FEWER_EDGES
 from ..logic.text import formula_from
 from ..semantics import Semantics
+from ..semantics.enclosing import enclosed
 from ..semantics.interpreter import meaning
+from ..semantics.layering import Derived
 from ..semantics.subformulas import Plan
 from . import cautions
 from .incident_lists import Incidents
-from .incidents import Demand, body_of, incidents_in, premises_never_met
+from .incidents import Demand, body_of, doubts_in, incidents_in, premises_never_met
 
 K = TypeVar("K")
 T = TypeVar("T")
@@ -103,6 +105,11 @@ def reevaluated(
 ) -> Result[K]:
     """A result is pickled as its question, which stays valid when the engine changes."""
     return evaluated(Plan(formula, sort), trace, semantics, open_end)
+
+
+def kleene_as_given() -> Semantics[Truth]:
+    """Kleene's logic with no heed to error bars, for asking what an open end alone would change."""
+    return Derived(kleene())
 
 
 def status_of(verdict: bool, inconclusive: bool) -> Status:
@@ -222,9 +229,17 @@ class Result(Generic[K]):
 
         def open_ended() -> np.ndarray:
             plan = Plan(demand.formula, demand.sort)
-            return evaluated(plan, self.trace, kleene(), open_end=True).inconclusive
+            return evaluated(plan, self.trace, kleene_as_given(), open_end=True).inconclusive
 
         return Incidents(incidents_in(demand, self.body, open_ended, self.trace), self.trace)
+
+    @cached_property
+    def doubts(self) -> Incidents[K]:
+        """Like `incidents`, but where gaps or error bars leave it open whether there is one."""
+        if self.verdict or self.semantics.unknown is None:
+            return Incidents([], self.trace)
+        demand = Demand.of(self.formula, self.sort, self.trace).body(self.trace)
+        return Incidents(doubts_in(demand, self.body, self.trace), self.trace)
 
     @cached_property
     def body(self) -> Result[K]:
@@ -272,13 +287,14 @@ class Result(Generic[K]):
             return reporting.recorded(self._used, work, given)
 
     def _computed(self, operand: np.ndarray | None) -> np.ndarray:
-        plan, forms = self._plan, self._forms
+        plan, trace, forms = self._plan, self.trace, self._forms
+        if operand is not None and forms.deriver.engine != "plain":
+            signals = arrays_for(forms, trace, self.open_end)
+            return meaning(plan.root, [SignalArray(operand, Local)], signals).values
+        plan, trace = enclosed(plan, trace, self.semantics)
         if forms.deriver.engine == "plain":
-            return pointwise(plan, forms, self.trace, self.open_end)
-        signals = arrays_for(forms, self.trace, self.open_end)
-        if operand is None:
-            return root_signal(plan, signals).values
-        return meaning(plan.root, [SignalArray(operand, Local)], signals).values
+            return pointwise(plan, forms, trace, self.open_end)
+        return root_signal(plan, arrays_for(forms, trace, self.open_end)).values
 
     def _judged(self, judge: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
         """`verdict` sees the values of the agents present, and no others."""

@@ -99,11 +99,28 @@ def incidents_in(
     `open_ended` says where the body is inconclusive, once the future is taken as unknown.
     """
     is_violated = demand.among(~np.asarray(body.verdicts) & ~np.asarray(body.inconclusive))
-    columns, steps = is_violated.T.nonzero()
+    return _runs(is_violated, demand, body, open_ended, trace)
+
+
+def doubts_in(demand: Demand, body: Signal[K], trace: Trace) -> list[Incident[K]]:
+    """The longest runs of steps in which the body is inconclusive, in order of time."""
+    nowhere = np.zeros(demand.places.shape, bool)
+    return _runs(demand.among(body.inconclusive), demand, body, lambda: nowhere, trace)
+
+
+def _runs(
+    chosen: np.ndarray,
+    demand: Demand,
+    body: Signal[K],
+    open_ended: Callable[[], np.ndarray],
+    trace: Trace,
+) -> list[Incident[K]]:
+    """An incident for each longest run of steps in which a mask is set for one agent."""
+    columns, steps = chosen.T.nonzero()
     if not len(steps):
         return []
     starts = np.flatnonzero(np.r_[True, (np.diff(steps) != 1) | (np.diff(columns) != 0)])
-    ends, sites = np.r_[starts[1:], len(steps)] - 1, steps * is_violated.shape[1] + columns
+    ends, sites = np.r_[starts[1:], len(steps)] - 1, steps * chosen.shape[1] + columns
 
     at_the_end = np.logical_and.reduceat(body.cut[steps], starts)
     if at_the_end.any():

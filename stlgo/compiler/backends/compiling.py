@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from stlgo.helpers.locks import lock_that_forks_wait_for
+from stlgo.helpers.locks import in_a_forked_child, lock_that_forks_free
 from stlgo.logic import EvaluationError
 
 from ..tracing import Expr, Program
@@ -37,8 +37,22 @@ _TO_START_NUMBA, _TO_COMPILE, _TO_COMPILE_A_STEP, _NUMPY_FOR_A_STEP = 0.6, 0.1, 
 
 _kernels: dict[object, Kernel | None] = {}
 _would_have_saved = Counter[object]()
-_compiling = lock_that_forks_wait_for()
+_compiling = lock_that_forks_free()
 """It guards those two."""
+
+
+class _Numba:
+    """A child that is forked during a compilation finds Numba's locks held for good."""
+
+    is_compiling = False
+    is_stuck = False
+
+    @classmethod
+    def after_a_fork(cls) -> None:
+        cls.is_stuck = cls.is_compiling
+
+
+in_a_forked_child(_Numba.after_a_fork)
 
 
 def check_engine(engine: Engine) -> None:
@@ -110,14 +124,17 @@ class Loop:
         return engine == "compiled" or _would_have_saved[self._key] >= 1e6 * price
 
     def _compiled(self) -> Kernel | None:
-        if self._size > _MOST_STEPS or self._needs_numpy:
+        if self._size > _MOST_STEPS or self._needs_numpy or _Numba.is_stuck:
             return None
+        _Numba.is_compiling = True
         try:
             from .on_numba import compiled  # Numba is loaded on first use
 
             return compiled(self._write, self._parameters, len(self._constants))
         except (ImportError, RuntimeError):  # it cannot be loaded once Python has begun to exit
             return None
+        finally:
+            _Numba.is_compiling = False
 
 
 class Launcher(NamedTuple):

@@ -25,7 +25,7 @@ from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import TypeAlias
 from weakref import WeakValueDictionary
 
-from stlgo.helpers.locks import lock_that_forks_wait_for
+from stlgo.helpers.locks import lock_that_forks_free
 
 Kind: TypeAlias = type[bool] | type[int] | type[float]
 
@@ -53,7 +53,7 @@ _KINDS: dict[str, Kind] = {
 }
 _MAGNITUDE_BITS = 2**63 - 1
 _interned = WeakValueDictionary[tuple[object, ...], "Expr"]()
-_interning = lock_that_forks_wait_for()
+_interning = lock_that_forks_free()
 
 
 class Expr:

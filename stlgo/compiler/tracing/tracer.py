@@ -7,7 +7,7 @@ from typing import Protocol, TypeVar, cast
 
 from attrs import field, frozen
 
-from stlgo.helpers.locks import lock_that_forks_wait_for
+from stlgo.helpers.locks import lock_that_forks_free
 from stlgo.helpers.tracebacks import is_our_file, is_users_file
 
 from . import calls, frames, paths, views
@@ -17,7 +17,7 @@ from .paths import UntraceableError
 from .shapes import Layout, MisfitError
 from .sightings import Sightings, sightings
 
-_one_at_a_time = lock_that_forks_wait_for()
+_one_at_a_time = lock_that_forks_free()
 """Threads may share a tracer, whose sightings are whole only between traces."""
 
 T = TypeVar("T")

@@ -10,7 +10,7 @@ from jax.typing import ArrayLike
 
 from stlgo.compiler.backends.on_jax import dtype_of
 from stlgo.compiler.tracing.shapes import Shape
-from stlgo.logic import Graph, StlgoError, StlgoWarning, Trace
+from stlgo.logic import Graph, StlgoWarning, Trace
 from stlgo.semantics.interpreter import interpret
 from stlgo.semantics.subformulas import Plan
 
@@ -138,7 +138,9 @@ def first_flip(
     """A site at which JAX's value has another verdict than `evaluate` gives, among the earliest."""
     try:
         stored = interpret(plan, arrays_for(forms, trace))[plan.root].values
-    except StlgoError:  # the JAX form marks the same fault
+    except StlgoWarning:
+        raise
+    except Exception:  # a user's method may raise anything, and the JAX form marks the same fault
         return None
     is_judged = Scope(trace, plan.root.sort).present.ravel() & ~np.asarray(found.doubt).ravel()
     sites = np.flatnonzero(is_judged)[:_VERDICTS_COMPARED]

@@ -14,13 +14,14 @@ from stlgo.logic import Trace
 from stlgo.logic.formulas import Route
 from stlgo.logic.limits import MAX_EDGE_VISITS
 from stlgo.semantics.routes import Network, counts_hops, edges_of, repeated
+from stlgo.semantics.weighing import Weighing
 
 from .. import reporting
 from ..forms import ArraySemantics
 from ..values.chains import ChainAlgebra
 from ..values.records import objects
 from . import bottlenecks
-from .neighbourhoods import Arrivals, arrivals, neighbours
+from .neighbourhoods import Arrivals, arrivals, edge_groups, neighbours
 
 K = TypeVar("K")
 _UNORDERED_PRODUCT = {"mul_idempotent", "mul_commutative"}
@@ -32,9 +33,20 @@ class EndlessSearchError(AlgebraError):
 
 
 class Routes(Generic[K]):
-    def __init__(self, forms: ArraySemantics[K], trace: Trace, route: Route) -> None:
+    """The walks of one route. With a `weighing`, each edge has a proviso, which a walk takes on."""
+
+    def __init__(
+        self,
+        forms: ArraySemantics[K],
+        trace: Trace,
+        route: Route,
+        weighing: Weighing[K] | None = None,
+    ) -> None:
         self.forms, self.algebra, self.trace, self.route = forms, forms.algebra, trace, route
-        self.edges = edges_of(trace, route)
+        self.edges, self.provisos = edges_of(trace, route), None
+        if weighing and len(self.edges):
+            tops = self.algebra.one.repeat(len(self.edges))
+            self.provisos = forms.weighing(weighing)(tops, self.edges.weights)
 
     def reach(self, p: np.ndarray, q: np.ndarray) -> np.ndarray:
         route, storage, edges = self.route, self.forms.storage, self.edges
@@ -42,12 +54,16 @@ class Routes(Generic[K]):
             up_to_the_rest = self._walks(p, q, route.hi - route.lo)
             hop = partial(self._hop, p)
             return repeated(hop, up_to_the_rest, route.lo, self._are_same, self.trace.agents)
-        if isinstance(self.algebra, ChainAlgebra):
+        if isinstance(self.algebra, ChainAlgebra) and self.provisos is None:
             return bottlenecks.within_budget(self._arrivals, p, q, route.hi)
         listed = zip(
             edges.tails.tolist(), edges.heads.tolist(), edges.weights.tolist(), strict=True
         )
-        network = Network(self.forms.operations.algebra, listed, route, self.trace.agents)
+        provisos: dict[tuple[int, int], K] = {}
+        if self.provisos is not None:
+            ends = zip(edges.tails.tolist(), edges.heads.tolist(), strict=True)
+            provisos.update(zip(ends, storage.unpack(self.provisos), strict=True))
+        network = Network(self.forms.operations.algebra, listed, route, self.trace.agents, provisos)
         found = network.reach(*(dict(enumerate(storage.unpack(x))) for x in (p, q)))
         return storage.pack(objects(found.values()))
 
@@ -90,12 +106,17 @@ class Routes(Generic[K]):
         def stop_or_hop(y: np.ndarray) -> np.ndarray:
             return self.algebra.add(q, self._hop(p, y))
 
-        if isinstance(self.algebra, ChainAlgebra):
+        if isinstance(self.algebra, ChainAlgebra) and self.provisos is None:
             return bottlenecks.widest(stop_or_hop, lambda: self._arrivals, p, q, most_hops)
         return repeated(stop_or_hop, q, most_hops, self._are_same, self.trace.agents)
 
     def _hop(self, p: np.ndarray, y: np.ndarray) -> np.ndarray:
-        return self.algebra.mul(p, self._onward(self.forms.operations.some, y))
+        """p(i) ⊗ the ⊕ of y over i's neighbours."""
+        some, mul = self.forms.operations.some, self.algebra.mul
+        if self.provisos is None:
+            return mul(p, self._onward(some, y))
+        over_edges = mul(self.provisos, y[self.edges.heads])
+        return mul(p, self.forms.fold(some)(edge_groups(self.edges, False), over_edges))
 
     def _onward(self, fold: Aggregator[K], y: np.ndarray) -> np.ndarray:
         groups = neighbours(self.trace.graph(self.route.graph), False, self.route.weights)

@@ -230,6 +230,8 @@ class Records(Storage[K]):
         return structured({name: taken(field) for name, field in self.fields.items()})
 
     def store(self, plain: object) -> np.ndarray:
+        if isinstance(plain, np.ndarray) and plain.dtype.names:  # as `display` gives it
+            plain = tuple(plain[name] for name in plain.dtype.names)
         given = zip(self.fields.items(), parts(plain) or (), strict=True)
         return structured({name: field.store(part) for (name, field), part in given})
 

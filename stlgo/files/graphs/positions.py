@@ -11,6 +11,7 @@ from stlgo.helpers.disk import FileError
 from stlgo.helpers.offers import offer
 
 from ...logic import Graph
+from ...logic.traces.geometry import error_of_place
 from ..accounts import Account
 from ..cells.signals import as_a_gap
 from ..layouts.axes import LATITUDE, LONGITUDE, is_called
@@ -45,8 +46,10 @@ class Positions:
             self._remark_on_degrees(radius)
         self.account.note(self.source, "graph", f"{name} has distances {told}")
         points = np.stack([self.parts.signals[axis] for axis in axes], axis=-1)
+        error = error_of_place([self.parts.errors.get(axis, 0.0) for axis in axes], bool(degrees))
+        present, geographic = self.parts.present, bool(degrees)
         return partial(
-            Graph.radius, points, radius, present=self.parts.present, geographic=bool(degrees)
+            Graph.radius, points, radius, present=present, geographic=geographic, error=error
         )
 
     def _values(self, axis: str) -> np.ndarray:
