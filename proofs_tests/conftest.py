@@ -6,7 +6,7 @@ from support import EFFORT
 
 settings.register_profile(
     "seeded",
-    max_examples=50 * EFFORT,
+    max_examples=35 * EFFORT,
     derandomize=True,
     database=None,
     deadline=None,

@@ -158,7 +158,11 @@ class Enclosure:
     def _compared(self, comparison: f.Comparison[Local], edges: Extreme | None) -> Bracket:
         a, relation, b = comparison.left, comparison.relation, comparison.right
         if relation == "!=":
-            return self._compared(evolve(comparison, relation="=="), edges).negated()
+            equal = self._compared(evolve(comparison, relation="=="), edges)
+            # Both `==` and `!=` are false of an agent that is absent, as is any other comparison.
+            either = evolve(comparison, relation="<=") | evolve(comparison, relation=">=")
+            is_there = _TRUE if equal == _ANYTHING else self._bracket(either, edges).possible
+            return Bracket(~equal.possible & is_there, ~equal.sure & is_there)
         if relation == "==":
             if isinstance(a, _OPAQUE) or isinstance(b, _OPAQUE):
                 return _ANYTHING

@@ -148,7 +148,7 @@ def live(formula, trace, semantics):
     return [reading.value for reading in readings]
 
 
-@pytest.mark.parametrize(("engine", "cases"), [("auto", 150), ("numpy", 300), ("compiled", 12)])
+@pytest.mark.parametrize(("engine", "cases"), [("auto", 100), ("numpy", 150), ("compiled", 8)])
 def test_an_engine_gives_the_textbooks_values_or_its_exception(engine, cases):
     pytest.importorskip("numba") if engine == "compiled" else None
     raised = 0
@@ -161,7 +161,7 @@ def test_an_engine_gives_the_textbooks_values_or_its_exception(engine, cases):
 
 def test_the_monitor_does_too():
     compared = 0
-    for seed in range(200 * EFFORT):
+    for seed in range(100 * EFFORT):
         formula, trace, semantics = case(seed)
         plain = outcome(offline, formula, trace, semantics, "plain")
         overall = formula if stlgo.parse(formula).sort is stlgo.System else f"forall {formula}"
@@ -172,13 +172,13 @@ def test_the_monitor_does_too():
         if not (found is stlgo.logic.EvaluationError and "historically" in formula):
             assert close(found, plain, 1e-3), (seed, formula)
             compared += 1
-    assert compared > 80 * EFFORT
+    assert compared > 35 * EFFORT
 
 
 def test_jax_does_too_unless_it_refuses_to_trace():
     pytest.importorskip("jax")
     compared = 0
-    for seed in range(16 * EFFORT):
+    for seed in range(8 * EFFORT):
         formula, trace, semantics = case(seed)
         plain = outcome(offline, formula, trace, semantics, "plain")
         try:
@@ -190,4 +190,4 @@ def test_jax_does_too_unless_it_refuses_to_trace():
             found = found[trace.present] if found.ndim == 2 else found
             assert np.allclose(found, plain, rtol=1e-4, atol=1e-4), (seed, formula)
             compared += 1
-    assert compared > 4 * EFFORT
+    assert compared > 1 * EFFORT

@@ -59,9 +59,9 @@ def test_format_version_1_opens_and_a_newer_one_is_refused(load):
             "check", "v1.npz", "-f", "F[0,1s] in[1,1]{g within [3,3]} x > 1", "--json"
         ).stdout
     )
-    np.savez("v2.npz", stlgo=json.dumps(header | {"version": 2}), **arrays)
+    np.savez("v3.npz", stlgo=json.dumps(header | {"version": 3}), **arrays)
     with pytest.raises(StlgoError, match="upgrade"):
-        stlgo.load("v2.npz")
+        stlgo.load("v3.npz")
 
 
 def test_an_output_appears_whole_or_not_at_all(tmp_path):

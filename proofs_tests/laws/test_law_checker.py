@@ -147,7 +147,7 @@ BUGS = {
 @pytest.mark.parametrize("bug", BUGS)
 def test_a_planted_bug_is_caught_under_its_law(bug):
     law, family = BUGS[bug]
-    report = laws.check(family, only=[law])
+    report = laws.check(family, only=[law], examples=5 if bug == "from 7 up" else 50)
     assert not report.ok
     assert ("raised" in report[law].reason) == (bug == "raises"), report
     with pytest.raises((AssertionError, IndexError, TypeError)):

@@ -41,6 +41,7 @@ def anything(draw):
         f"somewhere[{length}]{{b by weight}} ({p})",
         f"everywhere[{length}]{{b within [0,2]}} ({p})",
         f"x > -1 reach[0,2]{{{graph.replace(' ', ' by weight ', 1)}}} ({p})",
+        f"x[0] != y or ({p})",
         f"out[1,2]{{{graph}}} weight({graph[0]}) > x",
         f"{fold}{{in {graph}}}(x * weight({graph[0]})) > 0",
         f"mean{{out {graph}}}(x / (y + 0.25), default=y) <= 1",
@@ -243,3 +244,20 @@ def test_the_commands_take_a_graphs_errors_from_the_coordinates(error, status, t
     steps = [{a: {"x": x, "y": 0, "e": e} for t, a, x, e in ROWS if t == k} for k in (0, 1)]
     lines = "\n".join(json.dumps({"agents": agents}) for agents in steps)
     assert command("watch", *LINKED, "--error", error, stdin=lines).exit_code == status
+
+
+def test_nothing_differs_from_an_absent_agent():
+    trace = Trace({"x": [[1.0, 2.0]]}, present=[[True, False]], errors={"x": 0.5})
+    assert evaluate("x[1] != 9", trace, intervals()).value == (-math.inf, -math.inf)
+
+
+@pytest.mark.parametrize(("read", "noisy"), [("v", "V"), ("V", "v"), ("speed", "twist.speed")])
+def test_an_error_reaches_its_column_under_any_spelling(read, noisy, tmp_path):
+    (log := tmp_path / "log.csv").write_text("t,agent,v,twist.speed\n0,a,3.2,3.1\n1,a,4,4\n")
+    assert command("check", log, "-f", f"{read} > 3", "--error", f"{noisy}=1").exit_code == 3
+    assert "as given" in command("explain", log, "-f", "v > 3", "--error", "v=1").stderr
+
+
+def test_a_graph_from_positions_takes_no_error_of_its_own():
+    done = command("watch", *LINKED, "--error", "g=0.2", stdin="")
+    assert (done.exit_code, "from the positions" in done.stderr) == (2, True)

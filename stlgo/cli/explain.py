@@ -7,6 +7,7 @@ import click
 from .. import explanations
 from ..files.accounts import first_of
 from ..logic import AnyFormula
+from ..results import cautions
 from . import options
 from .outputs import Writing
 from .positions import positions_for
@@ -46,6 +47,9 @@ def explain(
     if files[1:] and not reader.options.join:
         raise click.UsageError("explain takes one trace: give one file, or --join")
     trace = reader.of_signals_in(formulas)(files if files[1:] else files[0])
+    if trace.has_errors:
+        told = "explain takes the samples as given, with no heed to error bars: `check` heeds them"
+        cautions.warn([told], stacklevel=1)
     found = [explanations.explain(each, trace, at_step, for_agent) for each in formulas.values()]
     if plot:
         from ..plots.figures import save_witnesses

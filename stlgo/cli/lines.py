@@ -24,6 +24,9 @@ def push(
     agents, world, edge_lists = step_in(step)
     graphs: dict[str, Edges] = dict(edge_lists)
     errors = {n: x for n, x in monitor.errors.items() if n not in graphs_read(monitor.formula)}
+    if errors:
+        unread = errors.keys() - signals_read(monitor.formula)
+        _refuse_unknown(unread | _error_columns(errors), agents, world)
     for name in radii.keys() & graphs_read(monitor.formula):
         points = _positions(name, agents)
         of_axes = (errors.get(axis, 0.0) for axis in "xyz"[: points.shape[1]])
@@ -31,8 +34,7 @@ def push(
         graphs[name] = Graph.radius(points[None], radii[name], error=error if errors else None)
     used = signals_read(monitor.formula)
     if errors:
-        columns = (error for error in errors.values() if isinstance(error, str))
-        _refuse_unknown(errors.keys() - used, agents, world)
+        columns = _error_columns(errors)
         used = {*used, *(name.removeprefix("world.") for name in errors), *columns}
     return monitor.push(
         {name: _column(name, agents) for name in used},
@@ -42,12 +44,16 @@ def push(
     )
 
 
+def _error_columns(errors: Mapping[str, float | str]) -> set[str]:
+    return {error for error in errors.values() if isinstance(error, str)}
+
+
 def _refuse_unknown(noisy: Collection[str], agents: Agents, world: Collection[str]) -> None:
     """A misspelt name would leave the signal that was meant with no error bar."""
     known = {name for own in agents.values() for name in own} | {f"world.{x}" for x in world}
     for name in noisy if agents else ():
-        if name not in known:
-            raise StlgoError(f"an error is given for an {unknown('signal', name, known)}")
+        if name not in known and name not in world:
+            raise StlgoError(f"--error names an {unknown('signal', name, known)}")
 
 
 def _column(signal: str, agents: Agents) -> np.ndarray:

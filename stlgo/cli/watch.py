@@ -6,7 +6,7 @@ from datetime import timedelta
 
 import click
 
-from ..files.options import radius_of
+from ..files.options import error_of_positions, radius_of
 from ..helpers.wording import who_is
 from ..live import Monitor, Reading
 from ..live.alarms import Alarm, AlarmingMonitor
@@ -57,6 +57,8 @@ def watch(
         raise click.UsageError("watch takes one formula: join several with `and`")
     semantics = choice.semantics(unknowns=missing == "unknown", errors=bool(errors))
     radii = {name: radius_of(how) for name, how in graphs.items()}
+    for name in errors.keys() & radii:
+        raise click.UsageError(error_of_positions(name))
     if not errors.keys().isdisjoint("xyz"):  # a step with nobody shows no error bars
         errors |= dict.fromkeys(radii.keys() & graphs_read(formula), 0)
     alarms: list[Alarm] = []

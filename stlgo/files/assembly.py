@@ -25,8 +25,8 @@ from .inputs import GraphSource, Source
 from .layouts.agents import in_natural_order
 from .layouts.axes import position_columns
 from .layouts.long import Long
-from .names import listed
-from .options import Options, path_in
+from .names import listed, plain
+from .options import Options, error_of_positions, path_in
 from .steps.grids import Grid, Timeline
 from .steps.samples import SampleRows
 from .traces import Parts
@@ -169,7 +169,11 @@ class Assembly:
         of_graphs = {
             name: errors.pop(name) for name in errors.keys() & {*parts.graphs, *self.given}
         }
-        of_signals = {name: _error(name, error, parts) for name, error in errors.items()}
+        of_signals = {
+            spelling: _error(name, error, parts)
+            for name, error in errors.items()
+            for spelling in _spellings(name, parts)
+        }
         parts = evolve(parts, errors={**parts.errors, **of_signals})
         positions = Positions(parts, axes, units, self.options, source, self.account)
 
@@ -189,14 +193,24 @@ class Assembly:
 
         graphs = {**parts.graphs, **{name: graph(name) for name in {**self.lists, **self.given}}}
         for name, error in of_graphs.items():
-            if isinstance(error, str) or name in self.radii:
-                raise FileError(
-                    f"the error of the graph {name!r} must be a number, and a graph from positions "
-                    "takes its error from theirs: give --error x=0.5 --error y=0.5"
-                )
+            if name in self.radii:
+                raise FileError(error_of_positions(name))
+            if isinstance(error, str):
+                raise FileError(f"the error of the graph {name!r} must be a number")
             graphs[name] = partial(_with_error, graphs[name], error)
         made_up_step = grid.exactly(1) if grid.is_made_up else parts.made_up_step
         return evolve(parts, graphs=graphs, made_up_step=made_up_step)
+
+
+def _spellings(name: str, parts: Parts) -> list[str]:
+    """This name, and any other under which the same column was read, as `V` is for `v`."""
+    signals = {**{f"world.{n}": x for n, x in parts.world.items()}, **parts.signals}
+
+    def is_the_same(other: str) -> bool:
+        shorter, longer = sorted((plain(n.removeprefix("world.")) for n in (name, other)), key=len)
+        return longer.endswith(shorter) and signals[name].tobytes() == signals[other].tobytes()
+
+    return list(filter(is_the_same, signals)) if name in signals else [name]
 
 
 def _error(name: str, given: float | str, parts: Parts) -> np.ndarray | float:
@@ -206,6 +220,8 @@ def _error(name: str, given: float | str, parts: Parts) -> np.ndarray | float:
     columns = parts.world if name.startswith("world.") else parts.signals
     if given not in columns:
         raise FileError(f"the error of {name} is in an {unknown('column', given, columns)}")
+    if columns[given].dtype.kind not in "fiu":
+        raise FileError(f"the error of {name} is in {given!r}, which is no column of numbers")
     return columns[given]
 
 

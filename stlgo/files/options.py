@@ -157,6 +157,11 @@ def path_in(how: str) -> str:
     return os.path.expanduser(how.partition(":")[2])
 
 
+def error_of_positions(graph: str) -> str:
+    """The refusal of an error for a graph that follows from the agents' positions."""
+    return f"the graph {graph!r} takes its error from the positions: give --error for x and for y"
+
+
 def radius_of(how: str) -> float:
     """The radius that `radius:R` or `distance` stands for."""
     kind, _, number = ("radius:inf" if how == "distance" else how).partition(":")

@@ -37,9 +37,9 @@ class ArrayAlgebra(Generic[K]):
         form = HAND_TUNED if is_ours(own) else DECLARED
         return {f"{type(own).__name__}.{each}": form for each in members if hasattr(own, each)}
 
-    def apply(self, method: Callable[..., K], *operands: np.ndarray) -> np.ndarray:
+    def apply(self, member: Callable[..., K], *operands: np.ndarray) -> np.ndarray:
         """A plain method, element by element."""
-        return self.storage.pack(elementwise(method, *map(self.storage.unpack, operands)))
+        return self.storage.pack(elementwise(member, *map(self.storage.unpack, operands)))
 
     def add(self, a: np.ndarray, b: np.ndarray, /) -> np.ndarray:
         return self.apply(self.algebra.add, a, b)
