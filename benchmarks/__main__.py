@@ -2,11 +2,12 @@
 
 import sys
 
-from . import files, gradients, graphs, hand_tuned, pairs, plain_members, questions, temporal
+from . import files, gradients, graphs, hand_tuned, pairs, plain_members, questions, temporal, whole
 
 GROUPS = {
     group.__name__: group
     for group in (
+        whole.whole,
         plain_members.users,
         plain_members.compiling,
         graphs.swarm,

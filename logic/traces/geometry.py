@@ -1,22 +1,21 @@
-"""Which agents are near one another, without an agents × agents matrix."""
+"""Points, and the distances and angles between them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import reduce
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import TraceError
-from ..limits import MAX_EDGES, check_edges, fits_in_memory
+from ..limits import check_edges
 from .arrays import first_true, with_gaps, without_gaps
 
 EARTH_RADIUS = 6_371_008.8
 """The mean, in metres."""
 
-_POINTS_IN_A_TREE = 20_000
 _PAIRS_AT_A_TIME = 1 << 16
-_BYTES_AN_EDGE_OF_ALL_PAIRS, _BYTES_AN_EDGE_FROM_A_TREE = 48, 88  # measured, with one evaluation
-_FARTHEST = 1e140  # squares of coordinates, and of the gaps between steps, stay finite
+_BYTES_AN_EDGE_OF_ALL_PAIRS = 48  # measured, with one evaluation
+FARTHEST = 1e140  # squares of coordinates, and of the gaps between steps, stay finite
 
 
 def checked_points(
@@ -31,7 +30,7 @@ def checked_points(
             f"positions must be (steps, agents, dimensions) and presence (steps, agents), but they "
             f"are {points.shape} and {here.shape}. Use np.stack([x, y], axis=-1)"
         )
-    usable = (np.abs(points) <= ((90, 360) if geographic else _FARTHEST)).all(axis=2)
+    usable = (np.abs(points) <= ((90, 360) if geographic else FARTHEST)).all(axis=2)
     if (site := first_true(here & ~usable)) is not None:
         step, agent = divmod(site, here.shape[1])
         raise TraceError(
@@ -53,24 +52,6 @@ def error_of_place(errors: Sequence[ArrayLike], geographic: bool = False) -> np.
     return np.asarray(reduce(np.hypot, along_axes, np.zeros(())) * metres_a_unit)
 
 
-def pairs_within(
-    points: np.ndarray, here: np.ndarray, radius: float, geographic: bool
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The sites at both ends of each ordered pair within the radius, sorted, and its distance."""
-    if not radius >= 0:
-        raise TraceError(f"a radius is a number from 0 up, but got {radius}")
-    flat = points.reshape(here.size, points.shape[2])
-    pieces = [(np.empty(0, np.intp), np.empty(0, np.intp), np.empty(0))]
-    for one, other in _candidates(flat, here, radius):
-        code = np.sort(np.r_[one * here.size + other, other * here.size + one])
-        tails, heads = np.divmod(code, here.size)
-        distance = _distances(flat, tails, heads, geographic)
-        near = distance <= radius
-        pieces.append((tails[near], heads[near], distance[near]))
-    tails, heads, distance = map(np.concatenate, zip(*pieces, strict=True))
-    return tails, heads, distance
-
-
 def count_pairs(here: np.ndarray) -> int:
     """How many ordered pairs of agents are present together, over all steps."""
     crowds = np.count_nonzero(here, axis=1)
@@ -80,7 +61,10 @@ def count_pairs(here: np.ndarray) -> int:
 def all_pairs(
     points: np.ndarray, here: np.ndarray, geographic: bool
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """As `pairs_within` with no radius. It fills its arrays a piece at a time, to save memory."""
+    """The sites at both ends of each ordered pair, sorted, and its distance.
+
+    It fills its arrays a piece at a time, to save memory.
+    """
     total = count_pairs(here)
     check_edges(total, _BYTES_AN_EDGE_OF_ALL_PAIRS)
     tails, heads, distance = np.empty(total, np.intp), np.empty(total, np.intp), np.empty(total)
@@ -98,45 +82,20 @@ def all_pairs(
         row, column = others.nonzero()
         piece, done = slice(done, done + len(row)), done + len(row)
         tails[piece], heads[piece] = some[row], steps[row] * agents + column
-        distance[piece] = _distances(flat, tails[piece], heads[piece], geographic)
+        distance[piece] = distances(flat, tails[piece], heads[piece], geographic)
     return tails, heads, distance
 
 
-def _distances(
+def distances(
     flat: np.ndarray, tails: np.ndarray, heads: np.ndarray, geographic: bool
 ) -> np.ndarray:
+    """Between these pairs of sites, where `flat` has a row of coordinates for each site."""
     straight: np.ndarray = np.zeros(len(tails))
     for axis in flat.T:
         np.hypot(straight, axis[heads] - axis[tails], out=straight)
     if not geographic:
         return straight
     return np.asarray(2 * EARTH_RADIUS * np.arcsin(np.minimum(straight / (2 * EARTH_RADIUS), 1)))
-
-
-def _candidates(flat: np.ndarray, here: np.ndarray, radius: float) -> Iterator[np.ndarray]:
-    """Unordered pairs of sites. Many steps share a tree, set apart along an extra axis."""
-    from scipy.spatial import KDTree
-
-    steps, agents = here.shape
-    most = count_pairs(here)
-    # A little too far: the tree rounds in its own way, and the caller decides exactly.
-    reach = min(radius * (1 + 1e-9) + 1e-150, 1000 * _FARTHEST)
-    stride = max(1, _POINTS_IN_A_TREE // max(agents, 1))
-
-    def trees() -> Iterator[tuple[np.ndarray, KDTree]]:
-        for first in range(0, steps, stride):
-            sites = np.flatnonzero(here[first : first + stride]) + first * agents
-            if len(sites):
-                apart = (sites // agents - first) * (2 * reach + 1)
-                yield sites, KDTree(np.c_[flat[sites], apart], balanced_tree=False)
-
-    if most > MAX_EDGES or not fits_in_memory(most * _BYTES_AN_EDGE_FROM_A_TREE):
-        edges = 0
-        for sites, tree in trees():
-            edges += int(tree.count_neighbors(tree, reach)) - len(sites)
-            check_edges(edges, _BYTES_AN_EDGE_FROM_A_TREE)
-    for sites, tree in trees():
-        yield sites[tree.query_pairs(reach, output_type="ndarray").T]
 
 
 def in_view(

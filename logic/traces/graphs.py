@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from functools import cached_property, partial
-from typing import ClassVar
 
 import numpy as np
 from attrs import evolve, frozen
@@ -12,7 +11,7 @@ from numpy.typing import ArrayLike
 from ..errors import TraceError
 from ..formulas.intervals import Weights
 from ..limits import MAX_EDGES, check_cells, check_edges
-from . import geometry
+from . import geometry, proximity
 from .arrays import first_true, with_gaps, without_gaps
 from .error_bars import ends_of, half_widths
 
@@ -33,8 +32,6 @@ class Graph:
     heads: np.ndarray
     """The site that each edge enters."""
     weights: np.ndarray
-    is_symmetric: ClassVar[bool] = False
-    """Whether each edge is known to have its reverse, of the same weight."""
 
     def __attrs_post_init__(self) -> None:
         for array in (self.tails, self.heads, self.weights):
@@ -121,8 +118,26 @@ class Graph:
         if errors is not None and radius >= 0:
             bars = AllPairs(points, here, geographic, errors).pairs_near(radius)
             return bars.cut_off_at(radius).around(bars.possible.within(Weights(hi=radius)))
-        steps, agents = here.shape
-        return cls(steps, agents, *geometry.pairs_within(points, here, radius, geographic))
+        may_change = points.flags.writeable or points.base is not None
+        return NearPairs.of(points.copy() if may_change else points, here, radius, geographic)
+
+    @classmethod
+    def nearest(
+        cls,
+        positions: ArrayLike,
+        k: int,
+        *,
+        present: ArrayLike | None = None,
+        geographic: bool = False,
+    ) -> Graph:
+        """Edges from each agent to its k nearest, or to all if fewer, weighing their distance.
+
+        So count them with `out`. Of agents that are equally far, those that come first are taken.
+        """
+        points, here = geometry.checked_points(positions, present, geographic)
+        ends = proximity.nearest_pairs(points, here, k, geographic)
+        flat = points.reshape(here.size, points.shape[2])
+        return cls(here.shape[0], here.shape[1], *ends, geometry.distances(flat, *ends, geographic))
 
     @classmethod
     def distances(
@@ -153,6 +168,11 @@ class Graph:
         near = cls.radius(positions, radius, present=present)
         points = np.asarray(with_gaps(positions), float)
         return near.where(geometry.in_view(points, heading, near.tails, near.heads, half_angle))
+
+    @property
+    def is_symmetric(self) -> bool:
+        """Whether each edge is known to have its reverse, of the same weight."""
+        return False
 
     @property
     def has_errors(self) -> bool:
@@ -286,10 +306,42 @@ def _codes(graph: Graph) -> np.ndarray:
     return np.asarray(graph.tails * graph.agents + graph.heads % max(graph.agents, 1))
 
 
+class NearPairs(Graph):
+    """A radius graph. Its weights are worked out only if they are read."""
+
+    points: np.ndarray
+    here: np.ndarray
+    geographic: bool
+
+    @classmethod
+    def of(cls, points: np.ndarray, here: np.ndarray, radius: float, geographic: bool) -> Graph:
+        ends = proximity.pairs_within(points, here, radius, geographic)
+        graph = cls(here.shape[0], here.shape[1], *ends, _weights(None, 0))
+        object.__delattr__(graph, "weights")
+        vars(graph).update(points=points, here=here, geographic=geographic)
+        return graph
+
+    def __getattr__(self, name: str) -> object:
+        if name != "weights":
+            raise AttributeError(name)
+        flat = self.points.reshape(self.here.size, self.points.shape[2])
+        weights = geometry.distances(flat, self.tails, self.heads, self.geographic)
+        weights.flags.writeable = False
+        object.__setattr__(self, "weights", weights)
+        return weights
+
+    @property
+    def is_symmetric(self) -> bool:
+        return "points" in vars(self)  # a copy by `attrs.evolve` may have any edges
+
+    def without(self, absent: np.ndarray) -> Graph:
+        is_unchanged = self.is_symmetric and not (absent & self.here).any()
+        return self if is_unchanged else super().without(absent)
+
+
 class AllPairs(Graph):
     """The graph of distances. It makes no pair that `within` rules out, nor any until asked."""
 
-    is_symmetric = True
     points: np.ndarray
     here: np.ndarray
     geographic: bool
@@ -316,6 +368,10 @@ class AllPairs(Graph):
         if name not in ("tails", "heads", "weights"):
             raise AttributeError(name)
         return getattr(self._whole, name)
+
+    @property
+    def is_symmetric(self) -> bool:
+        return True
 
     @property
     def has_errors(self) -> bool:
@@ -346,8 +402,8 @@ class AllPairs(Graph):
             return bars.around(bars.possible).within(weights)
         if weights.hi == np.inf or "_whole" in vars(self):
             return super().within(weights)
-        near = geometry.pairs_within(self.points, self.here, max(weights.hi, 0), self.geographic)
-        return Graph(self.steps, self.agents, *near).within(weights)
+        near = NearPairs.of(self.points, self.here, max(weights.hi, 0), self.geographic)
+        return near if weights.lo <= 0 <= weights.hi else near.within(weights)
 
     def without(self, absent: np.ndarray) -> Graph:
         return AllPairs(self.points, self.here & ~absent, self.geographic, self.errors)

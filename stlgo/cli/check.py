@@ -13,6 +13,7 @@ from ..results.export import to_json, write_results
 from . import options
 from .options import STAND_INS
 from .outputs import Writing
+from .progress import Stages
 from .report import print_report, print_trace
 from .terminal import exit_status
 
@@ -77,35 +78,37 @@ def check(
         )
         raise click.exceptions.Exit(status)
 
-    trace = read(files if files[1:] else files[0])
-    if trace.has_errors:  # an archive may bring its own
-        semantics = (
-            choice.semantics(unknowns=True, errors=True)
-            if choice.reference in STAND_INS
-            else semantics
-        )
-    results = {
-        name: evaluated(
-            plan_for(formula_from(formula, trace)), trace, semantics, open_end, choice.engine
-        )
-        for name, formula in formulas.items()
-    }
-    if junit:
-        from .junit import write_verdicts
+    with Stages(2 + len(formulas)) as stages:
+        stages.begin(f"reading {first_of(files)}")
+        trace = read(files if files[1:] else files[0])
+        if trace.has_errors:  # an archive may bring its own
+            semantics = (
+                choice.semantics(unknowns=True, errors=True)
+                if choice.reference in STAND_INS
+                else semantics
+            )
+        results = {}
+        for name, formula in formulas.items():
+            stages.begin(f"evaluating {name}")
+            plan = plan_for(formula_from(formula, trace))
+            results[name] = evaluated(plan, trace, semantics, open_end, choice.engine)
+        stages.begin("reporting")
+        if junit:
+            from .junit import write_verdicts
 
-        write_verdicts(results, first_of(files), junit)
-    for result in results.values():
-        cautions.warn(remarks_on(result, tries_other_readings=True), stacklevel=1)
-    if output:
-        write_results(results, output)
-    if plot:
-        from ..plots.figures import save_results
+            write_verdicts(results, first_of(files), junit)
+        for result in results.values():
+            cautions.warn(remarks_on(result, tries_other_readings=True), stacklevel=1)
+        if output:
+            write_results(results, output)
+        if plot:
+            from ..plots.figures import save_results
 
-        save_results(results, plot)
-    if report:
-        from .replays import write_replay
+            save_results(results, plot)
+        if report:
+            from .replays import write_replay
 
-        write_replay(results, files, reader, report)
+            write_replay(results, files, reader, report)
     if as_json:
         for name, result in results.items():
             click.echo(json.dumps(to_json(result, name)))

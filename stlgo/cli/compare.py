@@ -14,6 +14,7 @@ from ..results import cautions, comparisons
 from ..results.export import to_json
 from . import options
 from .outputs import Writing
+from .progress import Stages
 from .report import print_trace
 from .terminal import complain, exit_status, say
 
@@ -75,11 +76,13 @@ def compare(
     if reader.options.errors and (deaf := [s.name for s in chosen if not s.reads_error_bars]):
         told = f"boolean, {', '.join(deaf)} take the samples as given, with no heed to --error"
         cautions.warn([told], stacklevel=1)
-    trace = reader.of_signals_in(formulas)(files if files[1:] else files[0])
-    found = {
-        name: comparisons.compare(formula, trace, chosen, engine=engine)
-        for name, formula in formulas.items()
-    }
+    with Stages(1 + len(formulas)) as stages:
+        stages.begin(f"reading {first_of(files)}")
+        trace = reader.of_signals_in(formulas)(files if files[1:] else files[0])
+        found = {}
+        for name, formula in formulas.items():
+            stages.begin(f"comparing {name}")
+            found[name] = comparisons.compare(formula, trace, chosen, engine=engine)
     if plot:
         from ..plots import comparison
         from ..plots.figures import save_figure

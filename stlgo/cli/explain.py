@@ -11,6 +11,7 @@ from ..results import cautions
 from . import options
 from .outputs import Writing
 from .positions import positions_for
+from .progress import Stages
 from .report import print_trace
 from .terminal import SATISFIED, VIOLATED, say
 
@@ -46,11 +47,18 @@ def explain(
         )
     if files[1:] and not reader.options.join:
         raise click.UsageError("explain takes one trace: give one file, or --join")
-    trace = reader.of_signals_in(formulas)(files if files[1:] else files[0])
-    if trace.has_errors:
-        told = "explain takes the samples as given, with no heed to error bars: `check` heeds them"
-        cautions.warn([told], stacklevel=1)
-    found = [explanations.explain(each, trace, at_step, for_agent) for each in formulas.values()]
+    with Stages(2) as stages:
+        stages.begin(f"reading {first_of(files)}")
+        trace = reader.of_signals_in(formulas)(files if files[1:] else files[0])
+        if trace.has_errors:
+            told = (
+                "explain takes the samples as given, with no heed to error bars: `check` heeds them"
+            )
+            cautions.warn([told], stacklevel=1)
+        stages.begin("explaining")
+        found = [
+            explanations.explain(each, trace, at_step, for_agent) for each in formulas.values()
+        ]
     if plot:
         from ..plots.figures import save_witnesses
 

@@ -63,7 +63,7 @@ def find(
     names = [name.strip() for name in free.split(",") if name.strip()]
     if out:
         _check_name(out, formula, has_times=bool(like) or not step_length)
-    for name in sorted(graphs_read(formula) & reader.options.radii.keys() - set(names)):
+    for name in sorted(graphs_read(formula) & reader.options.nearness.keys() - set(names)):
         if names:
             warnings.warn(
                 f"the graph {name} stays as it is in {like}, wherever the agents move",

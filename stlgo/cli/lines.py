@@ -7,9 +7,10 @@ import numpy as np
 
 from ..engine.values.records import objects
 from ..files.formats.lines import Agents, step_in
+from ..files.graphs.nearness import Nearness
 from ..live import Monitor, Reading
 from ..live.frames import Edges
-from ..logic import Graph, StlgoError
+from ..logic import StlgoError
 from ..logic.errors import unknown
 from ..logic.formulas import graphs_read, signals_read
 from ..logic.traces.geometry import error_of_place
@@ -18,20 +19,20 @@ K = TypeVar("K")
 
 
 def push(
-    monitor: Monitor[K], step: Mapping[str, object], radii: Mapping[str, float]
+    monitor: Monitor[K], step: Mapping[str, object], nearness: Mapping[str, Nearness]
 ) -> list[Reading[K]]:
-    """`radii` are the graphs that follow from the agents' positions."""
+    """`nearness` are the graphs that follow from the agents' positions."""
     agents, world, edge_lists = step_in(step)
     graphs: dict[str, Edges] = dict(edge_lists)
     errors = {n: x for n, x in monitor.errors.items() if n not in graphs_read(monitor.formula)}
     if errors:
         unread = errors.keys() - signals_read(monitor.formula)
         _refuse_unknown(unread | _error_columns(errors), agents, world)
-    for name in radii.keys() & graphs_read(monitor.formula):
+    for name in nearness.keys() & graphs_read(monitor.formula):
         points = _positions(name, agents)
         of_axes = (errors.get(axis, 0.0) for axis in "xyz"[: points.shape[1]])
         error = error_of_place([_column(x, agents) if isinstance(x, str) else x for x in of_axes])
-        graphs[name] = Graph.radius(points[None], radii[name], error=error if errors else None)
+        graphs[name] = nearness[name].graph(points[None], error if errors else None)
     used = signals_read(monitor.formula)
     if errors:
         columns = _error_columns(errors)

@@ -265,7 +265,10 @@ def _names(flag: str, metavar: str, help: str, default: tuple[()] | None = None)
 reader = _group(
     "reader",
     lambda **options: FileOptions(Options(**options), typed_words()),
-    graphs("NAME=HOW", "HOW is radius:R, distance, file:PATH, undirected:PATH or matrix:PATH."),
+    graphs(
+        "NAME=HOW",
+        "HOW is radius:R, nearest:K, distance, file:PATH, undirected:PATH or matrix:PATH.",
+    ),
     errors,
     click.option("--join", is_flag=True, help="Read all files, or a folder, as one trace."),
     _names("--columns", "A,B,C", "For a file with no header."),

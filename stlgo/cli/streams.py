@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Generic, NamedTuple, TypeVar
 
 from ..files.formats.lines import parsed, stated_step
+from ..files.graphs.nearness import Nearness
 from ..live import Monitor, Reading
 from ..logic import StlgoError
 from .lines import push
@@ -25,10 +26,10 @@ class Stream(Generic[K]):
     def __init__(
         self,
         monitor: Monitor[K],
-        radii: Mapping[str, float],
+        nearness: Mapping[str, Nearness],
         show: Callable[[list[Reading[K]]], None],
     ) -> None:
-        self.monitor, self.radii, self.show = monitor, radii, show
+        self.monitor, self.nearness, self.show = monitor, nearness, show
         self.has_faults = False
         self._bad = 0
         """The bad lines since the last good one. Each may have been a step."""
@@ -80,7 +81,7 @@ class Stream(Generic[K]):
     def _take(self, line: _Line, gap: int) -> None:
         self._lose(gap)
         try:
-            self.show(push(self.monitor, line.content, self.radii))
+            self.show(push(self.monitor, line.content, self.nearness))
         except StlgoError as error:
             if self.monitor.finished:
                 raise StlgoError(f"line {line.number}: {error}") from None

@@ -6,7 +6,7 @@ from datetime import timedelta
 
 import click
 
-from ..files.options import error_of_positions, radius_of
+from ..files.graphs.nearness import Nearness, error_of_positions
 from ..helpers.wording import who_is
 from ..live import Monitor, Reading
 from ..live.alarms import Alarm, AlarmingMonitor
@@ -24,7 +24,7 @@ _MOST_NAMES = 8
 @click.command()
 @options.formulas
 @options.semantics
-@options.graphs("NAME=radius:R", "A graph from x, y and z.")
+@options.graphs("NAME=HOW", "A graph from x, y and z: radius:R, nearest:K or distance.")
 @options.step_length
 @options.errors
 @options.one_of("--missing", ["error", "unknown"], "A signal that is null or left out.")
@@ -56,11 +56,11 @@ def watch(
     if others:
         raise click.UsageError("watch takes one formula: join several with `and`")
     semantics = choice.semantics(unknowns=missing == "unknown", errors=bool(errors))
-    radii = {name: radius_of(how) for name, how in graphs.items()}
-    for name in errors.keys() & radii:
+    nearness = {name: Nearness.read(how) for name, how in graphs.items()}
+    for name in errors.keys() & nearness:
         raise click.UsageError(error_of_positions(name))
     if not errors.keys().isdisjoint("xyz"):  # a step with nobody shows no error bars
-        errors |= dict.fromkeys(radii.keys() & graphs_read(formula), 0)
+        errors |= dict.fromkeys(nearness.keys() & graphs_read(formula), 0)
     alarms: list[Alarm] = []
     if as_json and not incidents:
         monitor = Monitor(
@@ -86,7 +86,7 @@ def watch(
             (_print_alarm_as_json if as_json else _print_alarm)(alarm)
         alarms.clear()
 
-    stream = Stream(monitor, radii, show)
+    stream = Stream(monitor, nearness, show)
     for number, line in enumerate(sys.stdin.buffer, 1):
         if line.strip():
             stream.feed(number, line)

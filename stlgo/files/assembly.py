@@ -18,6 +18,7 @@ from .archives import read_archive
 from .declared import World, own_edges
 from .graphs.edges import EdgeList, EdgeReader, steps_in
 from .graphs.links import graph_from
+from .graphs.nearness import error_of_positions
 from .graphs.positions import Positions
 from .graphs.roles import Known
 from .graphs.rosters import Roster
@@ -26,7 +27,7 @@ from .layouts.agents import in_natural_order
 from .layouts.axes import position_columns
 from .layouts.long import Long
 from .names import listed, plain
-from .options import Options, error_of_positions, path_in
+from .options import Options, path_in
 from .steps.grids import Grid, Timeline
 from .steps.samples import SampleRows
 from .traces import Parts
@@ -45,8 +46,8 @@ class Assembly:
         self.given = graphs = options.graphs
         self.options, self.account, self.is_a_trial = options, account, is_a_trial
         self.ready = {name: how for name, how in graphs.items() if isinstance(how, Graph)}
-        self.radii = options.radii
-        self.listed = [name for name in graphs if name not in (*self.ready, *self.radii)]
+        self.nearness = options.nearness
+        self.listed = [name for name in graphs if name not in (*self.ready, *self.nearness)]
         self.lists: dict[str, list[EdgeList]] = {}
         self.lengths = {name: graph.steps for name, graph in self.ready.items()} | {
             name: len(steps)
@@ -63,7 +64,7 @@ class Assembly:
         """The trace in an archive, or in edge lists alone. None if the sources are neither."""
         first, *others = sources
         if _suffix(first) == ".npz" and not others and os.path.isfile(path := str(first)):
-            parts = read_archive(path, self.options, bool(self.radii or self.options.uses))
+            parts = read_archive(path, self.options, bool(self.nearness or self.options.uses))
             if parts is not None:
                 return self._from_archive(path, parts)
         if not others and self._is_an_edge_list(first):
@@ -112,7 +113,7 @@ class Assembly:
 
     def _from_edges_alone(self, source: str) -> Parts:
         """Whoever is at the end of an edge is an agent, and is present throughout."""
-        if self.radii or self.options.uses:
+        if self.nearness or self.options.uses:
             raise FileError(
                 f"{source} lists edges, and has no signals or positions. Check a table of the "
                 "agents' samples instead, and keep this file in --graph"
@@ -144,7 +145,9 @@ class Assembly:
         return not has_samples and any(_is_same(source, self.given[name]) for name in self.listed)
 
     def _axes(self, names: Sequence[str], source: str, rivals: Sequence[Offer] = ()) -> list[str]:
-        return position_columns(names, self.options.position, source, rivals) if self.radii else []
+        return (
+            position_columns(names, self.options.position, source, rivals) if self.nearness else []
+        )
 
     def _numbered(self) -> np.ndarray:
         return np.arange(max(self.lengths.values(), default=1))
@@ -182,8 +185,8 @@ class Assembly:
                 raise FileError(f"graph {name!r} has {steps} steps, but the trace has {grid.steps}")
             if name in self.ready:
                 return self.ready[name]
-            if name in self.radii:
-                return positions.graph(name, self.radii[name])
+            if name in self.nearness:
+                return positions.graph(name, self.nearness[name])
             undirected = isinstance(how := self.given.get(name), str) and how.startswith(
                 "undirected:"
             )
@@ -193,7 +196,7 @@ class Assembly:
 
         graphs = {**parts.graphs, **{name: graph(name) for name in {**self.lists, **self.given}}}
         for name, error in of_graphs.items():
-            if name in self.radii:
+            if name in self.nearness:
                 raise FileError(error_of_positions(name))
             if isinstance(error, str):
                 raise FileError(f"the error of the graph {name!r} must be a number")

@@ -3,7 +3,6 @@
 import os
 import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from contextlib import suppress
 from datetime import timedelta
 from typing import Literal, TypeAlias
 
@@ -13,6 +12,7 @@ from ..helpers.disk import FileError
 from ..helpers.lengths import Length, seconds_in
 from ..helpers.offers import Offer
 from ..logic.formulas import as_names
+from .graphs.nearness import Nearness
 from .inputs import GraphSource
 
 Codes: TypeAlias = str | float | Iterable[str | float]
@@ -118,11 +118,13 @@ class Options:
         return [path_in(how) for how in texts if how.startswith(EDGE_FILES)]
 
     @property
-    def radii(self) -> dict[str, float]:
-        """The radius of each graph that follows from the agents' positions."""
+    def nearness(self) -> dict[str, Nearness]:
+        """The rule of each graph that follows from the agents' positions."""
         texts = {name: how for name, how in self.graphs.items() if isinstance(how, str)}
         return {
-            name: radius_of(how) for name, how in texts.items() if not how.startswith(EDGE_FILES)
+            name: Nearness.read(how)
+            for name, how in texts.items()
+            if not how.startswith(EDGE_FILES)
         }
 
     def header_lines(self) -> range | None:
@@ -155,20 +157,3 @@ class Options:
 def path_in(how: str) -> str:
     """The path in a graph such as `file:PATH`."""
     return os.path.expanduser(how.partition(":")[2])
-
-
-def error_of_positions(graph: str) -> str:
-    """The refusal of an error for a graph that follows from the agents' positions."""
-    return f"the graph {graph!r} takes its error from the positions: give --error for x and for y"
-
-
-def radius_of(how: str) -> float:
-    """The radius that `radius:R` or `distance` stands for."""
-    kind, _, number = ("radius:inf" if how == "distance" else how).partition(":")
-    with suppress(ValueError):
-        if kind == "radius" and float(number) >= 0:
-            return float(number)
-    raise FileError(
-        f"{how!r} is no graph: write radius:R or distance; or, for a trace in a file, file:PATH, "
-        "undirected:PATH or matrix:PATH"
-    )

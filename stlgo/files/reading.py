@@ -1,6 +1,7 @@
 """A reading from start to end: guess the options, read with them, and say what was guessed."""
 
 import os
+import sys
 from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
@@ -27,6 +28,15 @@ def read(
     by_formula: Mapping[str, Collection[str]] | None = None,
 ) -> LoadedTrace:
     """A list of sources is joined. `by_formula` has the signals that each formula uses."""
+    trace = _read(source, options, by_formula or {})
+    if arrow := sys.modules.get("pyarrow"):  # it would keep the memory of the tables for itself
+        arrow.default_memory_pool().release_unused()
+    return trace
+
+
+def _read(
+    source: Source | Sequence[Source], options: Options, by_formula: Mapping[str, Collection[str]]
+) -> LoadedTrace:
     sources = [source] if isinstance(source, str) or not isinstance(source, Sequence) else source
     if not sources:
         raise FileError("there is nothing to load: give at least one file")
@@ -47,7 +57,7 @@ def read(
         is_small = best.parts.present.size <= _CELLS_TO_READ_AGAIN
         pinned, unpinned = _pinned(readings, best, is_small)
         account = _told(readings, best, pinned.offer, unpinned, is_tried=is_small)
-        _remark_on_formulas(readings, best, by_formula or {}, account, is_small)
+        _remark_on_formulas(readings, best, by_formula, account, is_small)
     assert pinned.parts is not None
     try:
         trace = LoadedTrace(pinned.parts, account)

@@ -56,7 +56,7 @@ def _tables(
     if (options.join or is_bag(path)) and (bags := bags_at(path)):
         _refuse_idle(evolve(options, topic=()), path, has_axes=False)
         for bag in bags:
-            yield Path(bag).stem, from_bag(bag, options, bool(options.radii), account)
+            yield Path(bag).stem, from_bag(bag, options, bool(options.nearness), account)
         return
     if is_parquet(path) and os.path.isdir(path):
         _refuse_idle(options, path, has_axes=False)

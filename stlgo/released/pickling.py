@@ -19,7 +19,7 @@ from ..live import Monitor, Reading
 from ..logic import Graph, Local, StlgoError, System, Trace
 from ..logic import formulas as f
 from ..logic.formulas import intervals, terms
-from ..logic.traces.graphs import AllPairs, EdgeBars, GraphWithErrors
+from ..logic.traces.graphs import AllPairs, EdgeBars, GraphWithErrors, NearPairs
 from ..results import evaluation as results
 from ..results.incidents import Incident
 from ..semantics.ends import End
@@ -215,3 +215,4 @@ def _register(word: str) -> None:
 restore.__module__ = "stlgo"
 for _word in _WORDS:
     _register(_word)
+copyreg.dispatch_table[NearPairs] = copyreg.dispatch_table[Graph]

@@ -172,7 +172,7 @@ def _is_sure(wrapper: str, options: Options) -> bool:
     asks_for_axes = not {"x", "y", "z"}.isdisjoint(
         [*(options.uses or ()), *(options.position or ())]
     )
-    needs_points = asks_for_axes or bool(options.radii)
+    needs_points = asks_for_axes or bool(options.nearness)
     return _names_agents(wrapper) or needs_points or options.agent == "agent"
 
 

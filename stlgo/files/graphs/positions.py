@@ -1,4 +1,4 @@
-"""Graphs that follow from where the agents are: `radius:R` and `distance`."""
+"""Graphs that follow from where the agents are: `radius:R`, `nearest:K` and `distance`."""
 
 import re
 from collections.abc import Callable, Mapping, Sequence
@@ -18,6 +18,7 @@ from ..layouts.axes import LATITUDE, LONGITUDE, is_called
 from ..names import plain, unit_in
 from ..options import Options
 from ..traces import Parts
+from .nearness import Nearness
 
 _AS_LENGTHS = offer("if the positions are lengths", coordinates="flat")
 
@@ -33,7 +34,7 @@ class Positions:
     source: str
     account: Account
 
-    def graph(self, name: str, radius: float) -> Callable[[], Graph]:
+    def graph(self, name: str, nearness: Nearness) -> Callable[[], Graph]:
         """To be built on first use."""
         degrees = self._in_degrees()
         axes = degrees or self.axes
@@ -43,14 +44,12 @@ class Positions:
             )
         else:
             told = f"along straight lines, in the units of {', '.join(axes)}"
-            self._remark_on_degrees(radius)
+            self._remark_on_degrees(nearness.radius)
         self.account.note(self.source, "graph", f"{name} has distances {told}")
         points = np.stack([self.parts.signals[axis] for axis in axes], axis=-1)
+        points.flags.writeable = False  # so that a graph need not copy them
         error = error_of_place([self.parts.errors.get(axis, 0.0) for axis in axes], bool(degrees))
-        present, geographic = self.parts.present, bool(degrees)
-        return partial(
-            Graph.radius, points, radius, present=present, geographic=geographic, error=error
-        )
+        return partial(nearness.graph, points, error, self.parts.present, bool(degrees))
 
     def _values(self, axis: str) -> np.ndarray:
         signal = self.parts.signals.get(axis)

@@ -111,13 +111,13 @@ def _if_needed(table: Table, names: list[str], options: Options) -> _Split | Non
     used = _used(options)
     read = {column for name in used for column in table.find(name)}
     lacks_signals = not all(map(table.find, used))
-    lacks_axes = bool(options.radii) and not options.position and not usual_axes(table.names)
+    lacks_axes = bool(options.nearness) and not options.position and not usual_axes(table.names)
     for split in _splits(table, names, _PATTERNS, options):
         is_read = any(read.intersection(own.values()) for own in split.columns.values())
         are_no_agents = are_measures(list(split.columns)) or are_body_parts(list(split.columns))
         if is_read or are_no_agents or (lacks_axes and not usual_axes(split.signals)):
             continue
-        has_edges = len(options.graphs) > len(options.radii)
+        has_edges = len(options.graphs) > len(options.nearness)
         lacks_agents = has_edges and split.is_numbered and not options.value
         if lacks_signals or lacks_axes or lacks_agents or LEVELS in split.pattern:
             return split

@@ -67,7 +67,7 @@ def _signals(count: int, options: Options) -> list[str]:
     """Names for so many columns: those in use, after any coordinates that are."""
     used = sorted(options.uses or ())
     others = [name for name in used if plain(name) not in ("x", "y", "z")]
-    has_axes = bool(options.radii) or len(others) < len(used) or not used
+    has_axes = bool(options.nearness) or len(others) < len(used) or not used
     axes = list("xyz")[: max(count - len(others), 0)] if has_axes else []
     names = [*axes, *others]
     return [*names, *(f"s{at + 1}" for at in range(len(names), count))][:count]
