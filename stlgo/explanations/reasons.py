@@ -187,12 +187,8 @@ class Evidence:
         self, operand: Subformula, groups: Groups, owners: np.ndarray, quota: Quota
     ) -> Reason:
         keys, found = self.keys(operand), [np.empty(0, np.intp)]
-        wanted = np.zeros(groups.total, bool)
-        wanted[owners] = True
-        for block in groups.blocks:
-            members = block.members.T[wanted[block.owners]]
-            if len(members):
-                found.append(_deciding(members, keys[members], *quota.in_numbers(members.shape[1])))
+        for members in groups.rows_of(owners):
+            found.append(_deciding(members, keys[members], *quota.in_numbers(members.shape[1])))
         return Reason(operand, np.concatenate(found))
 
 

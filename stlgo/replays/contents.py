@@ -120,8 +120,10 @@ def _pooled(states: np.ndarray, most: int) -> np.ndarray:
 
 def _edges(graph: Graph, kept: np.ndarray) -> dict[str, object]:
     """Those of frame i are at `starts[i]` up to `starts[i + 1]`."""
-    steps, tails, heads, _ = graph.where(np.isin(graph.tails // max(graph.agents, 1), kept)).edges()
-    starts = np.r_[steps.searchsorted(kept), len(steps)]
+    first, past = (graph.tails.searchsorted(steps * graph.agents) for steps in (kept, kept + 1))
+    edges = np.concatenate(list(map(np.arange, first, past)))
+    tails, heads = (ends[edges] % max(graph.agents, 1) for ends in (graph.tails, graph.heads))
+    starts = np.r_[0, (past - first).cumsum()]
     return {"starts": _packed(starts), "tails": _packed(tails), "heads": _packed(heads)}
 
 

@@ -81,6 +81,21 @@ class Groups:
         at = bisect_right(self._first_owners, position) - 1
         return self.blocks[at].members[:, position - self._first_owners[at]]
 
+    def rows_of(self, owners: np.ndarray) -> Iterator[np.ndarray]:
+        """The members of these owners' groups, as the rows of one matrix for each block."""
+        positions = np.unique(self._positions[owners])
+        cuts = positions.searchsorted(self._first_owners)
+        for at in np.flatnonzero(np.diff(cuts)):
+            columns = positions[cuts[at] : cuts[at + 1]] - self._first_owners[at]
+            yield self.blocks[at].members.T[columns]
+
+    @cached_property
+    def _positions(self) -> np.ndarray:
+        """The place of each owner in `owners`, or -1 if its group is empty."""
+        positions = np.full(self.total, -1)
+        positions[self.owners] = np.arange(len(self.owners))
+        return positions
+
     @cached_property
     def _first_owners(self) -> list[int]:
         return [0, *accumulate(len(block.owners) for block in self.blocks)]
