@@ -1,5 +1,6 @@
 import gc
 
+import pytest
 from hypothesis import HealthCheck, settings
 
 from support import EFFORT
@@ -16,3 +17,20 @@ settings.load_profile("seeded")
 
 # With so many libraries loaded, frequent collections are slow.
 gc.set_threshold(50_000, 20, 100)
+
+SLOWEST = (
+    *(f"the_docs_say_so[{name}]" for name in ("dgmsr", "soft_minmax", "agm", "log_sum_exp")),
+    "test_a_planted_bug_is_caught_under_its_law[from 7 up]",
+    "test_a_small_jump_or_fall_is_refuted[1e-30]",
+    "test_the_checker_works_inside_a_property_test",
+    "test_the_example_finds_a_plan_and_draws_it",
+    "test_dask_with_a_users_semantics_and_a_worker_killed",
+    "test_the_installed_command_runs_beside_a_users_algebra_py[git]",
+)
+"""Each has quicker kin. They run only at a higher effort, to keep the usual run short."""
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if EFFORT == 1 and item.name.endswith(SLOWEST):
+            item.add_marker(pytest.mark.skip(reason="slow: it runs at an effort above 1"))

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from threading import main_thread
 from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
@@ -105,9 +105,11 @@ class _Forest:
 
     def _each(self, find: Callable[[np.ndarray], Ends]) -> Iterator[Ends]:
         """In threads, if there is much to do. They keep only a little ahead of whoever counts."""
-        if len(self.flat) < _POINTS_FOR_THREADS:
+        if len(self.flat) < _POINTS_FOR_THREADS or not main_thread().is_alive():
             yield from map(find, self._batches)
             return
+        from concurrent.futures import ThreadPoolExecutor  # it fails once Python is shutting down
+
         with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as threads:
             for first in range(0, len(self._batches), _BATCHES_AHEAD):
                 yield from threads.map(find, self._batches[first : first + _BATCHES_AHEAD])
