@@ -148,7 +148,7 @@ def live(formula, trace, semantics):
     return [reading.value for reading in readings]
 
 
-@pytest.mark.parametrize(("engine", "cases"), [("auto", 100), ("numpy", 150), ("compiled", 8)])
+@pytest.mark.parametrize(("engine", "cases"), [("auto", 100), ("numpy", 150), ("compiled", 12)])
 def test_an_engine_gives_the_textbooks_values_or_its_exception(engine, cases):
     pytest.importorskip("numba") if engine == "compiled" else None
     raised = 0
