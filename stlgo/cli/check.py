@@ -11,7 +11,6 @@ from ..results import cautions
 from ..results.evaluation import evaluated, plan_for, remarks_on
 from ..results.export import to_json, write_results
 from . import options
-from .options import STAND_INS
 from .outputs import Writing
 from .progress import Stages
 from .report import print_report, print_trace
@@ -81,12 +80,8 @@ def check(
     with Stages(2 + len(formulas)) as stages:
         stages.begin(f"reading {first_of(files)}")
         trace = read(files if files[1:] else files[0])
-        if trace.has_errors:  # an archive may bring its own
-            semantics = (
-                choice.semantics(unknowns=True, errors=True)
-                if choice.reference in STAND_INS
-                else semantics
-            )
+        if trace.has_errors and choice.reference in options.STAND_INS:  # an archive may bring some
+            semantics = choice.semantics(unknowns=True, errors=True)
         results = {}
         for name, formula in formulas.items():
             stages.begin(f"evaluating {name}")

@@ -24,29 +24,23 @@ def push(
     """`nearness` are the graphs that follow from the agents' positions."""
     agents, world, edge_lists = step_in(step)
     graphs: dict[str, Edges] = dict(edge_lists)
-    errors = {n: x for n, x in monitor.errors.items() if n not in graphs_read(monitor.formula)}
+    followed, used = graphs_read(monitor.formula), signals_read(monitor.formula)
+    errors = {name: error for name, error in monitor.errors.items() if name not in followed}
     if errors:
-        unread = errors.keys() - signals_read(monitor.formula)
-        _refuse_unknown(unread | _error_columns(errors), agents, world)
-    for name in nearness.keys() & graphs_read(monitor.formula):
+        columns = {error for error in errors.values() if isinstance(error, str)}
+        _refuse_unknown((errors.keys() - used) | columns, agents, world)
+        used = {*used, *(name.removeprefix("world.") for name in errors), *columns}
+    for name in nearness.keys() & followed:
         points = _positions(name, agents)
         of_axes = (errors.get(axis, 0.0) for axis in "xyz"[: points.shape[1]])
         error = error_of_place([_column(x, agents) if isinstance(x, str) else x for x in of_axes])
         graphs[name] = nearness[name].graph(points[None], error if errors else None)
-    used = signals_read(monitor.formula)
-    if errors:
-        columns = _error_columns(errors)
-        used = {*used, *(name.removeprefix("world.") for name in errors), *columns}
     return monitor.push(
         {name: _column(name, agents) for name in used},
         graphs,
         ids=agents,
         world={name: objects([world.get(name)]).reshape(()) for name in used},
     )
-
-
-def _error_columns(errors: Mapping[str, float | str]) -> set[str]:
-    return {error for error in errors.values() if isinstance(error, str)}
 
 
 def _refuse_unknown(noisy: Collection[str], agents: Agents, world: Collection[str]) -> None:
