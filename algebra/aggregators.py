@@ -90,7 +90,7 @@ def as_aggregator(given: Aggregator[K] | Readout[Never, K]) -> Aggregator[K]:
     """One object may be both the accumulator and its readout."""
     if isinstance(given, Aggregator):
         return given
-    # cast: the constructor checks for the members
+    # cast: the constructor checks for the methods
     return Aggregator(cast(Accumulator[K, object], given), cast(Readout[object, K], given))
 
 

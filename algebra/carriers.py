@@ -1,4 +1,4 @@
-"""What the law checker needs to know about a set K: its members, its equality and its order."""
+"""What the law checker needs to know about a set K: its values, its equality and its order."""
 
 from __future__ import annotations
 
@@ -30,7 +30,7 @@ class Carrier(Generic[K]):
     """Set it as the `carrier` of an algebra to have the algebra's laws checked on its values."""
 
     values: Sequence[K] | SearchStrategy[K] | Callable[[], SearchStrategy[K]]
-    """Every member of a finite set, or a Hypothesis strategy, or a function that makes one."""
+    """Every value of a finite set, or a Hypothesis strategy, or a function that makes one."""
     equal: Callable[[K, K], bool] | None = None
     """By default `==`, field by field and forgiving float rounding."""
     below: Callable[[K, K], bool] | None = None

@@ -1,6 +1,6 @@
-"""`@constant` is `@property`, for a member that a subclass may also just assign: `zero = 0`.
+"""`@constant` is `@property`, for a constant that a subclass may also just assign: `zero = 0`.
 
-mypy allows that of a property. Pyright does not, so it is told that the member is a plain value.
+mypy allows that of a property. Pyright does not, so it is told that it is a plain value.
 """
 
 from collections.abc import Callable

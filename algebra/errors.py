@@ -25,16 +25,16 @@ class NoNegationError(AlgebraError):
 
 
 class IllMadeError(AlgebraError):
-    """A structure lacks a member, or has one of the wrong kind."""
+    """A structure lacks a method, or has one of the wrong kind."""
 
 
-def require(given: object, role: str, members: Collection[str]) -> None:
+def require(given: object, role: str, methods: Collection[str]) -> None:
     """Refuse what cannot play this role."""
     if isinstance(given, type):
         raise IllMadeError(f"{role} must be an instance, not the class: write {given.__name__}(…)")
-    if lacking := [f"`{member}`" for member in members if not hasattr(given, member)]:
+    if lacking := [f"`{name}`" for name in methods if not hasattr(given, name)]:
         raise IllMadeError(f"{type(given).__name__} is not {role}: give it {', '.join(lacking)}")
-    for constant in _CONSTANTS.intersection(members):
+    for constant in _CONSTANTS.intersection(methods):
         if isinstance(getattr(given, constant), MethodType):
             raise IllMadeError(
                 f"{type(given).__name__}.{constant} must be a value, not a method: write "

@@ -1,6 +1,6 @@
 """The five structures that a semantics is made of.
 
-Implement one by subclassing it, or just by having its members.
+Implement one by subclassing it, or just by having its methods.
 """
 
 from abc import abstractmethod

@@ -29,7 +29,7 @@ from .signed import maximum
 class NoisyOr(DeMorganAlgebra[float]):
     """([0,1], a + b − ab, ×, 1 − x, 0, 1). Closed on [0,1], unlike (+, ×).
 
-    It has the members of a De Morgan algebra and its negation, but is no lattice, and does not
+    It has the methods of a De Morgan algebra and its negation, but is no lattice, and does not
     distribute.
     """
 

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import stlgo
 from reference import points
-from stlgo import Graph, Monitor, StlgoError, Trace, evaluate, logic
+from stlgo import Graph, Monitor, StlgoError, Trace, evaluate, logic, save
 from stlgo.instances import Bounds, Truth, edge_aware, intervals, kleene, minmax, satisfied
 from stlgo.laws.strategies import formulas
 from stlgo.logic.formulas.terms import ARITHMETIC, ARITY
@@ -261,3 +261,15 @@ def test_an_error_reaches_its_column_under_any_spelling(read, noisy, tmp_path):
 def test_a_graph_from_positions_takes_no_error_of_its_own():
     done = command("watch", *LINKED, "--error", "g=0.2", stdin="")
     assert (done.exit_code, "from the positions" in done.stderr) == (2, True)
+
+
+def test_every_command_heeds_an_archives_own_error_bars_or_says_that_it_does_not(tmp_path):
+    paths = [tmp_path / "a.npz", tmp_path / "b.npz"]
+    for path in paths:
+        save(Trace({"x": [[1.0]]}, errors={"x": 2}), path)
+    asked = "-f", "x > 0"
+    assert command("check", paths[0], *asked).exit_code == 3
+    assert "inconclusive" in command("compare", paths[0], *asked).stdout
+    for given in [*paths], [paths[0], "--semantics", "hybrid"]:
+        assert "give --semantics intervals" in command("check", *given, *asked).stderr
+    assert command("check", *paths, *asked, "--semantics", "intervals").exit_code == 3

@@ -1,6 +1,7 @@
 """`stlgo check`"""
 
 import json
+from collections.abc import Mapping, Sequence
 
 import click
 
@@ -8,7 +9,7 @@ from ..files.accounts import first_of
 from ..logic import AnyFormula
 from ..logic.text import formula_from
 from ..results import cautions
-from ..results.evaluation import evaluated, plan_for, remarks_on
+from ..results.evaluation import Result, evaluated, plan_for, remarks_on
 from ..results.export import to_json, write_results
 from . import options
 from .outputs import Writing
@@ -61,20 +62,19 @@ def check(
             raise click.UsageError("--output and --plot are for one file: use --json for many")
         if report:
             raise click.UsageError("--report is for one trace: check one file, or --join them")
-        from .many import check_many  # its pools of workers take time to load
+        from ..batch.runs import Job  # pools of workers take time to load
+        from .many import check_many
 
-        status = check_many(
-            formulas,
+        job = Job(
+            list(map(formula_from, formulas.values())),
             semantics,
             read,
             open_end,
             choice.engine,
-            files,
-            jobs,
-            scheduler,
-            as_json,
-            junit,
+            tries_other_readings=True,
+            finds_incidents=True,
         )
+        status = check_many(job, list(formulas), files, jobs, scheduler, as_json, junit)
         raise click.exceptions.Exit(status)
 
     with Stages(2 + len(formulas)) as stages:
@@ -88,22 +88,9 @@ def check(
             plan = plan_for(formula_from(formula, trace))
             results[name] = evaluated(plan, trace, semantics, open_end, choice.engine)
         stages.begin("reporting")
-        if junit:
-            from .junit import write_verdicts
-
-            write_verdicts(results, first_of(files), junit)
         for result in results.values():
             cautions.warn(remarks_on(result, tries_other_readings=True), stacklevel=1)
-        if output:
-            write_results(results, output)
-        if plot:
-            from ..plots.figures import save_results
-
-            save_results(results, plot)
-        if report:
-            from .replays import write_replay
-
-            write_replay(results, files, reader, report)
+        _write(results, files, reader, junit=junit, output=output, plot=plot, report=report)
     if as_json:
         for name, result in results.items():
             click.echo(json.dumps(to_json(result, name)))
@@ -112,3 +99,30 @@ def check(
         for name, result in results.items():
             print_report(name, result, can_explain=reader.options.missing != "unknown")
     raise click.exceptions.Exit(exit_status(result.status for result in results.values()))
+
+
+def _write(
+    results: Mapping[str, Result[object]],
+    files: Sequence[str],
+    reader: options.FileOptions,
+    *,
+    junit: str | None,
+    output: str | None,
+    plot: str | None,
+    report: str | None,
+) -> None:
+    """Write each file that was asked for. What writes one is loaded only then."""
+    if junit:
+        from .junit import write_verdicts
+
+        write_verdicts(results, first_of(files), junit)
+    if output:
+        write_results(results, output)
+    if plot:
+        from ..plots.figures import save_results
+
+        save_results(results, plot)
+    if report:
+        from .replays import write_replay
+
+        write_replay(results, files, reader, report)

@@ -1,6 +1,7 @@
 """`stlgo compare`"""
 
 import json
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import click
@@ -12,6 +13,7 @@ from ..helpers.loader import find_semantics, parameters_of
 from ..logic import AnyFormula
 from ..results import cautions, comparisons
 from ..results.export import to_json
+from ..semantics import Semantics
 from . import options
 from .outputs import Writing
 from .progress import Stages
@@ -62,23 +64,13 @@ def compare(
     if plot and len(formulas) > 1:
         raise click.UsageError("--plot draws one formula: give just one")
     names = [name for text in references for name in _split(text)] or comparisons.USUAL
-    if reader.options.errors:
-        names = [options.STAND_INS.get(name, name) for name in names]
-    given = {
-        key: value for key, value in {"alpha": alpha, "beta": beta}.items() if value is not None
-    }
-    for key in given.keys() - {key for name in names for key in parameters_of(name)}:
-        raise click.UsageError(f"none of these semantics takes --{key}: leave it out")
-    chosen = [
-        find_semantics(name, **{key: given[key] for key in given.keys() & parameters_of(name)})
-        for name in names
-    ]
-    if reader.options.errors and (deaf := [s.name for s in chosen if not s.reads_error_bars]):
-        told = f"boolean, {', '.join(deaf)} take the samples as given, with no heed to --error"
-        cautions.warn([told], stacklevel=1)
+    parameters = {"alpha": alpha, "beta": beta}
+    chosen = _named(names, {key: x for key, x in parameters.items() if x is not None})
     with Stages(1 + len(formulas)) as stages:
         stages.begin(f"reading {first_of(files)}")
         trace = reader.of_signals_in(formulas)(files if files[1:] else files[0])
+        if trace.has_errors:
+            chosen = _heeding_errors(names, chosen)
         found = {}
         for name, formula in formulas.items():
             stages.begin(f"comparing {name}")
@@ -97,6 +89,30 @@ def compare(
             say()
             say("" if name == str(compared.truth.formula) else f"{name}: ", repr(compared))
     raise click.exceptions.Exit(exit_status(each.truth.status for each in found.values()))
+
+
+def _named(names: Sequence[str], given: Mapping[str, float]) -> list[Semantics[object]]:
+    """These semantics, each with those of the parameters that it takes."""
+    for key in given.keys() - {key for name in names for key in parameters_of(name)}:
+        raise click.UsageError(f"none of these semantics takes --{key}: leave it out")
+    return [
+        find_semantics(name, **{key: given[key] for key in given.keys() & parameters_of(name)})
+        for name in names
+    ]
+
+
+def _heeding_errors(
+    names: Sequence[str], semantics: Sequence[Semantics[object]]
+) -> list[Semantics[object]]:
+    """Each semantics, or its stand-in that reads error bars. A warning names those with none."""
+    chosen = [
+        find_semantics(options.STAND_INS[name]) if name in options.STAND_INS else each
+        for name, each in zip(names, semantics, strict=True)
+    ]
+    if deaf := [each.name for each in chosen if not each.reads_error_bars]:
+        told = f"boolean, {', '.join(deaf)} take the samples as given, with no heed to error bars"
+        cautions.warn([told], stacklevel=1)
+    return chosen
 
 
 def _split(text: str) -> list[str]:

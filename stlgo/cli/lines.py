@@ -21,7 +21,7 @@ K = TypeVar("K")
 def push(
     monitor: Monitor[K], step: Mapping[str, object], nearness: Mapping[str, Nearness]
 ) -> list[Reading[K]]:
-    """`nearness` are the graphs that follow from the agents' positions."""
+    """Give a line's step to the monitor. `nearness` has the graphs that follow from positions."""
     agents, world, edge_lists = step_in(step)
     graphs: dict[str, Edges] = dict(edge_lists)
     followed, used = graphs_read(monitor.formula), signals_read(monitor.formula)
@@ -44,7 +44,8 @@ def push(
 
 
 def _refuse_unknown(noisy: Collection[str], agents: Agents, world: Collection[str]) -> None:
-    """A misspelt name would leave the signal that was meant with no error bar."""
+    """Refuse an --error for no signal: a misspelt name would leave the true one with no
+    error bar."""
     known = {name for own in agents.values() for name in own} | {f"world.{x}" for x in world}
     for name in noisy if agents else ():
         if name not in known and name not in world:

@@ -2,7 +2,7 @@
 
 import json
 import sys
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import contextmanager
 from textwrap import indent
@@ -14,14 +14,9 @@ from ..batch.clusters import dask_executor
 from ..batch.findings import Finding
 from ..batch.runs import Job, summaries
 from ..batch.summaries import Outcome
-from ..compiler.backends.compiling import Engine
-from ..logic import AnyFormula
-from ..logic.text import formula_from
 from ..results.evaluation import value_text
 from ..results.export import VERSION, incident_json, jsonable
-from ..semantics import Semantics
 from .junit import write_junit
-from .options import FileOptions
 from .terminal import ERROR, STYLES, complain, exit_status, say
 
 
@@ -42,32 +37,20 @@ def _executor(jobs: int, scheduler: str | None) -> Iterator[Executor | None]:
 
 
 def check_many(
-    formulas: Mapping[str, AnyFormula],
-    semantics: Semantics[object],
-    read: FileOptions,
-    open_end: bool,
-    engine: Engine,
+    job: Job[object],
+    names: Sequence[str],
     files: Sequence[str],
     jobs: int,
     scheduler: str | None,
     as_json: bool,
     junit: str | None,
 ) -> int:
-    """Print a summary a formula, and return the exit status."""
-    job = Job(
-        list(map(formula_from, formulas.values())),
-        semantics,
-        read,
-        open_end,
-        engine,
-        tries_other_readings=True,
-        finds_incidents=True,
-    )
+    """Print a summary for each of the job's formulas, under its name, and give the exit status."""
     with _executor(jobs, scheduler) as executor:
         found = summaries(job, files, executor, sys.stderr.isatty(), max(64, 2 * jobs))
     if junit:
-        write_junit(dict(zip(formulas, (each.outcomes for each in found), strict=True)), junit)
-    for name, summary in zip(formulas, found, strict=True):
+        write_junit(dict(zip(names, (each.outcomes for each in found), strict=True)), junit)
+    for name, summary in zip(names, found, strict=True):
         if as_json:
             click.echo(json.dumps({"version": VERSION, "name": name, **_as_json(summary)}))
             continue

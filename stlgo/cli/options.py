@@ -184,7 +184,8 @@ class FileOptions:
 def _by_graph(
     given: Iterable[str], form: str, may_follow: Callable[[str, str], bool]
 ) -> dict[str, str]:
-    """A graph's name may come again only if `may_follow` the earlier value by the later."""
+    """Options of the form NAME=VALUE, by name. One may come again only if
+    `may_follow(old, new)`."""
     named: dict[str, str] = {}
     for name, _equals, value in (text.partition("=") for text in given):
         if not name or not value or (name in named and not may_follow(named[name], value)):
@@ -205,7 +206,8 @@ def _edge_columns(
 
 
 def _are_one_file(how: str, other: str) -> bool:
-    """An offer such as `--graph g=matrix:e.csv` is pasted after `--graph g=file:e.csv`."""
+    """Whether two recipes name one file, as when `g=matrix:e.csv` is pasted after
+    `g=file:e.csv`."""
     are_files = how.startswith(EDGE_FILES) and other.startswith(EDGE_FILES)
     return are_files and path_in(how) == path_in(other)
 
@@ -244,7 +246,7 @@ errors = click.option(
 
 
 def one_of(flag: str, choices: list[str], help: str) -> Decorator:
-    """If one of the choices is "error", that is the default."""
+    """An option with a few choices. If one of them is "error", that is the default."""
     default = "error" if "error" in choices else None
     return click.option(flag, type=click.Choice(choices), default=default, help=help)
 
@@ -256,6 +258,8 @@ def _choice(flag: str, help: str) -> Decorator:
 
 
 def _names(flag: str, metavar: str, help: str, default: tuple[()] | None = None) -> Decorator:
+    """An option that takes a list of names, with commas between them."""
+
     def split(_: click.Context, __: click.Parameter, text: str | None) -> Iterable[str] | None:
         return default if text is None else _split(text)
 

@@ -13,7 +13,10 @@ from .options import FileOptions
 
 
 def positions_for(trace: Trace, files: Sequence[str], reader: FileOptions) -> np.ndarray | None:
-    """They are read apart, so that their gaps change no verdict. A pipe cannot be read again."""
+    """The agents' positions, read from the files again if the trace lacks them; or None.
+
+    They are read apart, so that their gaps change no verdict. A pipe cannot be read again.
+    """
     positions = positions_in(trace, reader.options.position)
     if positions is not None or not all(map(os.path.isfile, files)):
         return positions

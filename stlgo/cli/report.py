@@ -80,6 +80,7 @@ def _line(title: str, content: str | tuple[str, str]) -> None:
 
 
 def _follows_first_agents(result: Result[K]) -> bool:
+    """Whether the verdict is only about the agents who are present at the first step."""
     return result.sort is Local or isinstance(result.formula, f.Quantified)
 
 
@@ -93,7 +94,10 @@ def _outer_windows(result: Result[K]) -> Iterator[float]:
 
 
 def _rests_on_the_end(result: Result[K]) -> bool:
-    """Of a satisfied formula. An outer `always` with no bound is meant to stop with the trace."""
+    """Whether a satisfied formula might not be so, if the trace went on.
+
+    An outer `always` with no bound does not count, as it is meant to stop with the trace.
+    """
     trace = result.trace
     if result.open_end or not result.cut[0]:
         return False

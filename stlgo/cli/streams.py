@@ -21,7 +21,10 @@ class _Line(NamedTuple):
 
 
 class Stream(Generic[K]):
-    """A step is given up as lost only when a later one comes, so a bad line may be sent again."""
+    """Lines on their way to a monitor.
+
+    A step is given up as lost only when a later one comes, so a bad line may be sent again.
+    """
 
     def __init__(
         self,
@@ -51,6 +54,8 @@ class Stream(Generic[K]):
         self.show(self.monitor.finish())
 
     def _place(self, line: _Line) -> None:
+        """Take a line if the bad lines before it explain its step, skip it if it is late, and else
+        hold it."""
         due, early = self.monitor.steps, self._early
         gap = self._bad if line.step is None else line.step - due
         if gap < 0 or gap > _LONGEST_GAP:
@@ -65,7 +70,10 @@ class Stream(Generic[K]):
         elif early is None:
             self._early = line
         else:
-            (self._take_early if (early.step or 0) < due + gap else self._drop_early)()
+            if (early.step or 0) < due + gap:
+                self._take_early()
+            else:
+                self._drop_early()
             self._place(line)
 
     def _take_early(self) -> None:
@@ -79,6 +87,7 @@ class Stream(Generic[K]):
             self._skip(early.number, f"step {early.step} is out of order", steps)
 
     def _take(self, line: _Line, gap: int) -> None:
+        """Push a line's step, after giving up so many before it as lost."""
         self._lose(gap)
         try:
             self.show(push(self.monitor, line.content, self.nearness))
@@ -99,6 +108,7 @@ class Stream(Generic[K]):
             self.show(self.monitor.skip())
 
     def _skip(self, number: int, why: str, steps: int = 1) -> None:
+        """Report a bad line, which may have stood for so many steps."""
         complain("error", f"line {number} is skipped: {why}")
         self._bad += steps
         self.has_faults = True

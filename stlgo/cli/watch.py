@@ -75,15 +75,17 @@ def watch(
         monitor = AlarmingMonitor(formula, semantics, step_length, choice.engine, early, errors)
         alarms = monitor.alarms
     at_first_step: Status | None = None
+    print_reading = _print_json if as_json else _print
+    print_alarm = _print_alarm_as_json if as_json else _print_alarm
 
     def show(readings: list[Reading[object]]) -> None:
         nonlocal at_first_step
         for reading in readings:
-            (_print_json if as_json else _print)(reading)
+            print_reading(reading)
             if reading.step == 0:
                 at_first_step = reading.status
         for alarm in alarms:
-            (_print_alarm_as_json if as_json else _print_alarm)(alarm)
+            print_alarm(alarm)
         alarms.clear()
 
     stream = Stream(monitor, nearness, show)
@@ -99,6 +101,8 @@ def watch(
 
 
 def _not_satisfied(reading: Reading[object]) -> list[str]:
+    """The agents that do not satisfy a reading, but for those whom an early one leaves
+    undecided."""
     spared = reading.verdicts if reading.undecided is None else reading.verdicts | reading.undecided
     verdicts = zip(reading.agents, spared, strict=True)
     return [str(agent) for agent, held in verdicts if not held]

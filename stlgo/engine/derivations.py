@@ -21,13 +21,16 @@ MISMATCH = Form("plain", "a faster form differed from it in a spot check")
 
 
 class Deriver:
-    """What the derived forms of one semantics share. Without `traces`, there are none."""
+    """What all the derived forms of one semantics share: a tracer, and the record of trust.
+
+    If `traces` is false, nothing is traced or compiled, and methods run as plain Python.
+    """
 
     def __init__(self, engine: Engine, traces: bool = True, trust: Trust | None = None) -> None:
         self.engine, self.traces = engine, traces and engine != "plain"
         self.tracer, self.trust = Tracer(), trust or Trust()
         self.examples: Callable[[], Sequence[Any]] = list  # Any: the semantics' values
-        """A few values of each verdict."""
+        """It gives a few of the semantics' values, of each verdict, for trying methods on."""
 
     def refresh(self) -> None:
         """Have everything traced again, if something that a method reads has changed."""
@@ -35,6 +38,7 @@ class Deriver:
             self.tracer = Tracer()
 
     def may_compile(self, values: int) -> bool:
+        """Whether a job on so many values is to run as machine code."""
         return self.traces and may_compile(self.engine, values)
 
 
@@ -49,6 +53,7 @@ class Derivation(Generic[T]):
         """The form to report if the plain methods run."""
 
     def get(self) -> T:
+        """What was derived. It raises `DoubtError` if the methods cannot be traced."""
         deriver = self._deriver
         if deriver.traces and self._tracer is not deriver.tracer:
             self._found, self.fallback = None, reporting.DOUBTED
@@ -63,7 +68,7 @@ class Derivation(Generic[T]):
 
 
 def differs(method: str, form: Form, found: object, plain: object) -> str:
-    """The warning for a form that is no faithful translation."""
+    """The warning for when a fast form has given another value than the method itself."""
     return (
         f"{method}: its {form.how} form gives {brief(found)} where it gives {brief(plain)} "
         "itself, so that form is not used. The values are right. Does it depend on anything "
@@ -72,6 +77,7 @@ def differs(method: str, form: Form, found: object, plain: object) -> str:
 
 
 def named_leaves(name: str, leaves: Sequence[np.ndarray]) -> dict[Hashable, np.ndarray]:
+    """A program's inputs for one argument: its leaves, under the keys (name, 0), (name, 1), …."""
     return {(name, at): leaf for at, leaf in enumerate(leaves)}
 
 
@@ -88,6 +94,7 @@ class Runner:
     def __call__(
         self, deriver: Deriver, leaves: Sequence[Sequence[np.ndarray]], shape: tuple[int, ...]
     ) -> tuple[list[np.ndarray], Form]:
+        """The leaves of the result, from those of each argument; and the form that ran."""
         if deriver.may_compile(prod(shape)):
             with suppress(DoubtError):
                 return self.compiled(deriver.engine, leaves, shape), reporting.COMPILED

@@ -47,7 +47,10 @@ U = TypeVar("U")
 
 
 class ArraySemantics(Generic[K]):
-    """Its arrays hold values in the form that `storage` keeps them. Get one from `forms_for`."""
+    """One semantics, with each of its methods in a form that takes whole arrays.
+
+    The arrays hold values as `storage` keeps them. Get one from `forms_for`.
+    """
 
     def __init__(
         self, semantics: Semantics[K], engine: Engine, traces: bool = True, checks: bool = True
@@ -58,7 +61,8 @@ class ArraySemantics(Generic[K]):
         """Forms are derived as they are used, so one thread uses them at a time."""
         try:
             require_algebra(semantics.algebra)
-            self.operations = ops = (Operations if self.trust.is_built_in else _Vetted)(semantics)
+            ops = Operations(semantics) if self.trust.is_built_in else _Vetted(semantics)
+            self.operations = ops
             self.algebra = array_algebra(ops.algebra, self.deriver, semantics)
             self.storage = self.algebra.storage
             self.deriver.examples = Sources(semantics.label).examples
@@ -74,11 +78,11 @@ class ArraySemantics(Generic[K]):
             ops.implication: self._implied,
         }
         self.is_a_chain = type(ops.algebra) in (MinMax, Booleans)
-        """Whether ⊕ and ⊗ keep every law, on whatever the storage admits."""
+        """Whether the algebra is our min-max or Boolean one, whose ⊕ and ⊗ need no audit."""
         self._made: dict[tuple[object, int], tuple[object, Any]] = {}  # Any: as `_once` says
 
     def refresh(self) -> None:
-        """Have a user's members traced again, if something that they read has changed."""
+        """Have a user's methods traced again, if something that they read has changed."""
         self.deriver.refresh()
 
     def fold(self, aggregator: Aggregator[K]) -> aggregators.GroupFold:
@@ -94,9 +98,11 @@ class ArraySemantics(Generic[K]):
         return self._once(self._on_windows, aggregator)
 
     def weighing(self, weighing: Weighing[K]) -> Elementwise:
+        """A weighing's `weigh`, on an array of values and one of their edges' weights."""
         return self._once(self._of_weighing, weighing)
 
     def _once(self, make: Callable[[T], U], given: T) -> U:
+        """`make(given)`, which is kept for the next call with the same object."""
         key = make.__name__, id(given)
         if key not in self._made:
             self._made[key] = given, make(given)  # it is kept, so that its id is too
@@ -120,8 +126,9 @@ class ArraySemantics(Generic[K]):
 
     def monoid(self, fold: Aggregator[K]) -> ArrayMonoid[np.ndarray] | None:
         """⊕ for `some`, ⊗ for `every`, and None for any other aggregator."""
-        ops = self.operations
-        return self._sum if fold is ops.some else self._product if fold is ops.every else None
+        if fold is self.operations.some:
+            return self._sum
+        return self._product if fold is self.operations.every else None
 
     @property
     def stretches_compose(self) -> bool:
@@ -137,14 +144,15 @@ class ArraySemantics(Generic[K]):
         return UntilByDefinition(always, eventually, self.connectives[ops.conjunction])
 
     def _joined(
-        self, place: Place, by_algebra: Callable[..., np.ndarray], *members: np.ndarray
+        self, place: Place, by_algebra: Callable[..., np.ndarray], *operands: np.ndarray
     ) -> np.ndarray:
+        """`and` or `or` of some signals: by the semantics' own fold, or else by its algebra."""
         if (own := self.operations.folds.own.get(place)) is None:
-            return reduce(by_algebra, members)
+            return reduce(by_algebra, operands)
         lift, monoid, read, states = self.sliding(own)
         if states.layout is None:  # no faster than the textbook, and it would share `empty`
-            return self.algebra.apply(lambda *values: own(values), *members)
-        return read(reduce(monoid.combine, map(lift, members), monoid.empty))
+            return self.algebra.apply(lambda *values: own(values), *operands)
+        return read(reduce(monoid.combine, map(lift, operands), monoid.empty))
 
     def _implied(self, p: np.ndarray, q: np.ndarray) -> np.ndarray:
         if "disjunction" not in self.operations.folds.own:
@@ -153,6 +161,7 @@ class ArraySemantics(Generic[K]):
 
     @cached_property
     def stretches(self) -> ArrayMonoid[Stretch]:
+        """The monoid in which one stretch of steps is followed by another."""
         plain = partial(followed_by, self.operations.algebra)
         return self._compilable(stretches(self.algebra), plain, "add", "mul")
 
@@ -165,22 +174,29 @@ class ArraySemantics(Generic[K]):
         return self._compilable(self.algebra.product, self.operations.algebra.mul, "mul")
 
     def _compilable(
-        self, monoid: ArrayMonoid[B], plain: Callable[..., object], *members: str
+        self, monoid: ArrayMonoid[B], plain: Callable[..., object], *methods: str
     ) -> ArrayMonoid[B]:
+        """The monoid, able to run `plain` as machine code if the engine and the algebra allow.
+
+        `methods` names those of the algebra that `plain` calls, for `Result.forms`.
+        """
         is_derivable = isinstance(
             self.algebra, (DerivedAlgebra, ChainAlgebra, PairAlgebra, DualAlgebra)
         )
         if not is_derivable or self.deriver.engine not in ("auto", "compiled"):
             return monoid
-        names = [f"{type(self.operations.algebra).__name__}.{member}" for member in members]
+        names = [f"{type(self.operations.algebra).__name__}.{method}" for method in methods]
         return CompilableMonoid(monoid, plain, self.storage, self.deriver, names)
 
 
 def forms_for(
     semantics: Semantics[K], engine: Engine, *, is_small: bool = False
 ) -> ArraySemantics[K]:
-    """A user's members are traced anew each time, as what they read may have changed. Ours cannot
-    change. Under "auto", a small job is done before they could be traced."""
+    """The array forms of a semantics. Those of a built-in one are made once, and kept.
+
+    A user's methods are traced anew at each call, as what they read may have changed. Under "auto"
+    a small job is not traced at all, as plain Python finishes it sooner.
+    """
     require_semantics(semantics)
     check_engine(engine)
     if is_built_in(semantics):
@@ -189,7 +205,7 @@ def forms_for(
 
 
 class _Kept(threading.local):
-    """Each thread has its own, so that none waits for another."""
+    """The forms of built-in semantics. Each thread has its own, so that none waits for another."""
 
     def __init__(self) -> None:
         self.forms: Callable[[Semantics[Any], Engine], ArraySemantics[Any]]  # Any: each its own
@@ -200,7 +216,7 @@ _kept = _Kept()
 
 
 class _Vetted(Operations[K]):
-    """A user's accumulators are refused, before any harm is done, if they change their `empty`."""
+    """The operations of a user's semantics. An accumulator that changes its `empty` is refused."""
 
     def __init__(self, semantics: Semantics[K]) -> None:
         super().__init__(semantics)
@@ -227,7 +243,10 @@ def require_semantics(given: object) -> None:
 def array_algebra(
     algebra: Semiring[K], deriver: Deriver, semantics: Semantics[K] | Sources[K] | None = None
 ) -> ArrayAlgebra[K]:
-    """The semantics, if there is one, tells what other values there will be."""
+    """The fastest array form of an algebra: hand-tuned, declared by its user, or derived.
+
+    A derived one must know which values it will meet besides ⊥ and ⊤, and `semantics` tells it.
+    """
     given: Any = algebra  # Any: it is told by its exact type
     if type(algebra) in ALGEBRAS:
         return ALGEBRAS[type(algebra)](algebra)
@@ -247,12 +266,13 @@ def array_algebra(
     storage = storage_for(algebra, sources, deriver)
     if isinstance(storage, Objects):
         refuse_mutating_algebra(algebra, sources.examples())
-    return (SelectingAlgebra if type(algebra) in SELECTIONS else DerivedAlgebra)(
-        algebra, storage, deriver
-    )
+    if type(algebra) in SELECTIONS:
+        return SelectingAlgebra(algebra, storage, deriver)
+    return DerivedAlgebra(algebra, storage, deriver)
 
 
 def _sources(semantics: Semantics[K] | Sources[K] | None) -> Sources[K]:
+    """Where values come from besides the algebra: the semantics' `label`, `unknown` and `mark`."""
     if not isinstance(semantics, Semantics):
         return semantics or Sources()
     semantics = unwrapped(semantics)
@@ -278,4 +298,5 @@ def _one_side(semantics: Semantics[Any] | Sources[Any] | None) -> Any:
 
 
 def _half(label: Callable[[float], tuple[K, K]], at: int, margin: float) -> K:
+    """The label of one factor of a product."""
     return label(margin)[at]

@@ -40,6 +40,7 @@ _warned_of, _warning = set[str](), Lock()
 
 
 def stopped(error: UntraceableError) -> Form:
+    """The form of a method that the tracer could not follow: plain, with the reason."""
     return Form("plain", error.reason, error.place)
 
 
@@ -52,21 +53,22 @@ def recorded(forms: dict[str, Form], work: Callable[..., R], *given: object) -> 
         _forms.reset(token)
 
 
-def note(members: Iterable[str], form: Form) -> None:
+def note(methods: Iterable[str], form: Form) -> None:
+    """Record the form in which these methods ran, for the evaluation that is under way."""
     if (forms := _forms.get()) is not None:
-        for member in members:
-            forms[member] = form
+        for method in methods:
+            forms[method] = form
 
 
-def warn_if_slow(member: str, form: Form, calls: int) -> None:
-    """Once for each method."""
+def warn_if_slow(method: str, form: Form, calls: int) -> None:
+    """Warn that a method runs as plain Python on very many values. Each is named only once."""
     if calls < _SLOW or not form.reason:
         return
     with _warning:
-        is_new = member not in _warned_of
-        _warned_of.add(member)
+        is_new = method not in _warned_of
+        _warned_of.add(method)
     if is_new:
-        warn(f"{member} is slow on {calls:,} values: it runs as {form}. The values are right")
+        warn(f"{method} is slow on {calls:,} values: it runs as {form}. The values are right")
 
 
 def warn(message: str) -> None:
@@ -96,10 +98,12 @@ def brief(value: object) -> str:
         return "a long integer"
 
 
-def name_of(member: object) -> str:
-    owner, name = getattr(member, "__self__", None), getattr(member, "__name__", "a member")
+def name_of(method: object) -> str:
+    """A method's name for a message, as in `MinPlus.add`."""
+    owner, name = getattr(method, "__self__", None), getattr(method, "__name__", "a method")
     return name if owner is None else f"{type(owner).__name__}.{name}"
 
 
 def is_ours(structure: object) -> bool:
+    """Whether an object's class is one of stlgo's own, and not a user's."""
     return type(structure).__module__.startswith("stlgo.")

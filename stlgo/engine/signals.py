@@ -20,7 +20,7 @@ from .domains.pairs import EdgeScope, carried
 from .domains.scopes import Scope, copying_first
 from .forms import ArraySemantics
 from .graphs.edges import over_edges
-from .graphs.neighbourhoods import edges_around, neighbours, present_in
+from .graphs.neighbourhoods import count_absent, edges_around, neighbours, present_in
 from .graphs.routes import Routes
 from .terms.notes import listed
 from .terms.on_numpy import NumpyTerms
@@ -38,7 +38,10 @@ with_infinities = np.errstate(all="ignore")
 
 
 class SignalArray(NamedTuple):
-    """Stored values: a column an agent, or one for the system. An absent agent's mean nothing."""
+    """A subformula's stored values, with a row for each step and a column for each agent.
+
+    The system has one column. What stands in an absent agent's place means nothing.
+    """
 
     values: np.ndarray
     sort: Domain
@@ -59,6 +62,7 @@ class Arrays(Generic[K]):
         self.beyond_the_end = forms.unknown if open_end else None
 
     def scope(self, sort: Domain) -> Scope:
+        """The scope of a domain, in which those whom its `where` leaves out count as absent."""
         scopes = self.scopes
         if not isinstance(sort, Among) or sort.members.where is None:
             return scopes.whole(sort)
@@ -82,11 +86,14 @@ class Arrays(Generic[K]):
         return SignalArray(self._labelled(predicate, scope), sort)
 
     def _labelled(self, predicate: f.Predicate, scope: Scope) -> np.ndarray:
+        """A predicate's values: the label of its margin, `unknown` at a gap, and ⊥ where it is
+        void."""
         algebra, unknown = self.algebra, self.forms.unknown
         marks = self.forms.labelling.marks
         reader = NumpyTerms(self.scopes, scope, predicate, unknown is not None, lists_samples=marks)
         values = reader.predicate(predicate)
-        (missing, _, samples), void, unusable = reader.notes, reader.void, reader.unusable
+        missing, samples = reader.notes.missing, reader.notes.samples
+        void, unusable = reader.void, reader.unusable
         if values.dtype == bool:
             signal = np.where(values, algebra.one, algebra.zero)
         elif unusable is None:
@@ -107,7 +114,8 @@ class Arrays(Generic[K]):
     def _marked(
         self, signal: np.ndarray, samples: np.ndarray, ignored: np.ndarray | None
     ) -> np.ndarray:
-        """Each value, told of every sample that it was computed from."""
+        """The signal, after `mark` has told each value of every sample that it was
+        computed from."""
         storage, mark = self.forms.storage, self.forms.semantics.mark
         values = storage.unpack(signal).copy()
         is_read = np.broadcast_to(True if ignored is None else ~ignored, values.shape)
@@ -157,6 +165,7 @@ class Arrays(Generic[K]):
         return SignalArray(found[::-1] if span.past else found[:steps], p.sort)
 
     def _until_by_own_folds(self, p: SignalArray, q: SignalArray, when: f.Temporal) -> SignalArray:
+        """`until`, for a semantics that has aggregators of its own for `and` or for windows."""
         span = Span.of(when, self.trace.step_length)
         order = slice(None, None, -1 if span.past else 1)
         (held, ranges), (goals, _) = self._ranges(p, when), self._ranges(q, when)
@@ -165,7 +174,8 @@ class Arrays(Generic[K]):
         return SignalArray(found[order], p.sort)
 
     def _ranges(self, p: SignalArray, when: f.Temporal | f.During) -> tuple[np.ndarray, Ranges]:
-        """The signal, with every unknown step that a window holds past the end; and its windows."""
+        """A signal's values, and the rows that each window covers. An open end adds
+        unknown rows."""
         span, steps = Span.of(when, self.trace.step_length), self.trace.steps
         values, absent = p.values, self.scope(p.sort).absent
         if self.beyond_the_end is not None and not span.past:
@@ -176,10 +186,16 @@ class Arrays(Generic[K]):
         return values, Ranges(values.shape, absent, steps, span.offsets)
 
     def _span(self, when: f.Temporal) -> Span:
+        """An operator's window in steps. One that starts after the trace is moved up to its end."""
         span = Span.of(when, self.trace.step_length)
         return span._replace(lo=self.trace.steps) if span.lo > self.trace.steps else span
 
     def _ahead(self, p: SignalArray, identity: np.ndarray, span: Span) -> np.ndarray:
+        """A signal, ready for a window that slides forwards.
+
+        Absent steps hold the identity, a past operator's signal is reversed, and an open end adds
+        unknown steps.
+        """
         values = self.scope(p.sort).skipping_absent(p.values, identity)
         if span.past:
             return values[::-1]
@@ -194,7 +210,7 @@ class Arrays(Generic[K]):
     ) -> SignalArray:
         forms, incoming, values = self.forms, isinstance(who, f.In), p.values.ravel()
         admitted, weighing = self.operations.edges(who.weights)
-        absent = 0 if self.trace.absent is None else int(np.count_nonzero(self.trace.absent))
+        absent = count_absent(self.trace)
         if not (weighing or sees_weights(fold.accumulator)):
             groups = neighbours(self.trace.graph(graph), incoming, admitted)
             return self._of_sites(forms.fold(fold)(groups, values, absent))
@@ -223,6 +239,7 @@ class Arrays(Generic[K]):
         return Routes(self.forms, self.trace, route)
 
     def _of_sites(self, values: np.ndarray) -> SignalArray:
+        """An agent's signal, from a flat array with a value for each site."""
         return SignalArray(values.reshape(self.trace.shape), Local)
 
     # Agents
@@ -234,18 +251,19 @@ class Arrays(Generic[K]):
     def over_rows(
         self, fold_of_so_many: Family[K], values: np.ndarray, absent: np.ndarray | None
     ) -> np.ndarray:
-        """The fold of what is present in each row."""
+        """For each row of the values, the fold of those that are not absent."""
         rows, width = values.shape
         sizes = [width] if absent is None else (width - absent.sum(axis=1)).tolist()
         folds = {size: fold_of_so_many(size) for size in set(sizes)}
         if monoid := self.forms.monoid(folds[sizes[0]]):
-            present = values if absent is None else np.where(absent, monoid.empty, values)
-            return monoid.reduce(present.T, width)
+            padded_rows = values if absent is None else np.where(absent, monoid.empty, values)
+            return monoid.reduce(padded_rows.T, width)
         order, pieces, flat = [], [], values.ravel()
-        here = np.ones(values.shape, bool) if absent is None else ~absent
+        present = np.ones(values.shape, bool) if absent is None else ~absent
         for size, fold in folds.items():
-            order.append(np.flatnonzero(np.broadcast_to(np.equal(sizes, size), rows)))
-            pieces.append(self.forms.fold(fold)(present_in(here, order[-1]), flat))
+            rows_of_this_size = np.flatnonzero(np.broadcast_to(np.equal(sizes, size), rows))
+            order.append(rows_of_this_size)
+            pieces.append(self.forms.fold(fold)(present_in(present, rows_of_this_size), flat))
         return np.asarray(np.concatenate(pieces)[np.concatenate(order).argsort()])
 
     def of_agent(self, agent: AgentId, p: SignalArray, /) -> SignalArray:
@@ -278,6 +296,7 @@ class Arrays(Generic[K]):
         return SignalArray(counts.unknown_if_unmeetable(found, among.count), among.owner)
 
     def undecided_as_unknown(self, p: SignalArray) -> SignalArray:
+        """The members' signal, with `unknown` for each whose `where` reads a gap."""
         undecided, unknown = self.scope(p.sort).undecided, self.forms.unknown
         if undecided is None or unknown is None:
             return p
@@ -293,4 +312,6 @@ class Arrays(Generic[K]):
 
 @lru_cache(64)
 def _follows_pairs(predicate: f.Predicate) -> bool:
+    """Whether the predicate has a fold of a pair's term, which needs all that pair's
+    edges at once."""
     return any(fold.sort is Pair for fold in f.folds_in(predicate))

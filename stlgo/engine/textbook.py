@@ -24,6 +24,8 @@ P = ParamSpec("P")
 def _stored_and_back(
     method: Callable[Concatenate[Pointwise[K], P], SignalDict[K]],
 ) -> Callable[Concatenate["Textbook[K]", P], SignalDict[K]]:
+    """An operator whose values are packed and unpacked again, so that the storage vets them."""
+
     @wraps(method)
     def checked(self: "Textbook[K]", /, *given: P.args, **named: P.kwargs) -> SignalDict[K]:
         signal = method(self, *given, **named)
@@ -34,9 +36,10 @@ def _stored_and_back(
 
 
 class Textbook(Pointwise[K]):
-    """Each signal passes through the storage, which refuses a NaN, or a bool as a margin.
+    """The plain definitions, able to read and write the engine's arrays.
 
-    With `only`, an operator gives values at just those points.
+    Each signal passes through the storage, which refuses a NaN, or a bool as a margin. With `only`,
+    an operator gives values at just those points.
     """
 
     def __init__(
@@ -58,7 +61,7 @@ class Textbook(Pointwise[K]):
         return super().points(sort) if self.only is None else list(self.only)
 
     def read(self, signal: SignalArray, sites: np.ndarray | None = None) -> SignalDict[K]:
-        """An array's values, or those at some sites, for the agents present."""
+        """An array as one of the textbook's signals: all its values, or those at some sites."""
         values, scope = signal.values, Scope(self.trace, signal.sort)
         sites = np.arange(values.size) if sites is None else sites
         if scope.absent is not None:

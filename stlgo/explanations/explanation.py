@@ -21,7 +21,7 @@ _QUESTION = ("formula", "trace", "step", "agent")
 
 
 class Explanation:
-    """Print it for a short tree. Values are the min-max ones."""
+    """Why a formula has its verdict at one step. Print it for a short tree of min-max values."""
 
     def __init__(
         self,
@@ -102,7 +102,7 @@ class Explanation:
 
     @cached_property
     def _incident(self) -> Incident[float] | None:
-        """The agent's at this step, or else the first of anyone's."""
+        """The agent's incident at this step; or with no agent, the first of anyone's."""
         agent = None if self.agent is None else self.trace.ids[self.trace.column(self.agent)]
         now = (each for each in self._result.incidents if each.first <= self.step <= each.last)
         return next((each for each in now if agent in (None, each.agent)), None)

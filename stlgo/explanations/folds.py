@@ -73,6 +73,14 @@ def folding(
             fold = ops.folds.at(place, ops.algebra)
         case _:
             raise _no_single_fold(result.formula)
+    return _step_by_step(fold, members, values, weights)
+
+
+def _step_by_step(
+    fold: Aggregator[K], members: list[str], values: list[K], weights: list[float]
+) -> Folding[K]:
+    """Fold these members' values, and keep every state. They have weights if they are
+    neighbours."""
     accumulator = fold.accumulator
     if weights and sees_weights(accumulator):
         edges = list(zip(values, weights, strict=True))
@@ -95,6 +103,8 @@ def parts_of(result: Result[K]) -> Iterator[Result[K]]:
 def _neighbours(
     result: Result[K], node: f.Neighbours, column: int, step: int, graph: str | None
 ) -> tuple[list[str], list[K], list[float]]:
+    """One agent's neighbours at a step: their names, the operand's values, and the
+    edges' weights."""
     trace, operand = result.trace, next(parts_of(result))
     admitted, weighing = Operations(result.semantics).edges(node.weights)
     t, source, target, weights = trace.graph(_graph_of(node, graph)).within(admitted).edges()
@@ -115,6 +125,7 @@ def _graph_of(node: f.Neighbours, graph: str | None) -> str:
 
 
 def _in_one(node: f.AnyFormula, graph: str | None) -> f.AnyFormula:
+    """The node, with a count of neighbours narrowed to this one graph."""
     return evolve(node, graphs=_graph_of(node, graph)) if isinstance(node, f.Neighbours) else node
 
 
@@ -122,7 +133,10 @@ def _in_one(node: f.AnyFormula, graph: str | None) -> f.AnyFormula:
 def _selected(
     result: Result[K], node: f.AnyFormula, agent: AgentId | None, step: int
 ) -> tuple[list[str], list[K], list[float], Aggregator[K]]:
-    """For a count of pairs, of a share of the neighbours, or with `where`."""
+    """The names, values and weights of a count's members, and its aggregator.
+
+    This is for a count of pairs, of a share of the neighbours, or with `where`.
+    """
     trace, plan, forms = result.trace, Plan(node, result.sort), forms_for(result.semantics, "numpy")
     if isinstance(node, f.StepCount):
         _window(result, node, agent, step)  # refuses one that runs into the unknown
@@ -145,6 +159,7 @@ def _selected(
 
 
 def _window(result: Result[K], node: f.Temporal, agent: AgentId | None, step: int) -> list[int]:
+    """The steps of an operator's window at which the agent is present."""
     trace = result.trace
     lo, hi = node.window.in_steps(trace.step_length)
     if result.open_end and not f.looks_back(node) and step + hi >= trace.steps:

@@ -9,14 +9,17 @@ FIRMEST = np.iinfo(np.int64).max
 
 
 def firmness(keys: np.ndarray) -> np.ndarray:
-    """The keys of the values' sizes."""
+    """How firmly each verdict holds: the key of the value's absolute size."""
     return np.asarray(np.maximum(keys, ~keys))
 
 
 def forcing(
     size: np.ndarray | int, count: np.ndarray, lo: np.ndarray | int, hi: np.ndarray | float
 ) -> tuple[np.ndarray, np.ndarray]:
-    """So many satisfied members, and so many violated, keep the count inside [lo,hi] or outside."""
+    """How many satisfied members, and how many violated, are enough to force a count's verdict.
+
+    `count` of `size` members are satisfied, and the verdict is whether that lies in [lo,hi].
+    """
     top = np.minimum(hi, size).astype(np.intp)
     impossible, too_few, too_many = lo > top, count < lo, count > top
     satisfied = np.select([impossible | too_few, too_many], [0, top + 1], lo)

@@ -10,15 +10,13 @@ from ..semantics.domains import Link
 
 
 def member_sites(scope: Scope, members: f.Collection, site: int) -> np.ndarray:
-    """In the members' scope, those of the count at this site."""
+    """The sites, in the members' own scope, of the members of the count at this site."""
     width = scope.shape[1]
     if isinstance(scope, EdgeScope):
         sites = np.flatnonzero(scope.sites()[0] == site)
     elif isinstance(members, f.During):
-        (now, column), offsets = (
-            divmod(site, width),
-            Span.of(members, scope.trace.step_length).offsets,
-        )
+        now, column = divmod(site, width)
+        offsets = Span.of(members, scope.trace.step_length).offsets
         first, last = max(now + offsets[0], 0), min(now + offsets[1], scope.trace.steps - 1)
         sites = np.arange(first, last + 1, dtype=np.intp) * width + column
     else:
@@ -27,6 +25,6 @@ def member_sites(scope: Scope, members: f.Collection, site: int) -> np.ndarray:
 
 
 def name_at(scope: Scope, site: int) -> str:
-    """An agent's id; of a pair, the neighbour's."""
+    """The id of a site's agent; of a pair, that of the neighbour; and of the system, nothing."""
     _, who = scope.point(site)
     return "" if who is None else scope.trace.names[who.other if isinstance(who, Link) else who]

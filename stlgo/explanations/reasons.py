@@ -14,7 +14,7 @@ import numpy as np
 from ..engine.domains.pairs import EdgeScope, carried
 from ..engine.folds.groups import Groups
 from ..engine.forms import forms_for
-from ..engine.graphs.neighbourhoods import crowds, neighbours, present_in
+from ..engine.graphs.neighbourhoods import neighbours, present_in, teams
 from ..engine.signals import Arrays, SignalArray, with_infinities
 from ..engine.terms.notes import listed
 from ..engine.terms.on_numpy import NumpyTerms
@@ -52,6 +52,7 @@ class Evidence:
         self._by_graph: dict[tuple[Subformula, str], np.ndarray] = {}
 
     def keys(self, subformula: Subformula) -> np.ndarray:
+        """A subformula's values as order keys, by site."""
         return self.signals[subformula].ravel()
 
     def value(self, subformula: Subformula, site: int) -> float:
@@ -86,7 +87,7 @@ class Evidence:
 
     @with_infinities
     def samples(self, predicate: Subformula, sites: np.ndarray) -> np.ndarray:
-        """Those that an atom reads at these sites, as sites of the agents."""
+        """The samples that a predicate reads at these sites, each as `step * agents + column`."""
         (node, sort), scope = predicate, self.scope(predicate.sort)
         if isinstance(node, f.Constant):
             return sites[:0]
@@ -146,25 +147,30 @@ class Evidence:
                     groups = neighbours(graph, f.is_incoming(node), node.weights)
                     yield self._counted(operands[0], groups, sites[mask], node.count)
             case f.Routed():
-                steps, agents = np.divmod(np.sort(sites), self.trace.agents)
-                asked, starts = np.unique(steps, return_index=True)
-                for step, who in zip(asked.tolist(), np.split(agents, starts[1:]), strict=True):
-                    found = [
-                        each.needed(node) for each in self._surveys(subformula, node, step, who)
-                    ]
-                    for operand, mask in zip(operands, np.logical_or.reduce(found), strict=True):
-                        yield Reason(operand, np.flatnonzero(mask) + step * self.trace.agents)
+                yield from self._on_routes(subformula, node, sites)
             case f.Agent(id=agent):
                 own = sites * self.trace.agents + self.trace.column(agent)
                 yield Reason(operands[0], own[self.trace.present.ravel()[own]])
             case f.Exists() | f.Forall() | f.Agents():
-                groups = crowds(self.trace, sites)
+                groups = teams(self.trace, sites)
                 yield self._counted(operands[0], groups, np.arange(groups.total), node.count)
             case _:
                 assert_never(node)
 
+    def _on_routes(
+        self, subformula: Subformula, node: f.Routed, sites: np.ndarray
+    ) -> Iterator[Reason]:
+        """The reasons for a route operator's verdicts, a step at a time."""
+        steps, agents = np.divmod(np.sort(sites), self.trace.agents)
+        asked, starts = np.unique(steps, return_index=True)
+        for step, who in zip(asked.tolist(), np.split(agents, starts[1:]), strict=True):
+            found = [each.needed(node) for each in self._surveys(subformula, node, step, who)]
+            for operand, mask in zip(subformula.operands, np.logical_or.reduce(found), strict=True):
+                yield Reason(operand, np.flatnonzero(mask) + step * self.trace.agents)
+
     def _members(self, among: Among) -> Groups:
-        """Of each site that counts: the sites of its edges, or of the agents of its step."""
+        """For each site of a count, the group of its members' sites: edges, or the
+        step's agents."""
         if among not in self._groups:
             scope = self.scope(among)
             if isinstance(scope, EdgeScope):
@@ -186,6 +192,7 @@ class Evidence:
     def _counted(
         self, operand: Subformula, groups: Groups, owners: np.ndarray, quota: Quota
     ) -> Reason:
+        """The members whose verdicts force these owners' counts."""
         keys, found = self.keys(operand), [np.empty(0, np.intp)]
         for members in groups.rows_of(owners):
             found.append(_deciding(members, keys[members], *quota.in_numbers(members.shape[1])))
@@ -193,7 +200,10 @@ class Evidence:
 
 
 def _one_or_all(keys: Iterable[np.ndarray], held: np.ndarray, *, is_or: bool) -> list[np.ndarray]:
-    """A true `or` and a false `and` rest on their strongest operand, and the others on all."""
+    """For each operand, the mask of the verdicts that rest on it.
+
+    A true `or` and a false `and` rest on their strongest operand, and the others on all.
+    """
     stacked = np.array(list(keys))
     strongest = stacked.argmax(axis=0) if is_or else stacked.argmin(axis=0)
     return [(held != is_or) | (strongest == position) for position in range(len(stacked))]

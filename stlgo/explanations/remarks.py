@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from functools import partial
 from typing import assert_never
 
 import numpy as np
@@ -19,25 +20,13 @@ _MOST_NAMES = 6
 
 
 def remark_on(evidence: Evidence, subformula: Subformula, site: int) -> str:
-    """A few words, or none where the reasons speak for themselves."""
-    trace = evidence.trace
-
-    def head_count(sites: np.ndarray, quota: Quota, who: str, *, named: bool = True) -> str:
-        met = sites[evidence.keys(subformula.operands[0])[sites] >= 0]
-        scope = evidence.scope(subformula.operands[0].sort)
-        listed = ", ".join(name_at(scope, at) for at in met[:_MOST_NAMES].tolist())
-        names = f" ({listed})" if named and 0 < len(met) <= _MOST_NAMES else ""
-        return f"{len(met)} of {len(sites)} {who} satisfy it{names}, {_needs(quota, len(sites))}"
-
+    """A few words on a subformula's value at a site; or none, where its reasons speak for
+    themselves."""
+    trace, head_count = evidence.trace, partial(_head_count, evidence, subformula)
     if (among := subformula.among) and among.count:
-        members, scope = among.members, evidence.scope(among)
-        who = "agents" if isinstance(members, f.Team) else "steps"
-        who = f"neighbours in {members.graph}" if isinstance(members, f.Around) else who
-        sites, chosen = (
-            member_sites(scope, members, site),
-            "" if members.where is None else "selected ",
-        )
-        return head_count(sites, among.count, chosen + who, named=not members.spans_time)
+        members = among.members
+        sites = member_sites(evidence.scope(among), members, site)
+        return head_count(sites, among.count, _called(members), named=not members.spans_time)
     match node := f.cases(subformula.formula):
         case f.Neighbours(count=quota):
             around = ((name, evidence.neighbours_of(node, name, site)) for name in node.graphs)
@@ -65,6 +54,32 @@ def remark_on(evidence: Evidence, subformula: Subformula, site: int) -> str:
             assert_never(node)
 
 
+def _head_count(
+    evidence: Evidence,
+    count: Subformula,
+    sites: np.ndarray,
+    quota: Quota,
+    who: str,
+    *,
+    named: bool = True,
+) -> str:
+    """As in "2 of 5 agents satisfy it (a, b), needs at least 3", of the members at these sites."""
+    (operand,) = count.operands
+    met, scope = sites[evidence.keys(operand)[sites] >= 0], evidence.scope(operand.sort)
+    listed = ", ".join(name_at(scope, at) for at in met[:_MOST_NAMES].tolist())
+    names = f" ({listed})" if named and 0 < len(met) <= _MOST_NAMES else ""
+    return f"{len(met)} of {len(sites)} {who} satisfy it{names}, {_needs(quota, len(sites))}"
+
+
+def _called(members: f.Collection) -> str:
+    """What to call the members of a count, as in "selected neighbours in comm"."""
+    if isinstance(members, f.Around):
+        who = f"neighbours in {members.graph}"
+    else:
+        who = "agents" if isinstance(members, f.Team) else "steps"
+    return who if members.where is None else f"selected {who}"
+
+
 def joined(remarks: Iterable[str]) -> str:
     return "; ".join(filter(None, remarks))
 
@@ -82,6 +97,7 @@ def _names(trace: Trace, sites: np.ndarray) -> str:
 
 
 def _needs(quota: Quota, total: int) -> str:
+    """What a count asks of so many members, in words."""
     lo, hi = quota.in_numbers(total)
     if lo > hi:
         return f"but no count out of {total} lies in {quota}"
@@ -107,21 +123,24 @@ def _window(scope: Scope, node: f.Temporal, site: int) -> tuple[np.ndarray, str]
     elif not len(there):
         missing = f"the window is empty: {who} is absent throughout"
     else:
-        cut = f"the trace holds only {len(steps)} of the window's {hi - lo + 1} steps"
-        skipped = f"{who} is absent at {len(steps) - len(there)} of the {len(steps)} steps"
-        missing = joined([cut * (room < hi < math.inf), skipped * (len(there) < len(steps))])
+        faults = []
+        if room < hi < math.inf:
+            faults.append(f"the trace holds only {len(steps)} of the window's {hi - lo + 1} steps")
+        if skipped := len(steps) - len(there):
+            faults.append(f"{who} is absent at {skipped} of the {len(steps)} steps")
+        missing = joined(faults)
     return there * width + column, missing
 
 
 def _on_routes(evidence: Evidence, subformula: Subformula, node: f.Routed, site: int) -> str:
+    """The route that shows a route operator's verdict, or who cuts it off, in words."""
     trace, survey = evidence.trace, evidence.survey(subformula, node, site)
     if survey.walks:
         (walk,) = survey.walks
         names = [str(trace.ids[agent]) for agent in walk]
         if len(names) > 2 * _MOST_NAMES:
-            names[_MOST_NAMES - 1 : 1 - _MOST_NAMES] = [
-                f"({len(names) - 2 * _MOST_NAMES + 2} more)"
-            ]
+            first, last = names[: _MOST_NAMES - 1], names[1 - _MOST_NAMES :]
+            names = [*first, f"({len(names) - len(first) - len(last)} more)", *last]
         return f"route {' → '.join(names)}" if walk[1:] else "the route ends where it starts"
     stops, ends = np.flatnonzero(survey.stops), np.flatnonzero(survey.ends)
     match routed := f.cases(node):

@@ -44,7 +44,8 @@ class StepGraph:
         return self._shortest(self.tails, self.heads, starts, through)[0]
 
     def ring(self, agent: int, route: Route) -> np.ndarray:
-        """Those whose shortest distance from the agent is within the route's bounds."""
+        """The mask of the agents whose shortest distance from this one is within the route's
+        bounds."""
         far = self._all_to[:, agent] if route.by_weight else self.distances(self.only(agent))
         return np.asarray(np.isfinite(far) & (route.lo <= far) & (far <= route.hi))
 
@@ -142,7 +143,10 @@ def surveys(
     keys: np.ndarray,
     operands: Sequence[np.ndarray],
 ) -> Iterator[Survey]:
-    """`keys` are the operator's values at these agents, and `operands` those of everyone."""
+    """Why a route operator has its verdicts for these agents, at one step.
+
+    `keys` are its values at those agents, and `operands` the operands' at every agent.
+    """
     route, q = node.route, operands[-1]
     p: np.ndarray | None
     match routed := f.cases(node):
@@ -175,7 +179,10 @@ def _survey(
     hi: float,
     ring: np.ndarray | None = None,
 ) -> Survey:
-    """Of `p reach[lo,hi] q`, where a walk must end in the ring. Weaker verdicts are not used."""
+    """The survey of `p reach[lo,hi] q`, whose walks must end in the ring. With no p, all may pass.
+
+    No verdict that is weaker than those asked about is used as a reason.
+    """
     held, firm, anyone = keys >= 0, firmness(keys).min(), np.ones(network.size, bool)
     ring = anyone if ring is None else ring
     walks, stops, ends = [], ~anyone, ~anyone

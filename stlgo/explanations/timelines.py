@@ -24,9 +24,9 @@ _STRONGEST = ArrayMonoid[_KeyAndStep]((np.array([_NO_STEP]), np.array([0])), _st
 
 
 class Question:
-    """Why the operator has its verdicts at these sites.
+    """Why a temporal operator has its verdicts at some sites.
 
-    Only their columns are looked at, turned so that the window lies ahead.
+    Only their columns are looked at, and a past operator's are reversed, so the window lies ahead.
     """
 
     def __init__(self, node: f.Temporal, scope: Scope, sites: np.ndarray) -> None:
@@ -97,6 +97,7 @@ class Question:
     def _until(
         self, p: np.ndarray, q: np.ndarray, firm: np.ndarray, held: np.ndarray, open: bool
     ) -> list[np.ndarray]:
+        """The sites of p, and those of q, that force the verdicts of an `until`."""
         spared = 1 if open else 0  # the steps at the end at which p is not needed
         # Satisfied: the first q in the window, and p up to it.
         now, column = self.now[held], self.column[held]
@@ -104,19 +105,20 @@ class Question:
         lasts, comes = self._all(now, reached - spared, column), self._sites(reached, column)
         # Violated: the first failure of p, and no q before it.
         now, column = self.now[~held], self.column[~held]
-        broken, last = (
-            self._first(p <= ~firm, now, column),
-            np.minimum(now + self.hi, self.steps - 1),
-        )
+        broken = self._first(p <= ~firm, now, column)
+        last = np.minimum(now + self.hi, self.steps - 1)
         matters = (broken + spared <= last) & (now + self.lo <= last)
         breaks = self._sites(broken[matters], column[matters])
         stays_away = self._all(now + self.lo, np.minimum(last, broken + spared - 1), column)
         return [np.concatenate([lasts, breaks]), np.concatenate([comes, stays_away])]
 
     def _turned(self, step: np.ndarray) -> np.ndarray:
+        """A step of the trace as one of the reversed signal, or back, if the operator
+        looks back."""
         return self.steps - 1 - step if self.past else step
 
     def _view(self, signal: np.ndarray) -> np.ndarray:
+        """The columns of a signal that are asked about, with the window ahead."""
         return (signal[::-1] if self.past else signal)[:, self.columns]
 
     def _sites(self, step: np.ndarray, column: np.ndarray) -> np.ndarray:

@@ -86,9 +86,8 @@ def weakest_reasons(evidence: Evidence, place: Place, most: int) -> tuple[list[P
     for operand, sites in found.items():
         sizes = firmness(evidence.keys(operand)[sites])
         for at in sizes.argsort(kind="stable")[:most]:
-            ranked.append(
-                (sizes[at], _at_home(evidence, Place(written[operand], operand, int(sites[at]))))
-            )
+            reason = Place(written[operand], operand, int(sites[at]))
+            ranked.append((sizes[at], _at_home(evidence, reason)))
     ranked.sort(key=lambda reason: reason[0])
     return [reason for _, reason in ranked[:most]], sum(map(len, found.values()))
 
@@ -102,9 +101,9 @@ def _at_home(evidence: Evidence, place: Place) -> Place:
 
 
 def critical_place(evidence: Evidence, place: Place) -> Place | None:
-    """A value is as large as its weakest reason, so that leads down to the sample that sets it.
+    """The predicate and site whose margin sets a place's value, found by following weakest reasons.
 
-    None if it leads to a constant, or to an infinity that stands for "nothing there".
+    None if they lead to a constant, or to an infinity that stands for "nothing there".
     """
     while place.subformula.operands:
         weakest, _ = weakest_reasons(evidence, place, 1)
@@ -148,7 +147,7 @@ def outline(formula: AnyFormula) -> str:
 
 
 def tree_lines(trace: Trace, claim: Claim, parent: Claim | None = None) -> Iterator[str]:
-    """Each line names its agent and step. The time is given where an operator chose the step."""
+    """A claim and its reasons as lines. A time is given where an operator chose the step."""
     is_chosen = parent is None or f.as_temporal(parent.formula) is not None
     who = "" if claim.agent is None else f"{claim.who} at "
     when = trace.step_text(claim.step) if is_chosen else f"step {claim.step}"
@@ -159,7 +158,8 @@ def tree_lines(trace: Trace, claim: Claim, parent: Claim | None = None) -> Itera
     else:
         yield from (line, f"{'│' if claim.because else ' '} {claim.remark}")
     branches = [list(tree_lines(trace, reason, claim)) for reason in claim.because]
-    branches += [[f"and {claim.omitted} more"]] if claim.omitted else []
+    if claim.omitted:
+        branches.append([f"and {claim.omitted} more"])
     for position, (head, *rest) in enumerate(branches, 1):
         fork, stem = ("└─ ", "   ") if position == len(branches) else ("├─ ", "│  ")
         yield from (fork + head, *(stem + line for line in rest))

@@ -44,12 +44,13 @@ class Amount(NamedTuple):
 
 
 def unit_called(name: str) -> Fraction | None:
-    """The seconds in `ms` or `milliseconds`."""
+    """The seconds in a unit such as `ms` or `milliseconds`, or None if it is none."""
     spelt = (unit for unit, long in _SPELT_OUT.items() if re.fullmatch(long, name.lower()))
     return SECONDS.get(next(spelt, name))
 
 
 def amount_of(length: Length, flag: str) -> Amount:
+    """The length that an option gives. `flag` names the option, if the text is refused."""
     if isinstance(length, timedelta):
         return Amount(_seconds(length), in_seconds=True)
     pattern = rf"\s*({_NUMBER})?(?:/([1-9][0-9]{{0,11}}))?\s*([^\W\d]*)\s*"
@@ -87,7 +88,8 @@ def show_length(length: float, unit: Fraction | None, digits: int = 4) -> str:
 
 
 def exact_length(length: float, unit: Fraction | None) -> str:
-    """The same where a rounded length would drift off the times, as 33.33ms does from 1/30s."""
+    """So many of the file's units in full, where a rounded length would drift: 1/30s,
+    not 33.33ms."""
     rate = 1 / float(length * (unit or 1))
     if show_length(length, unit) != show_length(length, unit, 9) and _is_whole(rate):
         return f"1/{round(rate)}{'s' if unit else ''}"

@@ -36,7 +36,7 @@ def find(reference: str, **parameters: float | None) -> object:
 
 
 def parameters_of(reference: str) -> set[str]:
-    """Those that `find` may be given for it."""
+    """The names of the parameters that the referenced class or factory takes."""
     found = _named(reference)
     return (
         set(inspect.signature(found).parameters)

@@ -14,7 +14,7 @@ def in_a_forked_child(work: Callable[[], None]) -> None:
 
 
 def lock_that_forks_free() -> RLock:
-    """A child has only the thread that forked. A lock held by another would never be freed."""
+    """A lock that is free in a forked child, where the thread that held it does not exist."""
     lock = RLock()
     in_a_forked_child(lock._at_fork_reinit)  # type: ignore[attr-defined]  # as `logging` frees its own
     return lock

@@ -27,7 +27,7 @@ def in_full(number: int) -> str:
 
 
 def is_past_limit(number: int) -> bool:
-    """Whether `str` and `json` would refuse it."""
+    """Whether an integer has so many digits that `str` and `json` would refuse it."""
     most_digits = sys.get_int_max_str_digits()
     return bool(most_digits and abs(number) >= _LONG and abs(number) >= 10**most_digits)
 
@@ -52,9 +52,9 @@ def printable(
         return _Written(write(value)) if abs(value) >= _LONG else value
     if isinstance(value, np.ndarray) and value.dtype.hasobject:
         return _printable_array(value, write)
-    members = tuple(value) if isinstance(value, (list, set, frozenset)) else parts(value) or ()
-    written = [printable(member, write, (*within, id(value))) for member in members]
-    if all(new is old for new, old in zip(written, members, strict=True)):
+    items = tuple(value) if isinstance(value, (list, set, frozenset)) else parts(value) or ()
+    written = [printable(item, write, (*within, id(value))) for item in items]
+    if all(new is old for new, old in zip(written, items, strict=True)):
         return value
     if isinstance(value, (list, set, frozenset)):
         return type(value)(written)
@@ -72,5 +72,5 @@ def _printable_array(values: np.ndarray, write: Callable[[int], str]) -> np.ndar
 
 
 def brief_repr(value: object) -> str:
-    """Its `repr`, with long integers rounded."""
+    """A value's `repr`, with long integers rounded."""
     return repr(printable(value))

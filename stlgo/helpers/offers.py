@@ -51,14 +51,14 @@ class Offer:
 
     @property
     def can_be_typed(self) -> bool:
-        """False if it lists a name with a comma, which the command line would take for two."""
+        """Whether a shell could give it: a name with a comma in it would be taken for two."""
         lists = (
             n for key, n in self.changes.items() if isinstance(n, list) and key not in _REPEATED
         )
         return not any("," in name for names in lists for name in names)
 
     def as_keywords(self) -> str:
-        """As it can be pasted into a call of `load`."""
+        """The offer, as it can be pasted into a call of `load`."""
         return ", ".join(f"{name}={value!r}" for name, value in self.changes.items())
 
     def __str__(self) -> str:

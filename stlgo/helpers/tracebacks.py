@@ -14,12 +14,12 @@ _GENERATED = ("<attrs", "<frozen")
 
 
 def is_ours(error: BaseException) -> bool:
-    """Whether its message already says what is wrong, and what to do."""
+    """Whether an error is stlgo's own, whose message says what is wrong and what to do."""
     return isinstance(error, (StlgoError, AlgebraError))
 
 
 def describe(error: BaseException) -> str:
-    """One line, with the innermost place that is neither stlgo nor an installed package."""
+    """An error in one line, with its innermost place in the user's own code."""
     if is_ours(error):
         return str(error)
     frames = [

@@ -52,13 +52,17 @@ class _Watched:
                     self._from_step += lo
 
     def take(self, step: int, agents: Iterable[AgentId], settled: int) -> None:
-        """An agent's endless `always` is about those who were there at the first step."""
+        """Note who is present at a step, for as long as a window that starts there matters.
+
+        An agent's endless `always` is only about those who were there at the first step.
+        """
         if step >= self._from_step and (self._hi < math.inf or step == 0):
             self._teams[step] = frozenset(agents)
         while self._teams and (oldest := next(iter(self._teams))) < settled - self._hi:
             del self._teams[oldest]
 
     def includes(self, step: int, agent: AgentId | None) -> bool:
+        """Whether the formula demands its body of this agent at this step. The system is None."""
         if agent is None:
             return step >= self._from_step
         starts = (u for u in reversed(self._teams) if self._lo <= step - u <= self._hi)
@@ -66,7 +70,8 @@ class _Watched:
 
 
 class _Body(Monitor[K]):
-    """It gives each settled reading, and knows what is sure before that."""
+    """The monitor of a formula's body. It gives only settled readings, and `foreseen` tells the
+    rest."""
 
     def _each_once(
         self, settled: list[Reading[K]], lookahead: Lookahead, now: Trace | None
@@ -81,7 +86,8 @@ class _Body(Monitor[K]):
             return
         for step, frame, rows in ahead.unsettled():
             is_false = ahead.forms.storage.display(rows[ahead.pipeline.root][0]) == Truth.FALSE
-            if frame and is_false.any() and not self._errs(step)[1]:
+            _, too_false = self._errs(step)
+            if frame and is_false.any() and not too_false:
                 ids = frame.trace.ids if self.formula.sort is Local else (None,)
                 yield step, [ids[at] for at in np.flatnonzero(is_false)]
 
@@ -89,7 +95,8 @@ class _Body(Monitor[K]):
         """Who is sure to violate the body in a settled reading. The system is None."""
         if self.formula.sort is not Local:
             return [None] if reading.status == "violated" else []
-        if self._errs(reading.step)[1]:
+        _, too_false = self._errs(reading.step)
+        if too_false:
             return []
         is_violated = ~reading.verdicts
         if reading.lost or self._forms.labelling.may_be_inconclusive:
@@ -99,7 +106,8 @@ class _Body(Monitor[K]):
 
 
 class AlarmingMonitor(Monitor[K], Generic[K]):
-    """`alarms` collects what opens and closes, for whoever empties it."""
+    """A monitor that also lists incidents in `alarms` as they open and close. Its user empties
+    that."""
 
     def __init__(
         self,
@@ -144,7 +152,8 @@ class AlarmingMonitor(Monitor[K], Generic[K]):
         return super().finish()
 
     def _learn(self, step: int, violators: Iterable[AgentId | None], ending: bool = False) -> None:
-        """A violation opens an incident, unless it borders on one that is known."""
+        """Note who violates the body at a step. That opens an incident, unless it
+        borders on one."""
         sure = self._sure.setdefault(step, set())
         beside = self._sure.get(step - 1, ()), self._sure.get(step + 1, ())
         for agent in violators:

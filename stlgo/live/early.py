@@ -37,7 +37,7 @@ _COEFFICIENTS_A_STEP = 5
 
 
 class Lookahead:
-    """The second pipeline, with the tentative rows of each of its stages."""
+    """A pipeline under Kleene's logic, with a tentative row for each step that is not settled."""
 
     def __init__(self, plan: Plan, step_length: timedelta | None, losses: Losses) -> None:
         self.forms, self._step_length = forms_for(kleene(), "numpy"), step_length
@@ -59,7 +59,7 @@ class Lookahead:
         ]
 
     def push(self, frame: Trace | None) -> list[Settled]:
-        """The steps whose value, tentative or settled, may have changed."""
+        """Take a frame, and give the steps whose value, tentative or settled, may have changed."""
         pipeline = self.pipeline
         scopes = pipeline.scopes(frame, pipeline.steps)
         settled = pipeline.push(scopes, pipeline.read(scopes))
@@ -86,7 +86,10 @@ class Lookahead:
         return stage.rows[step] if step in stage.rows else self._tentative[stage][step]
 
     def _renewed(self, stage: Stage, of_operands: set[int]) -> set[int]:
-        """Bring its tentative rows up to date, and say which steps may have changed."""
+        """Bring a stage's tentative rows up to date, and give the steps that may have changed.
+
+        `of_operands` holds the steps at which an operand may have.
+        """
         pipeline, rows = self.pipeline, self._tentative[stage]
         now = pipeline.steps - 1
         steps = range(max(now - stage.delay + 1, 0), now + 1)
@@ -99,8 +102,10 @@ class Lookahead:
                 step: pipeline.at(stage, self._operands(stage, step), pipeline.frames[step])
                 for step in due
             }
+        elif stage.span.past:
+            fresh = self._behind(stage, steps)
         else:
-            fresh = (self._behind if stage.span.past else self._ahead)(stage, steps)
+            fresh = self._ahead(stage, steps)
         changed = {
             step
             for step, row in fresh.items()
@@ -113,7 +118,7 @@ class Lookahead:
         return [self._row(p, step) for p in stage.operands]
 
     def _behind(self, stage: Stage, steps: range) -> Rows:
-        """A past window runs on, in a copy of its queues."""
+        """A past window's tentative rows at these steps. It runs on in a copy of its queues."""
         pipeline, queues, found = self.pipeline, [each.copy() for each in stage.queues], {}
         for step in steps:
             roster, frame = pipeline.roster(step, stage.sort), pipeline.frames[step]
@@ -122,38 +127,32 @@ class Lookahead:
         return found
 
     def _ahead(self, stage: Stage, steps: range) -> Rows:
-        """A future window reads only these steps, which make a trace with an open end."""
+        """A future window's tentative rows at these steps, which are all that it can read yet."""
         pipeline = self.pipeline
         rosters = [pipeline.roster(step, stage.sort) or () for step in steps]
         taken = [self._taken(stage, step, own) for step, own in zip(steps, rosters, strict=True)]
-        everyone = rosters[0]
-        is_steady = all(own == everyone for own in (*rosters, *(chosen for chosen, _ in taken)))
-        operands: Iterable[np.ndarray]
-        if is_steady:
-            present = None
-            operands = map(np.concatenate, zip(*(rows for _, rows in taken), strict=True))
-        else:
-            everyone = tuple(dict.fromkeys(name for own in rosters for name in own))
-            here = [Slice(own, np.ones(len(own), bool)) for own, _ in taken]
-            present = _stacked(here, everyone, np.zeros(1, bool))
-            slices = (
-                [Slice(own, rows[at][0]) for own, rows in taken]
-                for at in range(len(stage.operands))
-            )
-            operands = (_stacked(each, everyone, self.forms.algebra.zero) for each in slices)
-        shape = len(steps), len(everyone)
-        trace = Trace(
-            present=np.ones(shape, bool) if present is None else present,
-            step_length=self._step_length,
-        )
+        chosen, rows = zip(*taken, strict=True)
+        by_operand = list(zip(*rows, strict=True))
+        if all(own == rosters[0] for own in (*rosters, *chosen)):  # the same agents throughout
+            present = np.ones((len(steps), len(rosters[0])), bool)
+            found = self._with_an_open_end(stage, map(np.concatenate, by_operand), present)
+            return dict(zip(steps, found[:, None], strict=True))
+        everyone = tuple(dict.fromkeys(name for own in rosters for name in own))
+        zero, here = self.forms.algebra.zero, [np.ones((1, len(own)), bool) for own in chosen]
+        operands = [_stacked(chosen, each, everyone, zero) for each in by_operand]
+        present = _stacked(chosen, here, everyone, np.zeros(1, bool))
+        found = self._with_an_open_end(stage, operands, present)
+        own_rows = zip(steps, found, rosters, strict=True)
+        return {step: aligned(Slice(everyone, row), own, zero)[None] for step, row, own in own_rows}
+
+    def _with_an_open_end(
+        self, stage: Stage, operands: Iterable[np.ndarray], present: np.ndarray
+    ) -> np.ndarray:
+        """A window's signal on a trace of just these steps, after which all is unknown."""
+        trace = Trace(present=present, step_length=self._step_length)
         signals = [SignalArray(values, Local) for values in operands]
         arrays = Arrays(self.forms, trace, open_end=True)
-        found = meaning(stage.operator._replace(sort=Local), signals, arrays).values
-        if is_steady:
-            return dict(zip(steps, found[:, None], strict=True))
-        own_rows = zip(steps, found, rosters, strict=True)
-        zero = self.forms.algebra.zero
-        return {step: aligned(Slice(everyone, row), own, zero)[None] for step, row, own in own_rows}
+        return meaning(stage.operator._replace(sort=Local), signals, arrays).values
 
     def _taken(self, stage: Stage, step: int, roster: Roster) -> tuple[Roster, list[np.ndarray]]:
         """Those of a step's roster whom a window's `where` selects, and their operands' rows."""
@@ -164,7 +163,8 @@ class Lookahead:
         return chosen, [row]
 
     def _running(self, running: Running[Truth]) -> Settled:
-        """Each endless window runs on through the tentative steps, and then an unknown one."""
+        """Step 0 with the future unknown: each endless window runs on through the tentative steps,
+        and then an unknown one."""
         pipeline, later = self.pipeline, list(self.unsettled())
         first = running.first or later[0]
 
@@ -191,7 +191,7 @@ class Lookahead:
         return state
 
     def refuse_if_slow(self, agents: int) -> None:
-        """A count of future steps is made afresh at each push, with all its unknown ones."""
+        """Refuse a count of future steps that is too large to make afresh at each push."""
         for stage, node, span in self._counts:
             if span.hi == math.inf:
                 work = _depth_of(node.count) ** 2 / _COEFFICIENTS_A_STEP
@@ -209,7 +209,8 @@ def _depth_of(quota: Quota) -> int:
 
 
 def _stacked(
-    slices: Sequence[Slice[np.ndarray]], everyone: Roster, empty: np.ndarray
+    rosters: Sequence[Roster], rows: Sequence[np.ndarray], everyone: Roster, empty: np.ndarray
 ) -> np.ndarray:
-    """A row for each slice, with a column for everyone."""
+    """Rows that each have their own roster, as one array with a column for everyone."""
+    slices = (Slice(roster, row[0]) for roster, row in zip(rosters, rows, strict=True))
     return np.stack([aligned(each, everyone, empty) for each in slices])

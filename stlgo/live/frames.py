@@ -25,9 +25,10 @@ def frame(
     world: Mapping[str, ArrayLike],
     step_length: timedelta | None = None,
 ) -> Trace:
-    """The step, checked, and without its absent agents."""
+    """What `push` was given, checked, as a trace of one step without its absent agents."""
     widths = [_width(f"signal {name!r}", values) for name, values in signals.items()]
-    widths += [] if present is None else [_width("present", present)]
+    if present is not None:
+        widths.append(_width("present", present))
     widths += [graph.agents for graph in graphs.values() if isinstance(graph, Graph)]
     if ids is None and not widths:
         raise TraceError("a step with no signals must say who is there: give ids=")
@@ -46,7 +47,8 @@ def frame(
 
 
 def like(last: Trace, signals: Mapping[str, ArrayLike]) -> Trace | None:
-    """A frame of the same agents, if its signals are arrays of floats that need no other check."""
+    """A quick frame with the last one's agents; or None unless each signal is an array
+    of floats."""
     shape, rows = (last.agents,), {}
     for name, values in signals.items():
         if type(values) is not np.ndarray or values.shape != shape or values.dtype != _FLOATS:
@@ -63,6 +65,7 @@ def _one_step(values: ArrayLike) -> ArrayLike:
 
 
 def _width(what: str, values: ArrayLike) -> int:
+    """How many agents a flat array is for. Any other shape is refused, as `what`."""
     with suppress(ValueError):
         shape = values.shape if isinstance(values, np.ndarray) else np.shape(with_gaps(values))
         if len(shape) == 1:
@@ -71,6 +74,7 @@ def _width(what: str, values: ArrayLike) -> int:
 
 
 def _graph(name: str, edges: Edges, ids: Sequence[AgentId] | None, agents: int) -> Graph:
+    """A step's edges, as they were given to `push`, as a graph on the agents' columns."""
     if isinstance(edges, Graph):
         return edges
     if not isinstance(edges, tuple) or len(edges) not in (2, 3):

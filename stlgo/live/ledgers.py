@@ -9,7 +9,7 @@ from ..engine.values.records import each, padded, rows
 
 A = TypeVar("A")  # an array with one entry an agent, or a pair of such arrays
 Name = str | tuple[str, str]
-"""Of an agent, or of a pair."""
+"""The name of an agent, or those of a pair."""
 Roster = tuple[Name, ...]
 """Whom the entries stand for. The system is a single agent with no name."""
 
@@ -22,7 +22,7 @@ class Slice(NamedTuple, Generic[A]):
 
 
 def aligned(piece: Slice[A] | None, roster: Roster, empty: A) -> A:
-    """The values of these agents, in this order."""
+    """A slice's values for the agents of this roster, in its order. Those it lacks get `empty`."""
     if piece is None:
         return each(lambda identity: identity.repeat(len(roster)), empty)
     if piece.roster == roster:
@@ -39,7 +39,7 @@ class Ledger(Generic[A]):
 
     def __init__(self, only: Slice[A] | None = None) -> None:
         self._only = only
-        """All that there is, for as long as every write is for the same agents."""
+        """The whole ledger, for as long as every write is for the same agents. Then a table is."""
         self._table: A | None = None
         self._rows: dict[Name, int] = {}  # row 0 holds the identity
 
@@ -88,6 +88,7 @@ class Ledger(Generic[A]):
         return other
 
     def whole(self) -> Slice[A] | None:
+        """Every agent's value as one slice, or None if nothing was written."""
         if self._table is None:
             return self._only
         return Slice(tuple(self._rows), rows(self._table, slice(1, len(self._rows) + 1)))

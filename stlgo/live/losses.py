@@ -97,7 +97,8 @@ def exposure_of(
 
 
 def _counted(quota: Quota, members: Exposure) -> Exposure:
-    """Too many satisfied members make "at least" too true, and "at most" too false."""
+    """A count's exposure, from its members'. Too many make "at least" too true, and "at most" too
+    false."""
     at_least = members if quota.lo != 0 else Exposure()
     at_most = members.negated() if quota.hi not in (math.inf, Percent(100)) else Exposure()
     return united(at_least, at_most)

@@ -8,7 +8,6 @@ import math
 from collections.abc import Hashable
 from datetime import timedelta
 from functools import lru_cache
-from typing import cast
 
 import numpy as np
 
@@ -30,7 +29,8 @@ _BYTES_A_PAIR = 200  # its name, and the arrays of one step
 
 
 def roster_of(scope: Scope | None) -> Roster:
-    """Nobody is there at a step that was lost, not even the system."""
+    """The names of a scope's columns. None is a lost step, at which not even the system
+    is there."""
     if scope is None:
         return ()
     if isinstance(scope, PairScope):
@@ -40,12 +40,14 @@ def roster_of(scope: Scope | None) -> Roster:
 
 @lru_cache(8)
 def _named(names: tuple[str, ...], codes: bytes) -> tuple[tuple[str, str], ...]:
+    """The names of the pairs with these codes, which come as an array's bytes so as to
+    be cached."""
     columns = (divmod(code, len(names)) for code in np.frombuffer(codes, np.intp).tolist())
     return tuple((names[own], names[other]) for own, other in columns)
 
 
 def past_of_pairs(formula: AnyFormula, step_length: timedelta | None) -> float:
-    """At most how far back it follows any pair."""
+    """At most how many steps back the formula looks on any pair."""
     of_pairs = [node for node in formula.walk() if node.sort is Pair]
     operators = (f.unabbreviated(node) for node in of_pairs if isinstance(node, f.Formula))
     parts = {part for node in operators for part in about_the_pair(node)}
@@ -58,9 +60,10 @@ def past_of_pairs(formula: AnyFormula, step_length: timedelta | None) -> float:
 
 
 class Memory:
-    """A pair is followed for `ahead` steps after an edge links it.
+    """The past of a stream, for folds of terms over steps and for pairs.
 
-    If the formula looks `back` on pairs, all are followed, as any may yet come to be linked.
+    A pair is followed for `ahead` steps after an edge links it. If the formula looks `back` on
+    pairs, all are followed, as any may yet come to be linked.
     """
 
     def __init__(self, back: float, ahead: float) -> None:
@@ -69,7 +72,8 @@ class Memory:
         self.linked: dict[_OfAPair, int] = {}
         """The last step at which each pair that is followed had an edge."""
         self.spoilt: dict[_OfAPair, tuple[int, str]] = {}
-        """The last step at which a term had no value for any other pair; and that term."""
+        """For a pair that is not linked: the last step at which a term had no value,
+        and that term."""
         self.begin()
 
     def begin(self) -> None:
@@ -79,7 +83,7 @@ class Memory:
         self._spoilt: dict[_OfAPair, tuple[int, str]] = {}
 
     def commit(self) -> None:
-        """The step that was read is taken."""
+        """Take in what the reading of a step has added, and forget pairs that no longer matter."""
         for key, window in self.queues.items():
             window.put(self._slices.get(key, Slice((), np.zeros(0, bool))))
         self.step += 1
@@ -96,7 +100,8 @@ class Memory:
         scope: Scope,
         when: f.During,
     ) -> np.ndarray | None:
-        """A queue has the window up to the last step, and this step is added to that."""
+        """The fold of a window of the past: a queue has it up to the last step, and this one is
+        added."""
         span, (empty, combine) = Span.of(when, scope.trace.step_length), reduction
         if span.hi == 0 or (values is None and (key, scope.sort) not in self.queues):
             return values
@@ -116,6 +121,7 @@ class Memory:
         return self.queues[key]
 
     def pairs(self, domain: Pairs, edges: EdgeScope) -> np.ndarray:
+        """The codes of the pairs to follow at this step. A link to a spoilt pair is refused."""
         names = edges.trace.names
         for pair in _named(names, edges.codes.tobytes()):
             self._linked[domain, pair] = self.step
@@ -133,15 +139,16 @@ class Memory:
             return np.arange(len(names) ** 2)
         column = {name: at for at, name in enumerate(names)}
         followed = [pair for own, pair in self.linked if own == domain]
-        # cast: the names of pairs are pairs
         here = [
-            column[a] * len(names) + column[b]
-            for a, b in cast(list[tuple[str, str]], followed)
-            if {a, b} <= column.keys()
+            column[pair[0]] * len(names) + column[pair[1]]
+            for pair in followed
+            if pair[0] in column and pair[1] in column
         ]
         return np.union1d(edges.codes, np.array(here, np.intp))
 
     def deferred(self, scope: Scope, faults: np.ndarray, why: str) -> np.ndarray:
+        """The mask of the faults of pairs that are not linked. Those pairs are noted as spoilt by
+        `why`."""
         later = np.zeros(faults.shape, bool)
         if isinstance(scope, PairScope):
             roster = roster_of(scope)

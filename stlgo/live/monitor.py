@@ -72,7 +72,10 @@ class Reading(Generic[K]):
 
 
 class _Rehearsal(Arrays[K]):
-    """It makes each aggregator, and folds nothing: a readout need not take an empty team."""
+    """Signals with nobody in them, on which a monitor tries each operator before its first step.
+
+    Each aggregator is made, but a team is not folded, as a readout need not take an empty one.
+    """
 
     def over_agents(self, fold_of_so_many: Family[K], p: SignalArray, /) -> SignalArray:
         fold_of_so_many(0)
@@ -146,7 +149,7 @@ class Monitor(Generic[K]):
         self._given = set[int]()
         """The steps that have had an early reading, and are not settled yet."""
         self._last: tuple[object, Trace] | None = None
-        """The ids and the frame of the last step that had nothing but signals."""
+        """The ids and the frame of the last step that had nothing but signals, for `like`."""
         self._allowance = Allowance(CHECKED)
         self._of_no_agents = self._forms.storage.display(pipeline.blank[0]), np.zeros(0, bool)
         return written
@@ -194,9 +197,10 @@ class Monitor(Generic[K]):
         if now is None:
             now = frame(signals or {}, graphs or {}, present, names, world or {}, self._step_length)
             self._last = (names, now) if is_bare and now.names else None
-        for name in self._graphs and self._graphs - now.graphs.keys():
-            lacking = unknown("graph", name, now.graphs)
-            raise EvaluationError(f"{lacking}. Give it at every step, empty or not")
+        for name in self._graphs:
+            if name not in now.graphs:
+                lacking = unknown("graph", name, now.graphs)
+                raise EvaluationError(f"{lacking}. Give it at every step, empty or not")
         if self.semantics.reads_error_bars and (noisy := self._noise.unforeseen(now)):
             self._expect_noise_in(noisy)
         if self._lookahead:
@@ -247,7 +251,9 @@ class Monitor(Generic[K]):
             raise EvaluationError("this monitor has finished, or has failed: make a new one")
 
     def _advance(self, now: Trace | None) -> list[Reading[K]]:
-        now = now and self._noise.completed(now)
+        """Take a step's frame, or None if it was lost, and give the readings that follow."""
+        if now is not None:
+            now = self._noise.completed(now)
         with self._forms.lock:
             if not self._forms.trust.is_built_in:
                 self._forms.refresh()
@@ -292,44 +298,42 @@ class Monitor(Generic[K]):
                     meaning(subformula, blanks, _Rehearsal(self._forms, nobody))
 
     def _report(self, settled: Iterable[Settled]) -> list[Reading[K]]:
+        """The readings that these steps give: their own, or each a new running verdict."""
+        running, pipeline = self._running, self._pipeline
         try:
-            if so_far := self._running:
-                return [
-                    self._reading(so_far.add(each), self._pipeline, each.step) for each in settled
-                ]
-            return [self._reading(each, self._pipeline) for each in settled if each.frame]
+            if running:
+                return [self._reading(running.add(each), pipeline, each.step) for each in settled]
+            return [self._reading(each, pipeline) for each in settled if each.frame]
         except AlgebraError as error:
             raise located(error, self.formula) from None
 
     def _reading(
         self, settled: Settled, pipeline: Pipeline[V], through: int | None = None
     ) -> Reading[V]:
+        """A step's reading, from its rows. A lost step in its windows may leave it inconclusive."""
         forms, (step, frame, rows) = pipeline.forms, settled
         judge, row = forms.labelling, rows[pipeline.root]
         if self.formula.sort is Local:
             at = frame.trace if frame else NOBODY
             arrays = arrays_for(forms, at, allowance=self._allowance)
             overall = arrays.over_agents(forms.operations.forall, SignalArray(row, Local)).values[0]
-            agents, values, verdicts = (
-                at.ids,
-                forms.storage.display(row[0]).copy(),
-                judge.verdict(row[0]),
-            )
+            agents, verdicts = at.ids, judge.verdict(row[0])
+            values = forms.storage.display(row[0]).copy()
         else:
             overall = row[0] if row.size else forms.algebra.one  # its first step was lost
             agents, (values, verdicts) = (), self._of_no_agents
         value = forms.storage.only(overall)
         verdict = bool(judge.semantics.verdict(value))
         too_true, too_false = self._errs(step) if self._losses.runs else (False, False)
-        is_open = too_true if verdict else too_false
-        is_open = is_open or (judge.may_be_inconclusive and bool(judge.inconclusive(overall)))
+        may_be_wrong = too_true if verdict else too_false
+        is_open = may_be_wrong or (judge.may_be_inconclusive and bool(judge.inconclusive(overall)))
         status = status_of(verdict and not too_true, is_open)
         verdicts = np.zeros_like(verdicts) if too_true else verdicts
         is_lost = too_true or too_false
         return Reading(step, value, status, agents, values, verdicts, through, is_lost)
 
     def _errs(self, step: int) -> tuple[bool, bool]:
-        """Whether a lost step may have made the verdict too true, and too false."""
+        """Whether a lost step may have made this step's verdict too true, and whether too false."""
         losses = self._losses
         too_true, too_false = self._running.exposure() if self._running else self._exposure
         return losses.any_within(step, too_true), losses.any_within(step, too_false)

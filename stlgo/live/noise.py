@@ -16,7 +16,8 @@ Errors = Mapping[str, float | str]
 
 
 class Noise:
-    """What is noisy in a stream. That is settled by its first step, as the plan depends on it."""
+    """The error bars of a stream, and the plan that encloses them. They are fixed by its first
+    step."""
 
     def __init__(self, plan: Plan, semantics: Semantics[K], errors: Errors) -> None:
         self.errors, self._read = dict(errors), f.graphs_read(plan.formula)

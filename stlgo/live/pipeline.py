@@ -46,15 +46,17 @@ class Stage:
     ) -> None:
         self.subformula, self.sort, self.operands = subformula, subformula.sort, operands
         self.operator = subformula
-        """The same, without a window's `where`, which is applied to the operand instead."""
+        """The subformula without its window's `where`, which is applied to the operand instead."""
         if isinstance(node := subformula.formula, f.StepCount) and node.where is not None:
             self.operator = subformula._replace(formula=evolve(node, where=None))
-        self.span, ahead = span, span.hi if span and not span.past else 0
+        self.span = span
+        ahead = span.hi if span and not span.past else 0
         self.is_endless: bool = ahead == math.inf or any(p.is_endless for p in operands)
         """Whether it waits for the whole future. It then has only a running value, of step 0."""
         self.ready: int = max((operand.delay for operand in operands), default=0)
         self.delay: int = self.ready + (0 if self.is_endless else int(ahead))
         self.is_instant: bool = not span and all(each.is_instant for each in operands)
+        """Whether it has no window in it, and so is computed as soon as a step is read."""
         self.rows: dict[int, np.ndarray] = {}
         self.queues: Queues = []
         self.planned: Planned | None = None
@@ -70,11 +72,12 @@ class Settled(NamedTuple):
     step: int
     frame: ScopeCache | None
     rows: Mapping[Stage, np.ndarray]
-    """Of the root; or if that is endless, of the bounded parts right under it."""
+    """The root's row; or if that is endless, those of the bounded parts right under it."""
 
 
 class Pipeline(Generic[K]):
-    """It has one tick for each frame pushed, and then as many as it takes to drain."""
+    """A plan's stages on a stream. It ticks once for each frame, and at the end until it is
+    drained."""
 
     def __init__(self, forms: ArraySemantics[K], plan: Plan, step_length: timedelta | None) -> None:
         self.forms, self.steps, self._weighs_edges = forms, 0, forms.semantics.weighs_edges
@@ -104,6 +107,7 @@ class Pipeline(Generic[K]):
     def _stage(
         self, subformula: Subformula, operands: list[Stage], step_length: timedelta | None
     ) -> Stage:
+        """A subformula's stage, with its queues if it has a window."""
         forms, node = self.forms, f.as_temporal(subformula.formula)
         stage = Stage(subformula, operands, None if node is None else Span.of(node, step_length))
         for operand in operands:
@@ -123,7 +127,11 @@ class Pipeline(Generic[K]):
         return ScopeCache(frame, self._weighs_edges, step, self.memory) if frame else None
 
     def read(self, frame: ScopeCache | None) -> dict[Stage, np.ndarray]:
-        """What needs no window. Only this can find fault with a frame, and it changes nothing."""
+        """The rows of the stages that have no window in them.
+
+        Only this can find fault with a frame, and it changes nothing, so a step may still be
+        rejected.
+        """
         self.memory.begin()
         if frame and self._domains:  # a `where` is judged while its samples are at hand
             for domain in self._domains:
@@ -143,33 +151,17 @@ class Pipeline(Generic[K]):
         return self._tick(now)
 
     def drain(self) -> list[Settled]:
-        """The remaining steps. Ticks with nothing to do are skipped, as a window may be huge."""
+        """End the stream, and give the steps not yet settled. Idle ticks are skipped: a window may
+        be huge."""
         lags = {lag for stage in self.stages.values() for lag in (stage.ready, stage.delay)}
         ticks = {lag + step for lag in lags for step in range(max(0, self.steps - lag), self.steps)}
         return [settled for tick in sorted(ticks) for settled in self._tick(tick)]
 
     def _tick(self, tick: int) -> list[Settled]:
+        """Advance every stage, give the step that is then settled, and forget what nobody needs."""
         frames = self.frames
         for stage in self._later:
-            taken, given = tick - stage.ready, tick - stage.delay
-            if taken in frames:
-                rows = [p.rows[taken] for p in stage.operands]
-            elif given in frames:
-                rows = [self.blank] * len(stage.operands)
-            else:
-                continue
-            if stage.span is None:
-                stage.rows[taken] = self.at(stage, rows, frames[taken])
-                continue
-            entering, leaving = frames.get(taken), frames.get(given)
-            if stage.planned and entering and leaving and stage.sort is Local:
-                rosters = entering.trace.names, given, leaving.trace.names
-                stage.rows[given] = stage.planned(rosters, rows)
-                continue
-            turn = Turn(self.roster(taken, stage.sort), given, self.roster(given, stage.sort))
-            row = self.turned(stage, stage.queues, turn, rows, entering, taken)
-            if given in frames:
-                stage.rows[given] = row
+            self._advance(stage, tick - stage.ready, tick - stage.delay)
         step, settled = tick - self.delay, []
         if step in frames:
             outputs = {stage: stage.rows[step] for stage in self.outputs}
@@ -178,8 +170,33 @@ class Pipeline(Generic[K]):
             stage.rows.pop(tick - stage.kept_for, None)
         return settled
 
+    def _advance(self, stage: Stage, taken: int, given: int) -> None:
+        """A stage takes its operands' step `taken`, and gives its own step `given`.
+
+        Either may lie before the stream's first step, or after its last.
+        """
+        frames = self.frames
+        if taken in frames:
+            rows = [p.rows[taken] for p in stage.operands]
+        elif given in frames:
+            rows = [self.blank] * len(stage.operands)
+        else:
+            return
+        if stage.span is None:
+            stage.rows[taken] = self.at(stage, rows, frames[taken])
+            return
+        entering, leaving = frames.get(taken), frames.get(given)
+        if stage.planned and entering and leaving and stage.sort is Local:
+            rosters = entering.trace.names, given, leaving.trace.names  # a `Turn`, made quickly
+            stage.rows[given] = stage.planned(rosters, rows)
+            return
+        turn = Turn(self.roster(taken, stage.sort), given, self.roster(given, stage.sort))
+        row = self.turned(stage, stage.queues, turn, rows, entering, taken)
+        if given in frames:
+            stage.rows[given] = row
+
     def at(self, stage: Stage, rows: Sequence[np.ndarray], frame: ScopeCache | None) -> np.ndarray:
-        """The value of an operator that reads only its own step."""
+        """The row of an operator that has no window, from its operands' rows at the same step."""
         if frame is None:
             return self.blank
         if stage.planned:
@@ -199,7 +216,8 @@ class Pipeline(Generic[K]):
         frame: ScopeCache | None,
         step: int = 0,
     ) -> np.ndarray:
-        """One turn of a window, which takes these rows of this frame and step."""
+        """The row that a window gives, once its queues have taken these rows of this frame and
+        step."""
         is_own = queues is stage.queues
         if stage.planned and is_own and turn.taken is not None and turn.given is not None:
             return stage.planned(turn, rows)
@@ -220,14 +238,18 @@ class Pipeline(Generic[K]):
     def selected(
         self, stage: Stage, frame: ScopeCache, row: np.ndarray
     ) -> tuple[Roster, np.ndarray]:
-        """A step that a window's `where` leaves out is one at which the agent is absent."""
+        """Whom a window's `where` selects at one step, and their part of the row.
+
+        To the window, the others are absent at that step.
+        """
         arrays, among = self.arrays(frame), stage.operands[0].sort
         is_chosen, roster = arrays.scope(among).present[0], roster_of(frame.candidates(stage.sort))
         values = arrays.undecided_as_unknown(SignalArray(row, among)).values
         return tuple(compress(roster, is_chosen)), values[:, is_chosen]
 
     def roster(self, step: int, sort: Domain) -> Roster | None:
-        """None for a step that is yet to come, or past the end."""
+        """Whom a step's rows are for: nobody if it was lost, and None if it is not in
+        the pipeline."""
         if (frame := self.frames.get(step)) is None:
             return () if step in self.frames else None
         return frame.trace.names if sort is Local else roster_of(frame.candidates(sort))
@@ -237,11 +259,12 @@ class Pipeline(Generic[K]):
 
     @property
     def blank(self) -> np.ndarray:
+        """A row for nobody."""
         return self.forms.algebra.zero[None, :0]
 
 
 def _refuse_endless(stage: Stage) -> None:
-    """It stands under a window, which would need its value at more steps than the first."""
+    """Refuse an endless operand of a window, which would need it at more steps than the first."""
     while stage.span is None:
         stage = next(p for p in stage.operands if p.is_endless)
     raise EvaluationError(

@@ -37,7 +37,11 @@ class UnplannedError(Exception):
 
 
 def planned(forms: ArraySemantics[K], operator: Subformula, queues: Queues) -> Planned | None:
-    """A user's operators are checked as they run, so only their predicates get a plan."""
+    """A function that computes one operator's row at once; or None if the interpreter must.
+
+    A user's operators are audited as they run, so under their semantics only predicates are
+    planned.
+    """
     rows = [_row(at) for at in range(len(operator.operands))]
     if rows and not forms.trust.is_built_in:
         return None
@@ -48,6 +52,7 @@ def planned(forms: ArraySemantics[K], operator: Subformula, queues: Queues) -> P
 
 
 def _row(at: int) -> Planned:
+    """The planned operand at this position: it just picks its row."""
     return lambda _, rows: rows[at]
 
 
@@ -56,6 +61,9 @@ def _unplanned(*_: object) -> NoReturn:
 
 
 class _Planner(Generic[K]):
+    """The signals of this interpreter. An operator that it does not plan raises
+    `UnplannedError`."""
+
     def __init__(self, forms: ArraySemantics[K], queues: Queues) -> None:
         self.forms, self.operations, self.queues = forms, forms.operations, queues
 
@@ -113,6 +121,7 @@ def _computing(term: _Later | np.ndarray) -> Callable[[Trace], np.ndarray]:
 
 
 def _without_gaps(values: np.ndarray | None) -> np.ndarray:
+    """A signal of a frame, if it is floats with no NaN. Otherwise the plan gives up."""
     if values is None or values.dtype.char != "d":
         raise UnplannedError
     row = values.ravel()
@@ -122,7 +131,7 @@ def _without_gaps(values: np.ndarray | None) -> np.ndarray:
 
 
 class _PlannedTerms(Terms):
-    """Arithmetic on signals of numbers, with no gap and no NaN."""
+    """A reader of terms that gives functions of a frame. It takes only arithmetic on signals."""
 
     def __init__(self, predicate: f.Predicate) -> None:
         parts = (t.Number, t.Signal, t.WorldSignal, t.Arithmetic)
@@ -146,7 +155,7 @@ class _PlannedTerms(Terms):
         return Quantities("number", _Later(lambda frame: _without_gaps(values.compute(frame))))
 
     def surplus(self, a: _Later | np.ndarray, b: _Later | np.ndarray) -> _Later:
-        """Against a finite constant there is no tie to search for, as in `surplus`."""
+        """The margin of a >= b. Against a finite constant there is no tie to search for."""
         left, right = _computing(a), _computing(b)
         if isinstance(a, _Later) and isinstance(b, np.ndarray) and np.isfinite(b).all():
             offset = (0.0 - b).reshape(())

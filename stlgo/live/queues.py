@@ -20,26 +20,29 @@ from .ledgers import A, Ledger, Roster, Slice, aligned
 
 @define(eq=False)
 class Queue(ABC, Generic[A]):
-    """The window of step t is t + `first` … t + `last`."""
+    """One window on a stream. At step t it holds the steps t + `first` … t + `last`."""
 
     first: float
     last: float
     waiting: deque[Slice[A]] = field(factory=deque)
+    """The steps that were put, and that no window has reached yet."""
     admitted: int = 0
+    """How many steps have entered the window."""
 
     def put(self, piece: Slice[A]) -> None:
         self.waiting.append(piece)
 
     @abstractmethod
     def fold(self, monoid: ArrayMonoid[A], step: int, roster: Roster) -> A:
-        """The window of this step, over the slices put so far. Steps are asked for in order."""
+        """The fold of this step's window, for these agents. Steps are asked for in order."""
 
     def copy(self) -> Self:
-        """One that can run ahead, and leave this one as it is."""
+        """A queue that can run ahead, and leave this one as it is."""
         parts = asdict(self, recurse=False).items()
         return evolve(self, **{name: x.copy() for name, x in parts if hasattr(x, "copy")})
 
     def _admit(self, step: int) -> Iterator[Slice[A]]:
+        """Take out the waiting slices that this step's window has reached."""
         while self.waiting and self.admitted <= step + self.last:
             self.admitted += 1
             yield self.waiting.popleft()
@@ -59,10 +62,11 @@ class Growing(Queue[A]):
 
 @define(eq=False)
 class Sliding(Queue[A]):
-    """Two stacks. New slices pile up at the back, and are turned over when the front runs out.
+    """A bounded window, as two stacks. New slices pile up at the back, and are turned over when the
+    front runs out.
 
-    Each slice of the front holds what the totals of its own agents will be once it has expired.
-    So a step costs only the agents that were present at it.
+    Each slice of the front holds what the totals of its own agents will be once it has expired. So
+    a step costs only the agents that were present at it.
     """
 
     expired: int = 0
@@ -74,7 +78,8 @@ class Sliding(Queue[A]):
     def fold(self, monoid: ArrayMonoid[A], step: int, roster: Roster) -> A:
         while self.waiting and self.admitted <= step + self.last:
             self.admitted += 1
-            self.back.append(piece := self.waiting.popleft())
+            piece = self.waiting.popleft()
+            self.back.append(piece)
             self.back_total.append(monoid, piece)
         while self.expired < step + self.first and self.expired < self.admitted:
             if not self.front:
@@ -87,6 +92,7 @@ class Sliding(Queue[A]):
         return monoid.combine(self.front_total.read(roster, monoid.empty), newer)
 
     def _turn_over(self, monoid: ArrayMonoid[A]) -> None:
+        """Move the back to the front, folding it from its newest slice to its oldest."""
         self.front_total = total = Ledger[A]()
         for roster, values in reversed(self.back):
             later = total.read(roster, monoid.empty)
@@ -115,22 +121,22 @@ class SoFar(Queue[A]):
 
 @define(eq=False)
 class Unfolded(Queue[A]):
-    """For what is no monoid: the steps of the window themselves, which `fold` may then take."""
+    """A window that keeps its steps themselves, for an operator that is no fold of a monoid."""
 
     kept: deque[Slice[A]] = field(factory=deque)
 
     def steps(self, step: int, roster: Roster, empty: A) -> list[A]:
-        """Oldest first."""
+        """These agents' values at each step of this step's window, oldest first."""
         self.kept.extend(self._admit(step))
         while self.kept and self.admitted - len(self.kept) < step + self.first:
             self.kept.popleft()
         return [aligned(piece, roster, empty) for piece in self.kept]
 
     def absences(self, roster: Roster) -> np.ndarray:
-        """For each of the last `steps` and each agent, whether it was absent."""
-        here, gone = np.zeros(len(roster), bool), np.ones(1, bool)
+        """The mask of who was absent, with a row for each step that `steps` last gave."""
+        none, absent = np.zeros(len(roster), bool), np.ones(1, bool)
         rows = [
-            here if own == roster else aligned(Slice(own, np.zeros(len(own), bool)), roster, gone)
+            none if own == roster else aligned(Slice(own, np.zeros(len(own), bool)), roster, absent)
             for own, _ in self.kept
         ]
         return np.array(rows, bool).reshape(len(rows), len(roster))

@@ -49,6 +49,7 @@ class Running(Generic[K]):
         return self.whole(first, lambda stage: self.fed(stage, stage.queues, first, latest))
 
     def final(self) -> Settled:
+        """The whole formula's step 0, once the stream has ended."""
         first = self.first
         assert first is not None
         return self.whole(first, lambda stage: self.fed(stage, stage.queues, first, None))
@@ -56,16 +57,17 @@ class Running(Generic[K]):
     def fed(
         self, stage: Stage, queues: Queues, first: Settled, latest: Settled | None
     ) -> np.ndarray:
-        """A window's value, once these queues have taken one more step, if there is one."""
-        pipeline, frame = self.pipeline, latest.frame if latest else None
-        if (
-            latest
-            and self._losses.runs
-            and self._losses.any_within(latest.step, self._against(stage))
-        ):
-            frame = None
-        taken = roster_of(frame.candidates(stage.sort) if frame else None) if latest else None
-        rows = [latest.rows[p] if latest and frame else pipeline.blank for p in stage.operands]
+        """An endless window's row for step 0, once its queues have taken `latest`, if
+        there is one."""
+        pipeline, frame, taken = self.pipeline, None, None
+        rows = [pipeline.blank] * len(stage.operands)
+        if latest:
+            frame, losses = latest.frame, self._losses
+            if losses.runs and losses.any_within(latest.step, self._against(stage)):
+                frame = None
+            taken = roster_of(frame.candidates(stage.sort) if frame else None)
+            if frame:
+                rows = [latest.rows[p] for p in stage.operands]
         return pipeline.turned(stage, queues, Turn(taken, 0, judged(first, stage)), rows, frame)
 
     def whole(self, first: Settled, of_window: Callable[[Stage], np.ndarray]) -> Settled:
@@ -106,6 +108,8 @@ class Running(Generic[K]):
         return too_true if isinstance(node, f.Eventually) else Exposure().too_true
 
     def _exposure_of(self, stage: Stage) -> Exposure:
+        """A stage's exposure. An endless `always` or `eventually` errs one way only: see
+        `_against`."""
         node, operands = stage.subformula.formula, [self._exposures[p] for p in stage.operands]
         if not (stage.is_endless and stage.span and isinstance(node, (f.Always, f.Eventually))):
             return exposure_of(node, operands, self._step_length)
@@ -114,7 +118,8 @@ class Running(Generic[K]):
         return Exposure(reach) if isinstance(node, f.Always) else Exposure(reach).negated()
 
     def _refuse_if_unlawful(self, stage: Stage) -> None:
-        """An endless `until` is regrouped, and the stream cannot be read again if that fails."""
+        """Refuse an endless `until` whose laws fail: it is regrouped, and a stream cannot be
+        reread."""
         forms, node, law = self.pipeline.forms, stage.subformula.formula, None
         if isinstance(node, f.Until):
             with suppress(Exception):  # `label` need not take these

@@ -37,7 +37,7 @@ _NO_MEMORY: State = {"queues": {}, "linked": {}, "spoilt": {}}
 
 
 def from_version_2(state: State) -> State:
-    """It kept no values beside its queues, and had at most one endless window."""
+    """A state of version 2 as version 3. It kept no audit, and had at most one endless window."""
     stages = {key: {**stage, "audit": None} for key, stage in state["stages"].items()}
     so_far = state["running"]
     running = so_far and {
@@ -51,7 +51,11 @@ def from_version_2(state: State) -> State:
 
 
 class Codec(Generic[K]):
-    """Between stored arrays and the values themselves, which outlast any way of storing them."""
+    """It saves a pipeline as plain data, and loads it again.
+
+    The values themselves are saved, and not the engine's arrays, so a state outlasts any way of
+    storing them.
+    """
 
     def __init__(self, storage: Storage[K], graphs: Collection[str]) -> None:
         self.storage, self.graphs = storage, graphs
@@ -81,8 +85,11 @@ class Codec(Generic[K]):
     def _saved_running(self, running: Running[K]) -> State:
         pipeline, first = running.pipeline, running.first
         frame = first.frame if first else None
+        saved_frame = self._saved_frame(frame.trace if frame else None)
+        if first and not frame:  # None would say that step 0 is not settled yet, but it was lost
+            saved_frame = (), {}
         return {
-            "frame": self._saved_frame(frame.trace) if frame else first and ((), {}),
+            "frame": saved_frame,
             "members": _saved_members(frame) if frame else [{}, {}],
             "rows": [self._listed(first.rows[p][0]) for p in pipeline.outputs] if first else [],
             "queues": [
@@ -133,18 +140,21 @@ class Codec(Generic[K]):
         return {"kept": kept, "since": audit.since, "by_definition": audit.by_definition}
 
     def _load_audit(self, audit: Audit[K], saved: State | None, next_step: int) -> None:
+        """Fill a new audit. A state of version 2 had none, and its audit starts at the
+        next step."""
         saved = saved or {"kept": {}, "since": max(next_step, 0), "by_definition": False}
         audit.since, audit.by_definition = saved["since"], saved["by_definition"]
         for step, (roster, operands) in saved["kept"].items():
             audit.kept[step] = roster, list(self._packed(operands))
 
     def _saved_frame(self, frame: Trace | None) -> object:
-        return frame and (
-            frame.ids,
-            {name: frame.graphs[name] for name in self.graphs if name in frame.graphs},
-        )
+        if frame is None:
+            return None
+        return frame.ids, {name: frame.graphs[name] for name in self.graphs if name in frame.graphs}
 
     def _saved_queue(self, queue: Queue[Any]) -> State:
+        """A queue's fields but for its bounds, with each slice as (roster, values)."""
+
         def saved(part: object) -> object:
             if isinstance(part, Ledger):
                 return saved(part.whole())
@@ -156,6 +166,8 @@ class Codec(Generic[K]):
         return {name: saved(part) for name, part in fields.items() if name not in ("first", "last")}
 
     def _load_queue(self, queue: Queue[Any], fields: Mapping[str, Any]) -> None:
+        """Fill a new queue with the fields that `_saved_queue` gave."""
+
         def piece(saved: Any) -> Slice[Any]:
             return Slice(saved[0], self._packed(saved[1]))
 
@@ -163,12 +175,10 @@ class Codec(Generic[K]):
             blank = getattr(queue, name)
             if isinstance(blank, (list, deque)):
                 blank.extend(map(piece, saved))
+            elif isinstance(blank, Ledger):
+                setattr(queue, name, Ledger(piece(saved) if saved else None))
             else:
-                setattr(
-                    queue,
-                    name,
-                    Ledger(saved and piece(saved)) if isinstance(blank, Ledger) else saved,
-                )
+                setattr(queue, name, saved)
 
     def _listed(self, values: np.ndarray | tuple[np.ndarray, ...]) -> object:
         if isinstance(values, tuple):
@@ -186,17 +196,21 @@ def _frame(saved: Any) -> Trace | None:
 
 
 def _plain(domain: Domain) -> object:
+    """A domain as plain data: True for agents, False for the system, and else a tuple of its
+    fields."""
     if isinstance(domain, Among):
         return domain.members, _plain(domain.owner), domain.count
     return (_plain(domain.edges),) if isinstance(domain, Pairs) else domain is Local
 
 
 def _domain(plain: Any) -> Any:
+    """The domain that `_plain` saved. Any: the format says which kind stands where."""
     if isinstance(plain, bool):
         return Local if plain else System
-    return (
-        Pairs(_domain(*plain)) if len(plain) == 1 else Among(plain[0], _domain(plain[1]), plain[2])
-    )
+    if len(plain) == 1:
+        return Pairs(_domain(plain[0]))
+    members, owner, count = plain
+    return Among(members, _domain(owner), count)
 
 
 def _by_domain(saved: State) -> dict[Any, Any]:
@@ -204,11 +218,13 @@ def _by_domain(saved: State) -> dict[Any, Any]:
 
 
 def _saved_members(frame: ScopeCache) -> object:
+    """Whom each `where` left out of a frame, and the pairs that it followed."""
     return [{_plain(key): each for key, each in d.items()} for d in (frame.selections, frame.pairs)]
 
 
 class _OfTerms(Codec[object]):
-    """Terms are numbers, truth values and sets of samples, and their arrays are saved as such."""
+    """The codec of terms: numbers, truth values and sets of samples, whose arrays are saved as
+    such."""
 
     def __init__(self) -> None: ...
 
@@ -235,9 +251,8 @@ def _saved_memory(memory: Memory) -> State:
 def _load_memory(memory: Memory, saved: State, step: int) -> None:
     memory.step = step
     for (key, plain), (first, last, fields) in saved["queues"].items():
-        window = memory.queues[key, _domain(plain)] = queue_for(
-            Span(-last, -first, False, past=True)
-        )
+        window: Queue[np.ndarray] = queue_for(Span(-last, -first, open=False, past=True))
+        memory.queues[key, _domain(plain)] = window
         _OfTerms()._load_queue(window, fields)
     memory.linked, memory.spoilt = (
         {(_domain(plain), pair): each for (plain, pair), each in saved[name].items()}

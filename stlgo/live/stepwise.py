@@ -39,7 +39,9 @@ def queues_for(forms: ArraySemantics[K], node: f.Temporal, span: Span) -> Queues
     if isinstance(node, f.Windowed):
         return [queue(span)]
     if forms.stretches_compose:
-        return [queue(span), *([queue(span._replace(lo=0, hi=span.lo - 1))] if span.lo else [])]
+        if not span.lo:
+            return [queue(span)]
+        return [queue(span), queue(span._replace(lo=0, hi=span.lo - 1))]  # and p up to the window
     if span.hi == math.inf:
         raise EvaluationError(
             f"`{brief(node)}` would need the whole past, as it is not made of the ⊕ and ⊗ "
@@ -72,7 +74,10 @@ def storage_in_queues(forms: ArraySemantics[K], node: f.AnyFormula) -> Storage[A
 
 
 class Turn(NamedTuple):
-    """Whose values a window takes now, and whose it gives for which step. None if it does not."""
+    """One move of a window: it takes the values of one roster, and gives a step's for another.
+
+    `taken` is None if it takes nothing, and `given` if it gives nothing.
+    """
 
     taken: Roster | None
     step: int
@@ -80,7 +85,7 @@ class Turn(NamedTuple):
 
 
 class Stepwise(Arrays[K], Generic[K]):
-    """One turn of one temporal operator."""
+    """The signals that the interpreter calls for one turn of one temporal operator."""
 
     def __init__(self, forms: ArraySemantics[K], span: Span, queues: Queues, turn: Turn) -> None:
         super().__init__(forms, NOBODY)
@@ -108,7 +113,7 @@ class Stepwise(Arrays[K], Generic[K]):
         )
 
     def until(self, p: SignalArray, q: SignalArray, when: f.Temporal, /) -> SignalArray:
-        """p up to the window, ⊗ the stretch across it."""
+        """`p until q` at the step that is given: p up to the window, ⊗ the stretch across it."""
         algebra, span, (window, *lead_in) = self.algebra, self.span, self.queues
         if isinstance(window, Unfolded):
             return SignalArray(self._by_definition(window, p.values[0], q.values[0]), p.sort)
@@ -120,12 +125,15 @@ class Stepwise(Arrays[K], Generic[K]):
         return SignalArray(reached[None], p.sort)
 
     def _moved(self, window: Queue[A], monoid: ArrayMonoid[A], values: A) -> A:
+        """Put these values in a queue, and give its fold. If no step is due, the result is not
+        used."""
         taken, step, given = self.turn
         if taken is not None:
             window.put(Slice(taken, values))
         return values if given is None else window.fold(monoid, step, given)
 
     def _by_definition(self, window: Unfolded[Stretch], p: np.ndarray, q: np.ndarray) -> np.ndarray:
+        """`p until q` from all the steps of its window, where stretches do not compose."""
         (taken, step, given), algebra = self.turn, self.algebra
         if taken is not None:
             window.put(Slice(taken, (p, q)))

@@ -122,7 +122,7 @@ class _Declarations:
             return kernel
         return _ArraywiseAlgebra(algebra, storage_like(algebra.zero))
 
-    def member(self, semantics: object, name: str, /) -> Callable[..., object] | None:
+    def method(self, semantics: object, name: str, /) -> Callable[..., object] | None:
         return on_arrays(getattr(semantics, name)) if is_arraywise(semantics, name) else None
 
     def aggregator(

@@ -17,8 +17,10 @@ from ..logic.formulas import terms
 from ..logic.formulas.intervals import UNITS, TimeBound, Window, extent, show_duration, show_number
 from ..logic.formulas.nodes import Node, brief
 from ..logic.text import operator_text
+from ..semantics import Semantics
 from ..semantics.subformulas import Plan
 
+K = TypeVar("K")
 N = TypeVar("N")
 _WHOLE_UNITS = [UNITS[name] for name in ("s", "min", "h", "d")]
 _MOST_TRIED = 8
@@ -64,6 +66,8 @@ def warn(remarks: Iterable[str], stacklevel: int) -> None:
 
 
 def of_windows(plan: Plan, trace: Trace, open_end: bool) -> Iterator[str]:
+    """Remarks on a formula's windows and quantifiers that may not mean, on this trace, what they
+    seem to."""
     yield from of_nobody(plan, trace)
     if plan.temporal:
         yield from bare_bounds(plan, Clock.of(trace))
@@ -120,7 +124,10 @@ def of_nobody(plan: Plan, trace: Trace) -> Iterator[str]:
 def _quantifiers(
     formula: AnyFormula, first: int, last: int, trace: Trace
 ) -> Iterator[tuple[f.Quantified, int, int]]:
-    """Each with the first and last steps at which it is read, if the formula is read at these."""
+    """Each outermost quantifier, with the first and last steps at which it is read.
+
+    The formula itself is read at the steps from `first` to `last`.
+    """
     node = f.unabbreviated(formula)
     if isinstance(node, f.Quantified):
         yield node, first, last
@@ -159,7 +166,8 @@ def _units_to_give(start: float, spacing: float) -> str:
 
 
 def bare_bounds(plan: Plan, clock: Clock) -> Iterator[str]:
-    """One remark, however many windows count steps without saying so."""
+    """A remark if a bound such as the 10 of `[0,10]` counts steps, and could be taken
+    for a time."""
     doubtful = [node for node in plan.temporal if _is_mistakable(node.window, clock)]
     if not doubtful:
         return
@@ -175,8 +183,8 @@ def bare_bounds(plan: Plan, clock: Clock) -> Iterator[str]:
     else:
         step = f"{clock.spacing:.6g} of the trace's time"
         spans = [f"{n * (clock.spacing or 1):.6g}" for n in (lo, hi)]
-    others = f" So does {len(doubtful) - 1} more." if len(doubtful) == 2 else ""
-    others = f" So do {len(doubtful) - 1} more." if len(doubtful) > 2 else others
+    more = len(doubtful) - 1
+    others = f" So {'does' if more == 1 else 'do'} {more} more." if more else ""
     yield (
         f"{spelt(window)} has a bound that counts steps, and a step is {step}, so it spans "
         f"{spans[0]} to {spans[1]}.{others} If that is meant, write "
@@ -185,10 +193,12 @@ def bare_bounds(plan: Plan, clock: Clock) -> Iterator[str]:
 
 
 def _is_bare(bound: TimeBound) -> bool:
+    """Whether a bound is a plain number above 0, with neither a unit nor `steps`."""
     return isinstance(bound, int) and bound > 0
 
 
 def _is_mistakable(window: Window, clock: Clock) -> bool:
+    """Whether a window has a bare bound, and a step is not the unit that it seems to be in."""
     bounds = window.lo, window.hi
     if not any(map(_is_bare, bounds)) or any(isinstance(bound, Steps) for bound in bounds):
         return False
@@ -210,12 +220,13 @@ def _unit(window: Window, clock: Clock) -> timedelta:
 
 
 def _each_bare(window: Window, convert: Callable[[int], TimeBound]) -> Window:
+    """The window with each bare bound converted."""
     lo, hi = (convert(b) if isinstance(b, int) and b else b for b in (window.lo, window.hi))
     return Window(lo, hi)
 
 
 def _as_time(spelt: Callable[[Window], str], window: Window, clock: Clock) -> str:
-    """How to write the other meaning, if the steps allow it."""
+    """Advice on how to write a window whose bare bounds were meant as lengths of time."""
     unit = _unit(window, clock)
     try:
         timed = _each_bare(window, lambda number: number * unit)
@@ -234,6 +245,15 @@ def _as_time(spelt: Callable[[Window], str], window: Window, clock: Clock) -> st
         f"For a length of time, write {spelt(counted)}; or {spelt(timed)}, and give "
         f"{_units_to_give(clock.start, clock.spacing or 1)} (step_length= in Python)"
     )
+
+
+def of_error_bars(trace: Trace, semantics: Semantics[K]) -> Iterator[str]:
+    """A remark if the trace has error bars, and the semantics passes over them."""
+    if trace.has_errors and not semantics.reads_error_bars:
+        yield (
+            f"{semantics.name} takes the samples as given, with no heed to their error bars. To "
+            "heed them, give --semantics intervals"
+        )
 
 
 def of_other_readings(
@@ -262,6 +282,8 @@ def _of_weak_shifts(
 
 
 def _made_strong(chosen: Collection[Node], node: Node) -> Node | None:
+    """A chosen `next` or `prev` as one that is false where it has no step; or None to keep the
+    node."""
     if node not in chosen or not isinstance(node, (f.Next, f.Prev)):
         return None
     strong = f.Eventually[Local] if isinstance(node, f.Next) else f.Once[Local]
@@ -269,6 +291,7 @@ def _made_strong(chosen: Collection[Node], node: Node) -> Node | None:
 
 
 def _one_by_one_and_all(nodes: list[N]) -> list[list[N]]:
+    """The choices of nodes to try changing: the first few alone, and then all together."""
     singly = [[node] for node in nodes[:_MOST_TRIED]]
     return [*singly, nodes] if len(nodes) > 1 else singly
 

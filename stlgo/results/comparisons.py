@@ -138,6 +138,6 @@ def compare(
 
 
 def _unused(name: str, taken: list[str]) -> str:
-    """The same semantics may come twice, with other parameters."""
+    """The name, with a number after it if it is taken: a semantics may come twice."""
     numbered = (f"{name} ({number})" for number in range(2, len(taken) + 2))
     return next(each for each in (name, *numbered) if each not in taken)

@@ -42,9 +42,7 @@ T = TypeVar("T")
 Status: TypeAlias = Literal["satisfied", "violated", "inconclusive"]
 
 plan_for = lru_cache(64)(Plan)
-_SMALL_JOB = (
-    1500  # values in all signals: plain members get through them before they could be traced
-)
+_SMALL_JOB = 1500  # values in all signals: plain methods are done before they could be traced
 
 
 def evaluate(
@@ -75,10 +73,10 @@ def evaluated(
     open_end: bool = False,
     engine: Engine = "auto",
 ) -> Result[K]:
-    """The same, with no remarks on the formula."""
+    """`evaluate`, for a formula that is planned already, and without its warnings about windows."""
     check_trace(plan, trace)
-    cells = trace.steps * trace.agents
-    is_small = cells * (len(plan.tasks) + trace.agents * bool(trace.graphs) // 4) < _SMALL_JOB
+    neighbours = trace.agents // 4 if trace.graphs else 0  # a guess, as no graph is made yet
+    is_small = trace.steps * trace.agents * (len(plan.tasks) + neighbours) < _SMALL_JOB
     forms = forms_for(semantics, engine, is_small=is_small)
     if open_end and forms.unknown is None:
         raise EvaluationError(
@@ -88,13 +86,18 @@ def evaluated(
 
 
 def remarks_on(result: Result[K], *, tries_other_readings: bool) -> list[str]:
-    """What else its formula might have meant. Trying other readings takes more evaluations."""
+    """Cautions about what else a result's formula might have meant.
+
+    Trying other readings takes more evaluations.
+    """
     trace, open_end, engine = result.trace, result.open_end, result._forms.deriver.engine
 
     def verdict_of(other: AnyFormula) -> bool:
         return evaluated(Plan(other), trace, result.semantics, open_end, engine).verdict
 
     remarks = list(cautions.of_windows(result._plan, trace, open_end))
+    if tries_other_readings:
+        remarks += cautions.of_error_bars(trace, result.semantics)
     if tries_other_readings and result.status != "inconclusive":
         remarks += cautions.of_other_readings(result.formula, result.verdict, verdict_of)
     return remarks
@@ -113,11 +116,13 @@ def kleene_as_given() -> Semantics[Truth]:
 
 
 def status_of(verdict: bool, inconclusive: bool) -> Status:
-    return "satisfied" if verdict else "inconclusive" if inconclusive else "violated"
+    if verdict:
+        return "satisfied"
+    return "inconclusive" if inconclusive else "violated"
 
 
 def vacuity_of(result: Result[K]) -> str:
-    """Why it is vacuous, or nothing."""
+    """Why a result is vacuous, in words; or "" if it is not."""
     return "; ".join(f"the premise `{each}` never held" for each in result.unmet_premises)
 
 
@@ -168,7 +173,7 @@ class Result(Generic[K]):
 
     @property
     def forms(self) -> Mapping[str, Form]:
-        """How each member that has run so far ran, and which line kept it from a faster form."""
+        """How each method that has run so far ran, and which line kept it from a faster form."""
         is_plain = self._forms.deriver.engine == "plain"
         return ({} if is_plain else self._forms.algebra.known_forms()) | self._used
 
@@ -277,16 +282,19 @@ class Result(Generic[K]):
         return self._of(plan)
 
     def _of(self, plan: Plan) -> Result[K]:
+        """The result of another formula, on the same trace and with the same forms."""
         with self._forms.lock:
             self._forms.refresh()
         return Result(plan, self.trace, self.semantics, self._forms, self.open_end)
 
     @with_infinities
     def _running(self, work: Callable[[T], np.ndarray], given: T) -> np.ndarray:
+        """`work(given)` under the forms' lock, with a note of each form that it uses."""
         with self._forms.lock:
             return reporting.recorded(self._used, work, given)
 
     def _computed(self, operand: np.ndarray | None) -> np.ndarray:
+        """The formula's stored signal, by the engine that was asked for."""
         plan, trace, forms = self._plan, self.trace, self._forms
         if operand is not None and forms.deriver.engine != "plain":
             signals = arrays_for(forms, trace, self.open_end)
@@ -297,7 +305,7 @@ class Result(Generic[K]):
         return root_signal(plan, arrays_for(forms, trace, self.open_end)).values
 
     def _judged(self, judge: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
-        """`verdict` sees the values of the agents present, and no others."""
+        """What `judge` says of each value. It sees those of the agents present, and no others."""
         scope = Scope(self.trace, self.sort)
         if scope.absent is not None and scope.absent.all():
             return self._reported(np.zeros(scope.shape, bool))
@@ -305,6 +313,8 @@ class Result(Generic[K]):
         return self._reported(scope.skipping_absent(found, np.zeros(1, bool)))
 
     def _reported(self, array: np.ndarray) -> np.ndarray:
+        """An array as users get it: their own, flat for the system, and masked where agents are
+        absent."""
         if np.may_share_memory(array, self._stored):
             array = array.copy()  # the user may write to it
         if self.sort is System:

@@ -20,7 +20,7 @@ _MOST_ROWS, _MOST_NAMES = 20, 3
 
 
 class Incidents(list[Incident[K]]):
-    """A list that knows the times of its steps."""
+    """A list of incidents that can put them into words, with the times of their steps."""
 
     def __init__(self, incidents: Iterable[Incident[K]], trace: Trace) -> None:
         super().__init__(incidents)
@@ -34,7 +34,8 @@ class Incidents(list[Incident[K]]):
         )
 
     def lines(self, most: int) -> Iterator[str]:
-        """So many of those that are beyond doubt, then one line for all that are at the end."""
+        """A line for each of the first few incidents, and one for all that are at the
+        trace's end."""
         certain = [each for each in self if not each.at_the_end]
         yield from map(self.describe, certain[:most])
         if len(certain) > most:

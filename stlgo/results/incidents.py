@@ -38,7 +38,7 @@ class Incident(Generic[K]):
 
 
 class Signal(Protocol[K]):
-    """What is needed here of a `Result`."""
+    """What incidents need of a `Result`, whose module imports this one."""
 
     semantics: Semantics[K]
 
@@ -55,7 +55,8 @@ class Signal(Protocol[K]):
 
 
 class Demand(NamedTuple):
-    """A formula must hold at these places: a mask with a column for each agent, or just one."""
+    """That a formula must hold at some places: a mask with a row for each step, and a column for
+    each agent or one for the system."""
 
     formula: AnyFormula
     sort: Sort
@@ -63,7 +64,8 @@ class Demand(NamedTuple):
 
     @classmethod
     def of(cls, formula: AnyFormula, sort: Sort, trace: Trace) -> Demand:
-        """The verdict's: at the first step, and for all who are present there."""
+        """What the verdict demands: the formula at the first step, for all who are
+        present there."""
         first = (np.arange(trace.steps) == 0)[:, None]
         return cls(formula, sort, first & trace.present if sort is Local else first)
 
@@ -75,11 +77,13 @@ class Demand(NamedTuple):
                 lo, hi = formula.window.in_steps(trace.step_length)
                 places = Ranges(places.shape, None, trace.steps, (-hi, -lo)).counts(places) > 0
             sort = Local if isinstance(formula, f.Forall) else sort
-            formula, places = formula.operand, places & trace.present if sort is Local else places
+            formula = formula.operand
+            if sort is Local:
+                places = places & trace.present
         return Demand(formula, sort, places)
 
     def among(self, truths: np.ndarray) -> np.ndarray:
-        """Its places at which a result's array is true."""
+        """The mask of the demand's places at which a result's array is true."""
         return np.asarray(self.places & np.asarray(truths).reshape(self.places.shape))
 
 
@@ -94,7 +98,7 @@ def body_of(formula: AnyFormula) -> tuple[AnyFormula, Sort]:
 def incidents_in(
     demand: Demand, body: Signal[K], open_ended: Callable[[], np.ndarray], trace: Trace
 ) -> list[Incident[K]]:
-    """In order of time, with those at the end last.
+    """The body's incidents, in order of time, with those at the end of the trace last.
 
     `open_ended` says where the body is inconclusive, once the future is taken as unknown.
     """
@@ -138,16 +142,16 @@ def _runs(
 
 
 def _merits(body: Signal[K], sites: np.ndarray) -> np.ndarray:
-    """Numbers that rise towards ⊤. A record is judged by its first field."""
+    """A number for the value at each site, which is the higher the nearer that is to ⊤.
+
+    A record is judged by its first field. Values that have no order all get 0.
+    """
     values, algebra = np.asarray(body.values), body.semantics.algebra
     while values.dtype.names:
         values = values[values.dtype.names[0]]
     zero, one = (next(iter(leaves(end)), None) for end in (algebra.zero, algebra.one))
-    if (
-        values.dtype.kind in "iuf"
-        and isinstance(zero, (int, float))
-        and isinstance(one, (int, float))
-    ):
+    are_numbers = values.dtype.kind in "iuf"
+    if are_numbers and isinstance(zero, (int, float)) and isinstance(one, (int, float)):
         return np.asarray(values.flat[sites] * (1.0 if zero < one else -1.0))
     return np.zeros(len(sites))
 
@@ -155,7 +159,7 @@ def _merits(body: Signal[K], sites: np.ndarray) -> np.ndarray:
 def premises_never_met(
     demand: Demand, holds: Callable[[AnyFormula, Sort], np.ndarray], trace: Trace
 ) -> list[AnyFormula]:
-    """Those to which the demand owes all of its satisfaction. There are none if it was tested.
+    """The left sides of `->` that never held, if the demand is met for that reason alone.
 
     `holds` says where a formula may be true.
     """

@@ -10,7 +10,8 @@ import numpy as np
 from stlgo.algebra.carriers import ROUNDING, close
 from stlgo.algebra.records import leaves
 
-_FOR_A_VALUE, _FOR_A_CALL = 1 / 5000, 1 / 4
+# All are in calls of plain methods.
+_EARNED_BY_A_VALUE, _EARNED_BY_A_JOB = 1 / 5000, 1 / 4
 _WORTH_A_CHECK = 32
 _MOST_OVERDRAWN = 100_000
 
@@ -26,7 +27,7 @@ class Allowance:
 
     def earn(self, values: float) -> bool:
         """Count a job on so many values, and say whether a check is due."""
-        self.calls += _FOR_A_CALL + values * _FOR_A_VALUE
+        self.calls += _EARNED_BY_A_JOB + values * _EARNED_BY_A_VALUE
         return self.is_due
 
     @property
@@ -34,7 +35,10 @@ class Allowance:
         return self.calls >= _WORTH_A_CHECK
 
     def spend(self, size: int, cost: Callable[[int], int], first: Iterable[int] = ()) -> list[int]:
-        """The positions below `size` that it can pay to check: `first`, then scattered ones."""
+        """Choose which of `size` results to check, and pay `cost(position)` for each.
+
+        The positions in `first` are tried first, and then scattered ones.
+        """
         tried = islice(chain(first, _scattered(size)), int(self.calls))
         costs, chosen = dict[int, int](), list[int]()
         for at in tried:
@@ -48,7 +52,8 @@ class Allowance:
         if self._is_unused and costs and not chosen:  # every form is checked at least once
             cheapest = min(costs, key=costs.__getitem__)
             chosen = [cheapest] if costs[cheapest] <= _MOST_OVERDRAWN else []
-        self.calls -= _WORTH_A_CHECK / 4 if chosen else self.calls
+        # A check has a fixed cost too. If none could be paid for, the saving starts anew.
+        self.calls = self.calls - _WORTH_A_CHECK / 4 if chosen else 0
         self._is_unused = False
         return chosen
 
@@ -64,7 +69,10 @@ def _scattered(size: int) -> Iterator[int]:
 def agree(
     found: object, plain: object, inputs: Iterable[object] = (), slack: float = 1e-12
 ) -> bool:
-    """Equal but for rounding: so much of the largest input. Zeros must have one sign."""
+    """Whether two values are equal but for rounding, and their zeros have the same signs.
+
+    Rounding may be as much as `slack` times the largest number in `plain` or in the inputs.
+    """
     if found is plain:
         return True
     # Any, twice: `_are_floats` does not narrow.

@@ -19,14 +19,16 @@ _MOST_TRIED = 7
 
 
 class _Law(NamedTuple):
+    """A law to try: `sides` takes `arity` values, and `method` is blamed if they differ."""
+
     name: str
-    member: object
+    method: object
     sides: Callable[..., Any]  # Any: one equation or several, on values or on states
     arity: int
 
 
 def broken_by_fold(fold: Aggregator[K], values: Sequence[K]) -> str | None:
-    """By regrouping the fold of these values."""
+    """A law of monoids that the accumulator breaks on these values, in words; or None."""
     if type(fold) is ProductAggregator:
         pairs: Sequence[Any] = values  # Any: each half has values of its own
         first, second = ([pair[at] for pair in pairs] for at in (0, 1))
@@ -38,12 +40,13 @@ def broken_by_fold(fold: Aggregator[K], values: Sequence[K]) -> str | None:
     with suppress(Exception):  # the textbook will raise it where it matters
         states += map(accumulator.lift, values)
         totals = list(accumulate(states, accumulator.combine, initial=accumulator.empty))
+        # Only the first few are all tried, so they mix single values with partial folds.
         states = [*totals[2:3], *states[:2], *totals[-1:0:-3], *states[2:]]
     return _first_broken(_of_a_monoid("fold", accumulator.combine, accumulator.empty), states)
 
 
 def broken_by_algebra(algebra: Semiring[K], values: Sequence[K]) -> str | None:
-    """By regrouping sums and products of these values."""
+    """A law of semirings that the algebra breaks on these values, in words; or None."""
     tried = [
         *_of_a_monoid("add", algebra.add, algebra.zero),
         *_of_a_monoid("mul", algebra.mul, algebra.one),
@@ -62,13 +65,14 @@ def _of_a_monoid(prefix: str, operation: Callable[[K, K], K], empty: K) -> list[
 
 
 def _first_broken(tried: Sequence[_Law], values: Sequence[object]) -> str | None:
+    """The first law that fails on a few of these values, with its example, in words; or None."""
     distinct = list({brief(value): value for value in values}.values())
     some = distinct[:3] + distinct[3 :: max(len(distinct) // (_MOST_TRIED - 3), 1)]
     for law in tried:
         for example in product(some, repeat=law.arity):
             for left, right in _unequal_sides(law, example):
                 return (
-                    f"{name_of(law.member)} breaks the law `{law.name}`: on "
+                    f"{name_of(law.method)} breaks the law `{law.name}`: on "
                     f"{', '.join(map(brief, example))}, one side is {brief(left)} and the other "
                     f"{brief(right)}"
                 )
@@ -77,7 +81,7 @@ def _first_broken(tried: Sequence[_Law], values: Sequence[object]) -> str | None
 
 def _unequal_sides(law: _Law, example: Sequence[object]) -> Iterator[tuple[object, object]]:
     with suppress(Exception):  # these values need not be meant for one another
-        sides = law.sides(*map(deepcopy, example))  # the member may change its argument
+        sides = law.sides(*map(deepcopy, example))  # the method may change its argument
         for equation in sides if isinstance(sides, tuple) else [sides]:
             if not agree(equation.left, equation.right, example):
                 yield equation.left, equation.right

@@ -20,7 +20,7 @@ class MutationError(AlgebraError):
 
 
 def snapshot(value: object) -> Callable[[], bool]:
-    """A test of whether the value has changed since. It says no if it cannot tell."""
+    """A function that later says whether the value has changed. It says no if it cannot tell."""
     try:
         before = deepcopy(value)
         is_comparable = close(value, before)
@@ -30,7 +30,7 @@ def snapshot(value: object) -> Callable[[], bool]:
 
 
 def refuse_mutation(operation: Callable[[R, R], R], values: Iterable[R]) -> None:
-    """Try the operation on copies of each two of these values, unless they cannot change."""
+    """Raise if the operation changes an argument. It is tried on copies of each two values."""
     for pair in product(values, repeat=2):
         has_changed = None
         with suppress(Exception):  # any other fault is reported where it matters
@@ -43,15 +43,15 @@ def refuse_mutation(operation: Callable[[R, R], R], values: Iterable[R]) -> None
 
 
 def refuse_mutating_algebra(algebra: Semiring[R], values: Iterable[R]) -> None:
-    """Try ⊕ and ⊗ on ⊥, ⊤ and these values."""
+    """Raise if ⊕ or ⊗ changes an argument. They are tried on ⊥, ⊤ and these values."""
     tried = [algebra.zero, algebra.one, *values]
     for operation in algebra.add, algebra.mul:
         refuse_mutation(operation, tried)
 
 
 def refuse_mutating_empty(accumulator: Accumulator[K, R], values: Iterable[K]) -> None:
-    """Every fold starts from the one `empty`, so even the textbook needs it left as it is."""
-    if accumulator.empty is accumulator.empty:
+    """Raise if `combine` changes `empty`, from which every fold starts, the textbook's too."""
+    if accumulator.empty is accumulator.empty:  # else it is made anew for each fold
         for value in values:
             has_changed = None
             with suppress(Exception):  # any other fault is reported where it matters
@@ -62,8 +62,8 @@ def refuse_mutating_empty(accumulator: Accumulator[K, R], values: Iterable[K]) -
                 raise mutation_by(accumulator.combine)
 
 
-def mutation_by(member: Callable[..., object]) -> MutationError:
+def mutation_by(method: Callable[..., object]) -> MutationError:
     return MutationError(
-        f"{name_of(member)} changes its argument, which other values share. Return a new one: "
+        f"{name_of(method)} changes its argument, which other values share. Return a new one: "
         "a + b or a | b, in place of +=, |=, append or extend"
     )

@@ -64,7 +64,7 @@ def unrounded(given: Mapping[str, ArrayLike], rounded: Mapping[str, Array]) -> d
 
 
 def example(trace: Trace, signals: Mapping[str, _Given], weights: Mapping[str, _Given]) -> Example:
-    """The call's own numbers. Under `jit` or `grad` they are not known, and the trace's serve."""
+    """The trace with a call's numbers in it. Where `jit` or `grad` hides them, it keeps its own."""
     own, world, graphs = dict(trace.signals), dict(trace.world), dict(trace.graphs_as_given)
     samples, matrices = {}, {}
     for name, given in signals.items():
@@ -90,6 +90,7 @@ def example(trace: Trace, signals: Mapping[str, _Given], weights: Mapping[str, _
 
 
 def _known(given: _Given, otherwise: np.ndarray) -> np.ndarray:
+    """The numbers given; or if JAX hides them, the others, with noise if those are all alike."""
     if not isinstance(given, (jax.core.Tracer, _Unknown)):
         return np.asarray(given)
     if otherwise.dtype == float and otherwise.size and np.ptp(otherwise) == 0:  # a placeholder
@@ -101,7 +102,8 @@ def _known(given: _Given, otherwise: np.ndarray) -> np.ndarray:
 def expected(
     plan: Plan, trace: Trace, forms: ArraySemantics[K], shape: Shape
 ) -> tuple[np.ndarray, np.ndarray] | None:
-    """Some sites, and a row of leaves for each. None if `evaluate` has no value to compare with."""
+    """Some sites, and for each the leaves of the value that `evaluate` gives. None if
+    that raises."""
     scope = Scope(trace, plan.root.sort)
     try:
         stored = interpret(plan, arrays_for(forms, trace))[plan.root].values
@@ -118,7 +120,10 @@ def expected(
 def first_difference(
     found: Found, sites: np.ndarray, rows: np.ndarray
 ) -> tuple[int, float, float] | None:
-    """A site, with JAX's number and the textbook's. A doubt counts as NaN."""
+    """The first site where JAX's number is not the expected one, with both numbers; or None.
+
+    A value that JAX doubts counts as NaN.
+    """
     doubted = np.asarray(found.doubt).flat[sites]
     for leaf, plain in zip(found.leaves, rows.T, strict=True):
         ours = np.where(doubted, np.nan, np.asarray(leaf).flat[sites])

@@ -36,11 +36,11 @@ from .probes import broken_in_time
 K = TypeVar("K")
 S = TypeVar("S")
 _BELIEVED = (StlgoError, StlgoWarning, EndlessSearchError, MemoryError)
-"""These are the engine's own, and the textbook would only take longer to get there."""
+"""Exceptions that are passed on at once: the textbook would only take longer to raise them."""
 CHECKED = 1000
-"""Calls of plain members for each operator, to begin with."""
+"""How many calls of plain methods the audit of one operator may make, to begin with."""
 _MOST_IN_AN_EXCERPT, _TOO_FEW_TO_PROBE = 12, 12
-_MAGNIFIED = 1e-4
+_MAGNIFIED = 1e-4  # the rounding that is let pass where no law is seen to fail
 _UNLAWFUL = Form("plain", "it breaks a law that the fast forms rely on")
 _RAISED = Form("plain", "it raises on values that only the fast forms give it, such as two `empty`")
 
@@ -49,7 +49,9 @@ class _Reads(NamedTuple):
     """What the value at one site is computed from."""
 
     sites: range
+    """Those of the operands."""
     cost: int
+    """In calls of plain methods."""
     fold: Aggregator[Any] | None = None  # Any: it is only handed back its own values
 
 
@@ -70,20 +72,24 @@ class _Call(NamedTuple):
 
 
 class Audited(Arrays[K]):
-    """An absent agent's values are copies of a present one's, so a member sees no others."""
+    """Signals as arrays, with each operator held to the textbook at a few sites.
+
+    An absent agent's values are copies of a present one's, so a user's method sees no others.
+    """
 
     allowance: Allowance | None = None
-    """One for all the steps of a stream. Otherwise each operator has its own."""
+    """The one that all the steps of a stream share. If None, each operator gets its own."""
 
     def label(self, predicate: f.Predicate, sort: Domain, /) -> SignalArray:
-        return self._filled(super().label(predicate, sort))
+        return self._absent_filled(super().label(predicate, sort))
 
     def map(self, operation: Callable[..., K], /, *operands: SignalArray) -> SignalArray:
         call = _Call(lambda on, ps: on.map(operation, *ps), operands, operands[0].sort, fills=False)
         if isinstance(call.sort, (Among, Pairs)):
-            return self._on_the_second_trace(call)
-        is_declared = reporting.DECLARED in self.algebra.known_forms().values()
-        return self._run(call, (lambda at: _Reads(range(at, at + 1), 1)) if is_declared else None)
+            return self._as_if_agents(call)
+        if reporting.DECLARED in self.algebra.known_forms().values():
+            return self._run(call, lambda site: _Reads(range(site, site + 1), cost=1))
+        return self._run(call, None)  # a derived form checks itself
 
     def over_window(self, fold: Aggregator[K], p: SignalArray, when: f.Temporal, /) -> SignalArray:
         return self._in_time(
@@ -138,11 +144,11 @@ class Audited(Arrays[K]):
     def over_members(
         self, fold_of_so_many: Family[K], p: SignalArray, among: Among, /
     ) -> SignalArray:
-        """It folds groups, in order, and those check themselves."""
-        return self._filled(super().over_members(fold_of_so_many, p, among))
+        """Members are folded as groups, in order, and a fold of groups checks itself."""
+        return self._absent_filled(super().over_members(fold_of_so_many, p, among))
 
-    def _on_the_second_trace(self, call: _Call) -> SignalArray:
-        """Run an operator on members or pairs, as on a trace in which each of them is an agent."""
+    def _as_if_agents(self, call: _Call) -> SignalArray:
+        """Run an operator on members or pairs, on a trace in which each of them is an agent."""
         second = Audited(
             self.forms, self.scope(call.sort).as_trace, self.beyond_the_end is not None
         )
@@ -153,8 +159,12 @@ class Audited(Arrays[K]):
     def _in_time(
         self, call: _Call, when: f.Temporal, fold_of_so_many: Family[K] | None
     ) -> SignalArray:
+        """Run a temporal operator, with a probe of its laws and an audit of a few windows.
+
+        `fold_of_so_many` gives the aggregator of a window, and is None for `until` and `since`.
+        """
         if isinstance(call.sort, Pairs):
-            return self._on_the_second_trace(call)
+            return self._as_if_agents(call)
         trace, columns = self.trace, self.scope(call.sort).shape[1]
         is_algebraic = self.operations.is_algebraic(when)
         is_whole = self.beyond_the_end is not None and not is_algebraic
@@ -179,29 +189,26 @@ class Audited(Arrays[K]):
         return self._run(call, reads)
 
     def _along(self, call: _Call, route: f.Route) -> SignalArray:
-        """A route's value may rest on every agent. So both are run on the few round one site."""
+        """Run a route's operator. Its value may rest on every agent, so the audit compares it with
+        the textbook's on small excerpts of the graph."""
         cells = self.trace.steps * self.trace.agents
         if self.forms.is_a_chain:
             return self._run(call, None)
         allowance = self._allowance()
         if cells and allowance.earn(cells):
             allowance.calls, edges = 0, edges_of(self.trace, route)
-            starts = [*_extremes(call.operands[-1].values), *edges.tails[len(edges) // 2 :][:1]]
-            for start in dict.fromkeys(map(int, starts)):
+            starts = _extremes(call.operands[-1].values)
+            if len(edges):
+                starts.append(int(edges.tails[len(edges) // 2]))
+            for start in dict.fromkeys(starts):
                 if inputs := self._differing_on(call, route, *_excerpt(edges, start)):
-                    warn_of(
-                        DifferenceError(
-                            _broken_law(self.forms, None, inputs) or _some_law(self.forms)
-                        ),
-                        self.forms,
-                        cells,
-                    )
-        return (
-            self._by_the_book(call) if not self.forms.trust.may_regroup else self._run(call, None)
-        )
+                    law = _broken_law(self.forms, None, inputs) or _some_law(self.forms)
+                    warn_of(DifferenceError(law), self.forms, cells)
+        return self._run(call, None) if self.forms.trust.may_regroup else self._by_the_book(call)
 
     def _differing_on(self, call: _Call, route: f.Route, sites: list[int], edges: Graph) -> list[K]:
-        """The operands' values at these sites, if the two differ on them."""
+        """The operands' values on an excerpt, if the arrays and the textbook differ
+        there; or []."""
 
         def cut(signal: SignalArray) -> SignalArray:
             return SignalArray(signal.values.flat[sites][None], Local)
@@ -217,14 +224,17 @@ class Audited(Arrays[K]):
         return [] if all(agree(found[at], plain[at], inputs) for at in plain) else inputs
 
     def _run(self, call: _Call, reads: Callable[[int], _Reads] | None) -> SignalArray:
-        """`reads` is for an operator that is to be checked here. A fold of groups checks itself."""
+        """Run an operator on arrays, or by the textbook if the arrays raise or fail their audit.
+
+        `reads` says what each site is computed from. If it is None, there is no audit here.
+        """
         if reads and not self.forms.trust.may_regroup:
             return self._by_the_book(call)
         unaudited = Arrays(self.forms, self.trace, self.beyond_the_end is not None, self.scopes)
         try:
             found = call.on(unaudited, lambda signal: signal)
             found = self._checked(call, found, reads) if reads else found
-            return self._filled(found) if call.fills else found
+            return self._absent_filled(found) if call.fills else found
         except _BELIEVED:
             raise
         except Exception as error:  # a user's method may raise anything
@@ -235,11 +245,12 @@ class Audited(Arrays[K]):
 
     def _by_the_book(self, call: _Call) -> SignalArray:
         textbook = self._textbook()
-        return self._filled(textbook.stored(call.on(textbook, textbook.read), call.sort))
+        return self._absent_filled(textbook.stored(call.on(textbook, textbook.read), call.sort))
 
     def _checked(
         self, call: _Call, found: SignalArray, reads: Callable[[int], _Reads]
     ) -> SignalArray:
+        """What the arrays found, after the textbook has agreed at a few sites. Else it raises."""
         allowance, size = self._allowance(), found.values.size
         if not size or not allowance.earn(call.operands[0].values.size):
             return found
@@ -266,7 +277,7 @@ class Audited(Arrays[K]):
     def _textbook(self) -> Textbook[K]:
         return Textbook(self.forms, self.trace, self.beyond_the_end is not None)
 
-    def _filled(self, signal: SignalArray) -> SignalArray:
+    def _absent_filled(self, signal: SignalArray) -> SignalArray:
         return signal._replace(values=self.scope(signal.sort).copying_present(signal.values))
 
 
@@ -287,7 +298,10 @@ def warn_of(fault: Exception, forms: ArraySemantics[K], values: int) -> None:
 def compare(
     forms: ArraySemantics[K], fold: Aggregator[K] | None, found: K, plain: K, inputs: Sequence[K]
 ) -> None:
-    """A readout may magnify rounding, so a small difference counts only if a law fails too."""
+    """Raise `DifferenceError` if a fast form's value is not the textbook's.
+
+    A readout may magnify rounding, so a small difference counts only if a law fails too.
+    """
     if not agree(found, plain, inputs):
         law = _broken_law(forms, fold, inputs)
         if law or not agree(found, plain, slack=_MAGNIFIED):
@@ -299,11 +313,13 @@ def _broken_law(
 ) -> str | None:
     """A law that fails on these values, in words. With no `fold`, every fold is tried."""
     ops = forms.operations
-    laws = (broken_by_fold(each, values) for each in ([fold] if fold else ops.folds.own.values()))
+    folds = [fold] if fold else list(ops.folds.own.values())
+    laws = (broken_by_fold(each, values) for each in folds)
     return next(filter(None, laws), None) or broken_by_algebra(ops.algebra, values)
 
 
 def _some_law(forms: ArraySemantics[K]) -> str:
+    """What to say when values differ, and no example of a broken law was found."""
     return f"{forms.semantics.name} breaks `fold_associative`: regrouped, it gives other values"
 
 
@@ -314,7 +330,7 @@ def arrays_for(
     scopes: ScopeCache | None = None,
     allowance: Allowance | None = None,
 ) -> Arrays[K]:
-    """Our own semantics are held to the textbook by the tests instead."""
+    """Signals as arrays on this trace. They are audited unless the semantics is built in."""
     if forms.trust.is_built_in:
         return Arrays(forms, trace, open_end, scopes)
     audited = Audited(forms, trace, open_end, scopes)
@@ -335,13 +351,12 @@ def _telling(call: _Call, found: SignalArray) -> Iterator[int]:
 
 
 def _extremes(values: np.ndarray) -> list[int]:
+    """The sites of the largest and the least value; in a record, of its first two fields."""
     if values.dtype.names:
         return [site for name in values.dtype.names[:2] for site in _extremes(values[name])]
-    return (
-        []
-        if values.dtype == object or not values.size
-        else [int(values.argmax()), int(values.argmin())]
-    )
+    if values.dtype == object or not values.size:
+        return []
+    return [int(values.argmax()), int(values.argmin())]
 
 
 def _excerpt(edges: Graph, start: int) -> tuple[list[int], Graph]:

@@ -27,7 +27,10 @@ _TRIPLES, _TRIPLES_OF_OBJECTS = 400, 24
 def broken_in_time(
     forms: ArraySemantics[K], when: f.Temporal, values: Sequence[np.ndarray]
 ) -> str | None:
-    """By this operator's fast form, on these values of its operands."""
+    """A law that a temporal operator's fast form needs, and that these values break; or None.
+
+    `values` holds the stored signal of each operand.
+    """
     ops = forms.operations
     match node := f.cases(when):
         case f.Until() | f.Since():
@@ -74,6 +77,7 @@ def _by_windows(forms: ArraySemantics[K], fold: Aggregator[K], values: np.ndarra
 def _of_a_monoid(
     monoid: ArrayMonoid[np.ndarray], a: np.ndarray, b: np.ndarray, c: np.ndarray
 ) -> Sides:
+    """Both sides of associativity, and of the identity, on arrays of states."""
     combine = monoid.combine
     yield combine(combine(a, b), c), combine(a, combine(b, c))
     yield combine(monoid.empty, a), a
@@ -85,7 +89,10 @@ def _failing(
     values: Storage[K],
     results: Storage[Any],
 ) -> list[K]:
-    """Three values on which two sides differ. Any: the sides may be states."""
+    """Three values from the signals on which the sides of some law differ, or an empty list.
+
+    `results` is the storage of the sides. Any: they may be states.
+    """
     if not all(signal.size for signal in signals):
         return []
     many = _TRIPLES if results.layout else _TRIPLES_OF_OBJECTS
@@ -101,7 +108,10 @@ def _failing(
 
 
 def _differing(left: np.ndarray, right: np.ndarray) -> list[int]:
-    """A few places that may. Sums of floats differ in their last bits at most of them."""
+    """A few positions at which two arrays may truly differ: those with the most unequal bytes.
+
+    Sums of floats differ in their last bits nearly everywhere.
+    """
     if left.dtype.hasobject or left.dtype != right.dtype:
         return list(range(_TRIPLES_OF_OBJECTS))
     a, b = (np.ascontiguousarray(x).view(np.uint8).reshape(len(x), -1) for x in (left, right))
@@ -111,5 +121,5 @@ def _differing(left: np.ndarray, right: np.ndarray) -> list[int]:
 
 @cache
 def _spread() -> np.ndarray:
-    """Places between 0 and 1, the same each time."""
+    """Random numbers between 0 and 1, the same each time."""
     return np.random.default_rng(0).random(3 * _TRIPLES)

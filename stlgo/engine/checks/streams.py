@@ -31,13 +31,13 @@ from .probes import broken_in_time
 K = TypeVar("K")
 Roster: TypeAlias = tuple[Hashable, ...]
 """The names of those whom a step's values are for."""
-_CHECKED = 4000  # calls of plain members, to begin with
+_CHECKED = 4000  # calls of plain methods, to begin with
 _WORK_OF_A_PUSH = 20_000  # as so many values on arrays
 _KEPT_OF_AN_ENDLESS_PAST, _BETWEEN_PROBES = 32, 256
 
 
 class Audit(Generic[K]):
-    """The check of one window. It takes each step that the queue takes, and gives in its place."""
+    """The audit of one window in a monitor. It takes each step that the window's queue takes."""
 
     def __init__(
         self,
@@ -53,12 +53,14 @@ class Audit(Generic[K]):
         self.since: float = 0
         """The first step that was kept. A monitor may be resumed from a state that had none."""
         self.by_definition = False
+        """Whether the textbook has taken over from the queue."""
         self._node, self._tracer = node, forms.deriver.tracer
         self._step_length, self._allowance = step_length, Allowance(_CHECKED)
 
     def take(self, step: int, roster: Roster, operands: Sequence[SignalArray]) -> None:
+        """Keep the operands' values at this step, for the textbook to fold later."""
         if self._tracer is not self.forms.deriver.tracer and not self.by_definition:
-            self.since = step  # a member has changed, and the queue holds what it gave before
+            self.since = step  # a method has changed, and the queue holds what it gave before
         self._tracer = self.forms.deriver.tracer
         self.kept[step] = roster, [p.values[0] for p in operands]
         if self.span.hi == math.inf and step >= _KEPT_OF_AN_ENDLESS_PAST:
@@ -99,9 +101,12 @@ class Audit(Generic[K]):
         return plain
 
     def _probe(self, step: int) -> None:
-        """At steps 0, 1, 2, 4, …, and then now and again. An endless past cannot be computed
-        again once a law has failed, so there the labels of ordinary margins are tried too."""
-        if step % _BETWEEN_PROBES and step & (step - 1):
+        """Try the window's laws on the values kept: at steps 0, 1, 2, 4, …, and then now and again.
+
+        An endless past cannot be computed again once a law has failed, so there the labels of
+        ordinary margins are tried too.
+        """
+        if step % _BETWEEN_PROBES and step.bit_count() > 1:
             return
         kept = zip(*(operands for _, operands in self.kept.values()), strict=True)
         values = [np.concatenate(arrays) for arrays in kept]
@@ -112,6 +117,7 @@ class Audit(Generic[K]):
             raise DifferenceError(law)
 
     def _check(self, found: SignalArray, roster: Roster, step: int, first: int) -> None:
+        """Compare a few agents' values with the textbook's, if the allowance pays for it."""
         rows = len(self.kept)
         cost = rows * rows if isinstance(self._node, f.Spanning) else 4 * rows
         if first == 1:  # the first step has left the window, and only now does the queue regroup
@@ -122,22 +128,20 @@ class Audit(Generic[K]):
         operands = self._operands(tuple(roster[at] for at in spots), first)
         inputs = [value for p in operands for value in p.values()]
         ours, node = self.forms.storage.unpack(found.values[0, spots]), self._node
-        fold = (
-            self.forms.operations.so_many(node.count, rows)
-            if isinstance(node, f.StepCount)
-            else None
-        )
+        fold = None
+        if isinstance(node, f.StepCount):
+            fold = self.forms.operations.so_many(node.count, rows)
         for value, plain in zip(ours, self._values(operands, len(spots), step, first), strict=True):
             compare(self.forms, fold, value, plain, inputs)
 
     def _by_the_book(self, step: int, names: Roster, first: int) -> SignalArray:
-        values = (
-            self._values(self._operands(names, first), len(names), step, first) if names else []
-        )
+        values: list[K] = []
+        if names:
+            values = self._values(self._operands(names, first), len(names), step, first)
         return SignalArray(self.forms.storage.pack(objects(values))[None], self.subformula.sort)
 
     def _operands(self, names: Roster, first: int) -> list[SignalDict[K]]:
-        """For these agents, with the steps counted from the first."""
+        """The kept values of these agents, as the textbook's signals, whose step 0 is `first`."""
         operands: list[SignalDict[K]] = [{} for _ in self.subformula.operands]
         for step, (roster, arrays) in self.kept.items():
             column = {name: at for at, name in enumerate(roster)}
@@ -150,6 +154,7 @@ class Audit(Generic[K]):
     def _values(
         self, operands: Sequence[SignalDict[K]], agents: int, step: int, first: int
     ) -> list[K]:
+        """The textbook's value of the window at this step, for each agent of the operands."""
         trace = Trace(times=range(max(self.kept) + 1 - first), step_length=self._step_length)
         points = [(step - first, i) for i in range(agents)]
         return list(
@@ -160,14 +165,11 @@ class Audit(Generic[K]):
 def audit_for(
     forms: ArraySemantics[K], subformula: Subformula, span: Span, step_length: timedelta | None
 ) -> Audit[K] | None:
-    """None where nothing is regrouped, or the laws are known to hold."""
+    """The audit of a monitor's window; or None if it regroups nothing, or its laws are sure."""
     node = f.cases(subformula.formula)
     assert isinstance(node, (f.Windowed, f.Spanning))
     is_in_order = span.hi == math.inf and isinstance(node, f.Windowed)
-    if (
-        forms.trust.is_built_in
-        or is_in_order
-        or (forms.is_a_chain and forms.operations.is_algebraic(node))
-    ):
+    is_lawful = forms.is_a_chain and forms.operations.is_algebraic(node)
+    if forms.trust.is_built_in or is_in_order or is_lawful:
         return None
     return Audit(forms, subformula, node, span, step_length)

@@ -50,7 +50,7 @@ class SpotChecks:
         self._allowances = defaultdict[Form, Allowance](lambda: Allowance(calls))
 
     def due(self, form: Form, values: int) -> Allowance | None:
-        """After a job on so many values: what to pay for a check with, if it is time for one."""
+        """After a job on so many values: the allowance to pay from, or None if no check is due."""
         allowance = self._allowances[form]
         # A built-in method cannot change, so its first checks will do, and it earns no more.
         is_due = allowance.is_due if self._trust.is_built_in else allowance.earn(values)

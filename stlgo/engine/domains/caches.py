@@ -22,7 +22,7 @@ class Past(Protocol):
     """What a monitor remembers, where the trace is one step of a stream."""
 
     def pairs(self, domain: Pairs, edges: EdgeScope) -> np.ndarray:
-        """The codes of the pairs to follow."""
+        """The pairs to follow at this step, each as `self * agents + other`."""
 
     def over_steps(
         self,
@@ -32,16 +32,21 @@ class Past(Protocol):
         scope: Scope,
         when: f.During,
     ) -> np.ndarray | None:
-        """The fold of a window that ends with these values. None stands for all identities."""
+        """The fold of a window of the past, whose newest step has these values.
+
+        None stands for an array that holds only the reduction's identity.
+        """
 
     def deferred(self, scope: Scope, faults: np.ndarray, why: str) -> np.ndarray:
-        """Which faults are of pairs that no edge links now, and matter only if one comes to."""
+        """The mask of the faults of pairs that no edge links now. They count only if
+        one comes to."""
 
 
 class ScopeCache:
-    """`first_step` is the number of the trace's first step, where it is one piece of a stream.
+    """The scopes of one trace, by their domains.
 
-    The `loose` graphs have weights that are not known yet, so all their edges are candidates.
+    `first_step` is the number of the trace's first step, where it is one piece of a stream. The
+    `loose` graphs have weights that are not known yet, so all their edges are candidates.
     """
 
     def __init__(
@@ -67,9 +72,8 @@ class ScopeCache:
         return self._scopes[domain]
 
     def whole(self, domain: Domain) -> Scope:
-        """The domain's scope before any `where`. It is refused if a whole signal would not fit in
-        memory.
-        """
+        """A domain's scope before any `where`, refused if one signal of it would not
+        fit in memory."""
         scope = self.candidates(domain)
         if isinstance(scope, PairScope):
             steps, pairs = scope.shape
@@ -78,17 +82,20 @@ class ScopeCache:
         return scope
 
     def edges(self, among: Among) -> EdgeScope:
+        """The scope of a count's neighbours, which has a column for each edge."""
         scope = self.candidates(among)
         assert isinstance(scope, EdgeScope)
         return scope
 
     def pairs_of(self, edges: Among) -> PairScope:
+        """The scope of the pairs that one of these edges links at some step."""
         scope = self.candidates(Pairs(edges))
         assert isinstance(scope, PairScope)
         return scope
 
     def condition(self, members: f.Collection) -> f.Condition | None:
-        """What a candidate must meet."""
+        """What a candidate must meet to be a member: the `where`, and on a loose graph `within`
+        too."""
         if not isinstance(members, f.Around) or members.graph not in self.loose:
             return members.where
         inside = f.Holds[Local](Edge(members.graph, members.weights))

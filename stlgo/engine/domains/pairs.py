@@ -1,4 +1,4 @@
-"""Second traces, whose agents are pairs: a column for each edge, or for each pair ever linked."""
+"""The scopes of formulas on pairs: a column for each edge, or for each pair ever linked."""
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
@@ -21,15 +21,16 @@ FEWER_PAIRS = (
 
 @define(eq=False, slots=False)
 class LinkScope(Scope):
-    """Each cell is about an agent, `self`, and one other."""
+    """A scope in which each cell is about an agent, `self`, and one of its neighbours."""
 
     incoming: bool = field(kw_only=True)
 
     def of_self(self, values: Array) -> Array:
-        """From an array of the agents."""
+        """From an array with a column for each agent, the value of each cell's `self`."""
         raise NotImplementedError
 
     def of_neighbour(self, values: Array) -> Array:
+        """From an array with a column for each agent, the value of each cell's neighbour."""
         raise NotImplementedError
 
     def sites(self) -> tuple[np.ndarray, np.ndarray]:
@@ -42,7 +43,7 @@ class LinkScope(Scope):
 
 @define(eq=False, slots=False)
 class EdgeScope(LinkScope):
-    """One row, with all the edges of all steps. Nothing about time is computed here."""
+    """A scope of one row, which holds the edges of all steps. No window can be computed in it."""
 
     graph: Graph = field(kw_only=True)
 
@@ -65,6 +66,7 @@ class EdgeScope(LinkScope):
         return self._at(values, self.sites()[1])
 
     def _at(self, values: Array, sites: np.ndarray) -> Array:
+        """The values at these sites, of an array that broadcasts to (steps, agents)."""
         if values.shape == (1, 1):
             return values
         if values.shape[1] != self.trace.agents:  # it has one value a step
@@ -72,8 +74,9 @@ class EdgeScope(LinkScope):
         return values.reshape(-1).take(sites if len(values) > 1 else sites % self.trace.agents)
 
     def point(self, site: int) -> Point:
-        (step, own), (_, other) = (divmod(x.item(site), self.trace.agents) for x in self.sites())
-        return step, Link(own, other, self.incoming)
+        own_sites, other_sites = self.sites()
+        step, own = divmod(own_sites.item(site), self.trace.agents)
+        return step, Link(own, other_sites.item(site) % self.trace.agents, self.incoming)
 
     def pieces(self) -> Iterator["EdgeScope"]:
         """A few of the edges at a time, so that the arrays of their terms stay in the cache."""
@@ -94,7 +97,7 @@ class EdgeScope(LinkScope):
 
 @define(eq=False, slots=False)
 class PairScope(LinkScope):
-    """A row for each step, and a column for each pair. It is absent if either of the two is."""
+    """A scope with a row for each step and a column for each pair, absent if either agent is."""
 
     codes: np.ndarray = field(kw_only=True)
     """The pairs, rising, as `self * agents + other`."""
@@ -135,7 +138,10 @@ class PairScope(LinkScope):
     def to_edges(
         self, edges: EdgeScope, compute: Callable[["PairScope"], Sequence[Array | None]]
     ) -> list[Array | None]:
-        """Arrays of the pairs, at these edges. A few pairs are computed at a time."""
+        """The arrays that `compute` gives for the pairs, read at these edges.
+
+        To save memory, it is called on a block of a few pairs at a time.
+        """
         steps, pairs = self.shape
         if steps * pairs > MAX_PAIR_STEPS:
             raise TraceError(
@@ -150,17 +156,21 @@ class PairScope(LinkScope):
             [None if x is None else block.at(x, cells) for x in compute(block)]
             for block, cells in self._blocks(edges, order)
         ]
-        back = np.empty_like(order)
-        back[order] = np.arange(len(order))
-        return [_joined(parts, back) for parts in zip(*pieces, strict=True)]
+        place_in_order = np.empty_like(order)
+        place_in_order[order] = np.arange(len(order))
+        return [_joined(parts, place_in_order) for parts in zip(*pieces, strict=True)]
 
     def at(self, values: Array, cells: np.ndarray) -> Array:
+        """An array's values at these cells, each given as `step * columns + column`."""
         return library(values).broadcast_to(values, self.shape).reshape(-1).take(cells)
 
     def _blocks(
         self, edges: EdgeScope, order: np.ndarray
     ) -> Iterator[tuple["PairScope", np.ndarray]]:
-        """Each with the cells of its edges, which are a run of those in this order."""
+        """This scope, a few pairs at a time, each block with the cells of its own edges.
+
+        `order` sorts the edges by their pairs.
+        """
         codes, steps = edges.codes[order], edges.sites()[0][0, order] // self.trace.agents
         width = max(1, _CELLS_IN_A_BLOCK // self.trace.steps)
         for first in range(0, len(self.codes), width):
@@ -171,7 +181,10 @@ class PairScope(LinkScope):
 
 
 def carried(values: Array, home: Scope, to: Scope) -> Array:
-    """Each member has its own value; or a pair, its neighbour's."""
+    """A signal of the scope `home`, as one of the scope `to`.
+
+    An edge takes the value of its pair; or if the signal is an agent's, that of the neighbour.
+    """
     if isinstance(home, PairScope) and isinstance(to, EdgeScope):
         return home.at(values, home.cells_of(to))
     if isinstance(to, LinkScope) and not isinstance(home, LinkScope):
@@ -179,7 +192,8 @@ def carried(values: Array, home: Scope, to: Scope) -> Array:
     return values
 
 
-def _joined(parts: Sequence[Array | None], back: np.ndarray) -> Array | None:
+def _joined(parts: Sequence[Array | None], columns: np.ndarray) -> Array | None:
+    """These columns of the blocks' arrays, laid side by side. None if the blocks gave none."""
     if parts[0] is None:
         return None
-    return library(*parts).concatenate(parts, axis=1)[:, back]
+    return library(*parts).concatenate(parts, axis=1)[:, columns]

@@ -30,7 +30,8 @@ class Scope:
     undecided: np.ndarray | None = field(default=None, kw_only=True)
     """The mask of those for whom a `where` reads a gap, and so may or may not select."""
     _whole: "Self | None" = field(default=None, kw_only=True)
-    terms_read: dict[Hashable, Any] = field(factory=dict, init=False)  # Any: `Terms` keeps them
+    terms_read: dict[Hashable, Any] = field(factory=dict, init=False)
+    """What `Terms` has computed in this scope. Any: each kind of key has its own kind of entry."""
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -58,11 +59,12 @@ class Scope:
         return self._whole or self
 
     def selecting(self, unselected: np.ndarray | None, undecided: np.ndarray | None) -> Self:
+        """This scope after a `where`, which leaves some out and is undecided for some."""
         return evolve(self, unselected=unselected, undecided=undecided, whole=self)
 
     @cached_property
     def as_trace(self) -> Trace:
-        """The second trace: it has an agent for each column."""
+        """A trace with an agent for each of this scope's columns, and no signals."""
         return Trace(present=self.present, step_length=self.trace.step_length)
 
     def point(self, site: int) -> Point:
@@ -71,10 +73,11 @@ class Scope:
         return step, column if self.sort is Local else None
 
     def place(self, site: int) -> str:
+        """A site in words, for a message."""
         return errors.place(self.trace, self.point(site), self.first_step)
 
     def of_step(self, values: Array) -> Array:
-        """From a column with a value for each step."""
+        """A column with one value for each step, as an array that broadcasts to this scope."""
         return values
 
     def filled(self, signal: np.ndarray) -> np.ndarray:
@@ -107,7 +110,7 @@ def union(masks: Iterable[Array | None]) -> Array:
 
 
 def library(*arrays: Array) -> ModuleType:
-    """NumPy, unless one of these is JAX's."""
+    """The array library for these arrays: `jax.numpy` if any of them is JAX's, and else NumPy."""
     if all(isinstance(each, (np.ndarray, np.generic, float, int, type(None))) for each in arrays):
         return np
     import jax.numpy

@@ -43,13 +43,16 @@ _Found = np.ndarray | None
 _Attempt = Callable[[Groups, np.ndarray, np.ndarray], _Found]
 """From the values and that of an empty group, to every group's; or None, if not for this job."""
 _SORTED = Form("plain", "it reads a deep ranking, which NumPy sorts")
-_CHECKED = 400  # calls of plain members, to begin with
+_CHECKED = 400  # calls of plain methods, to begin with
 _DEEPEST_COMPILED, _DEEPEST_TRACED = 9, 128
 
 
 class GroupFold(Protocol):
     def __call__(self, groups: Groups, values: np.ndarray, absent: int = 0, /) -> np.ndarray:
-        """The stored value of every group. So many of the empty ones belong to absent agents."""
+        """The stored value of every group, whose members are positions in `values`.
+
+        `absent` is how many of the empty groups belong to absent agents, and so need no value.
+        """
 
 
 def on_arrays(
@@ -58,7 +61,10 @@ def on_arrays(
     deriver: Deriver,
     form_of: FormOf,
 ) -> GroupFold:
-    """`algebra` holds the values. `form_of` gives the form of any other that the aggregator has."""
+    """An aggregator as a fold of groups. Each half of a product gets its own fastest form.
+
+    `algebra` holds the values, and `form_of` gives the array form of any other that it counts in.
+    """
     if type(aggregator) is not ProductAggregator or type(algebra) is not PairAlgebra:
         return _Fastest(aggregator, algebra, deriver, form_of)
     pairs = zip(algebra.halves.items(), (aggregator.first, aggregator.second), strict=True)
@@ -74,6 +80,8 @@ def on_arrays(
 
 
 class _Fastest(Generic[K]):
+    """A fold of groups that tries each form in turn, fastest first, and at last plain Python."""
+
     def __init__(
         self,
         aggregator: Aggregator[K],
@@ -84,14 +92,12 @@ class _Fastest(Generic[K]):
         self.aggregator, self.deriver, self.form_of = aggregator, deriver, form_of
         self.algebra, self.storage = algebra, algebra.storage
         accumulator, readout = aggregator.accumulator, aggregator.readout
-        self.members = [
-            *(
-                f"{type(each).__name__}.{m}"
-                for each in _parts(accumulator)
-                for m in ("lift", "combine")
-            ),
-            *(f"{type(each).__name__}.read" for each in _parts(readout)),
+        self.methods = [
+            f"{type(each).__name__}.{method}"
+            for each in _parts(accumulator)
+            for method in ("lift", "combine")
         ]
+        self.methods += [f"{type(each).__name__}.read" for each in _parts(readout)]
         declared = (provider.aggregator(aggregator, self.storage) for provider in PROVIDERS)
         self.declared = next(filter(None, declared), None)
         self.traced = Derivation(deriver, self._traced)
@@ -101,7 +107,7 @@ class _Fastest(Generic[K]):
         self._attempts: dict[Form, _Attempt] = {}
         if aggregator.is_composed and deriver.engine != "plain":
             self._attempts = {
-                **({DECLARED: self._declared} if self.declared else {}),
+                DECLARED: self._declared,
                 COMPILED: self._compiled,
                 _SORTED: self._sorted,
                 HAND_TUNED: self._tuned,
@@ -118,43 +124,49 @@ class _Fastest(Generic[K]):
                 found = None if form in self._checks.dropped else attempt(groups, values, alone)
                 if found is not None:
                     self._check(form, groups, values, found)
-                    reporting.note(self.members, form)
+                    reporting.note(self.methods, form)
                     return found
             except DoubtError:
                 pass
         form = MISMATCH if self._checks.dropped else self.traced.fallback
         if not self.aggregator.is_composed:
             form = Form("plain", "it overrides `__call__`")
-        reporting.note(self.members, form)
+        reporting.note(self.methods, form)
         if not all(map(reporting.is_ours, _parts(self.aggregator.accumulator))):
             reporting.warn_if_slow(self._name, form, groups.size)
         return groups.spread(self._one_by_one(groups, values), alone)
 
     @property
     def _name(self) -> str:
-        return self.members[0].partition(".")[0]
+        return self.methods[0].partition(".")[0]
 
     def _of_none(self) -> np.ndarray:
-        """F of no values at all. A user's may read what has changed since it was last asked for."""
+        """The aggregator's value for an empty group. A user's is asked each time, as it
+        may change."""
         if self._alone is None or not self.deriver.trust.is_built_in:
             self._alone = self.storage.constant(self.aggregator(()))
         return self._alone
 
     def _one_by_one(self, groups: Groups, values: np.ndarray) -> np.ndarray:
+        """The value of each group that has members, in plain Python."""
         accumulator = self.aggregator.accumulator
         empty_has_changed = snapshot(accumulator.empty)
 
-        def members() -> Iterator[list[K]]:
+        def each_group() -> Iterator[list[K]]:
             for matrix in groups.matrices(self.storage.unpack(values)):
                 yield from matrix.T.tolist()
                 if empty_has_changed():
                     raise mutation_by(accumulator.combine)
 
-        paced = reporting.paced(members(), len(groups.owners), f"{self._name}, in plain Python,")
+        paced = reporting.paced(each_group(), len(groups.owners), f"{self._name}, in plain Python,")
         return self.storage.pack(objects(map(self.aggregator, paced)))
 
     def _check(self, form: Form, groups: Groups, values: np.ndarray, found: np.ndarray) -> None:
-        """A traced form keeps the order of the plain fold, and so every bit. The others regroup."""
+        """Fold a few groups again in plain Python, and drop the form if it gave something else.
+
+        A traced form keeps the order of the plain fold, and must agree in every bit. The others
+        regroup, and may round otherwise.
+        """
         if not (allowance := self._checks.due(form, groups.size)):
             return
         storage, is_exact = self.storage, form in (TRACED, COMPILED)
@@ -211,14 +223,12 @@ class _Fastest(Generic[K]):
     # Hand-tuned accumulators
 
     def _sorted(self, groups: Groups, values: np.ndarray, alone: np.ndarray) -> _Found:
-        """A deep ranking, for a readout that would take longer to trace than to run."""
+        """The fold of a deep `Largest` by sorting, where its readout is quicker to run than to
+        trace."""
         depth, readout = self._depth, self.aggregator.readout
         is_worth_tracing = depth <= _DEEPEST_TRACED and (depth <= 16 or len(groups.owners) > 200)
-        if (
-            type(self.aggregator.accumulator) is not instances.Largest
-            or is_worth_tracing
-            or self._between
-        ):
+        is_a_ranking = type(self.aggregator.accumulator) is instances.Largest
+        if not is_a_ranking or is_worth_tracing or self._between:
             return None
         found = list[K]()
         margins: Any = self.storage  # Any: `Largest` takes margins
@@ -228,8 +238,11 @@ class _Fastest(Generic[K]):
         return groups.spread(self.storage.pack(objects(found)), alone)
 
     def _tuned(self, groups: Groups, values: np.ndarray, alone: np.ndarray) -> _Found:
+        """The fold by hand-tuned states, if the accumulator or a part of it has one."""
         if self._between:
-            found = self._between.between(self.aggregator.readout.count, groups, values)  # type: ignore[attr-defined]  # `_between` has seen the readout's type
+            readout = self.aggregator.readout
+            assert isinstance(readout, (Between, instances.CriticalNeighbour))
+            found = self._between.between(readout.count, groups, values)
         elif self._has_tuned_parts:
             summary, read = self.summarised.get()
             inputs = summary.inputs("state", groups, values)
@@ -240,15 +253,15 @@ class _Fastest(Generic[K]):
 
     @cached_property
     def _between(self) -> Ranked[K] | None:
-        """The summary, if the readout is "at least lo and not hi + 1" in that summary's algebra."""
-        accumulator: Any = self.aggregator.accumulator  # Any: it is told by its exact type
-        readout: Any = self.aggregator.readout
-        kinds = type(accumulator), type(readout)
-        if kinds == (AtLeastOnBothSides, Between):
+        """The accumulator's hand-tuned ranking, if the readout is "at least lo and not hi + 1"."""
+        accumulator: object = self.aggregator.accumulator
+        readout: object = self.aggregator.readout
+        if type(accumulator) is AtLeastOnBothSides and type(readout) is Between:
             is_between = readout.algebra == Twist(accumulator.counting.algebra)
-        elif kinds == (AtLeast, Between):
+        elif type(accumulator) is AtLeast and type(readout) is Between:
             is_between = accumulator.algebra is readout.algebra
         else:
+            kinds = type(accumulator), type(readout)
             is_between = kinds == (instances.Largest, instances.CriticalNeighbour)
         summary = self._summary(accumulator) if is_between else None
         return summary if isinstance(summary, Ranked) else None
@@ -258,6 +271,7 @@ class _Fastest(Generic[K]):
         return any(map(self._summary, _parts(self.aggregator.accumulator)))
 
     def _summarised(self, tracer: Tracer) -> tuple[TunedState, Program]:
+        """A state that is hand-tuned where it can be, and the readout's program on that state."""
         layout = layout_of(self.storage)
 
         def summary(accumulator: Any) -> TunedState:
@@ -304,24 +318,25 @@ class _Fastest(Generic[K]):
 
 
 def depth_of(aggregator: Aggregator[K]) -> int:
-    """How many values its state keeps, if it is one of ours that keeps some."""
+    """How many of the best values an aggregator's state keeps: 0 unless it is one of
+    our rankings."""
 
-    def depth(part: Any) -> int:  # Any: it is told by its type
+    def depth(part: object) -> int:
         if isinstance(part, MappedInput):  # a dual is a subclass
             return max(map(depth, _parts(part.inner)))
         if type(part) is AtLeastOnBothSides:
             return depth(part.counting)
         ranked = (instances.Largest, AtLeast, PoissonBinomial, SoftLargest)
-        return int(part.depth) if type(part) in ranked else 0
+        return part.depth if isinstance(part, ranked) and type(part) in ranked else 0
 
     return max(map(depth, _parts(aggregator.accumulator)))
 
 
-def _parts(structure: Any) -> Iterator[Any]:
-    """The accumulators or readouts inside our combinators. Any: they are told by their types."""
-    if type(structure) in (ProductAccumulator, ProductReadout):
+def _parts(structure: object) -> Iterator[object]:
+    """The accumulators or readouts inside our combinators; or if it is none, the thing itself."""
+    if type(structure) is ProductAccumulator or type(structure) is ProductReadout:
         yield from (*_parts(structure.first), *_parts(structure.second))
-    elif type(structure) in (MappedInput, MappedOutput):
+    elif type(structure) is MappedInput or type(structure) is MappedOutput:
         yield from _parts(structure.inner)
     else:
         yield structure

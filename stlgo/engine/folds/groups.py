@@ -39,12 +39,12 @@ class Groups:
 
     @classmethod
     def of(cls, total: int, owner: np.ndarray, member: np.ndarray) -> Self:
-        """From pairs (owner[e], member[e]) that are sorted by owner."""
+        """The groups in which `member[e]` belongs to `owner[e]`. The owners must be sorted."""
         boundary = np.empty(len(owner) + 1, bool)
         boundary[0] = boundary[-1] = True
         np.not_equal(owner[1:], owner[:-1], out=boundary[1:-1])
-        edges = boundary.nonzero()[0]
-        starts, sizes = edges[:-1], edges[1:] - edges[:-1]
+        cuts = boundary.nonzero()[0]
+        starts, sizes = cuts[:-1], cuts[1:] - cuts[:-1]
         owners, blocks = np.empty(len(starts), owner.dtype), []
         for at in range(0, len(starts), _SPAN):
             first, runs = _by_size(starts[at : at + _SPAN], sizes[at : at + _SPAN])
@@ -98,6 +98,7 @@ class Groups:
 
     @cached_property
     def _first_owners(self) -> list[int]:
+        """The place in `owners` at which each block starts, and then the end of the last."""
         return [0, *accumulate(len(block.owners) for block in self.blocks)]
 
     @cached_property
@@ -117,7 +118,7 @@ class Groups:
 
     @cached_property
     def compact(self) -> CompactGroups:
-        """For machine code."""
+        """The same groups in three flat arrays, as compiled loops take them."""
         table, members = np.zeros((len(self.blocks), 4), np.int64), np.empty(self.size, np.uint32)
         first_member = first_owner = 0
         for row, (owners, matrix) in zip(table, self.blocks, strict=True):
@@ -128,7 +129,7 @@ class Groups:
 
 
 def _by_size(starts: np.ndarray, sizes: np.ndarray) -> tuple[np.ndarray, list[tuple[int, slice]]]:
-    """The starts in order of size; and for each block, its size and its run of them."""
+    """The groups' starts, sorted by their sizes; and each block's size, with its slice of those."""
     tally, runs, end = np.bincount(sizes), [], 0
     small = sizes.astype(np.uint8 if len(tally) <= 256 else np.intp)  # NumPy radix-sorts bytes
     for size in tally.nonzero()[0].tolist():
@@ -139,6 +140,7 @@ def _by_size(starts: np.ndarray, sizes: np.ndarray) -> tuple[np.ndarray, list[tu
 
 
 def _members(member: np.ndarray, starts: np.ndarray, size: int) -> np.ndarray:
+    """A matrix whose column c holds the `size` entries of `member` from `starts[c]` on."""
     if size == 1:
         members: np.ndarray = member.take(starts[None])
     elif size <= _WIDE:

@@ -7,7 +7,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from stlgo.algebra import Accumulator, Aggregator, Readout
+from stlgo.algebra import Accumulator, Aggregator, Readout, aggregator
 
 from ..checks.mutation import refuse_mutation
 from ..derivations import Deriver
@@ -24,7 +24,7 @@ Stage = Callable[[np.ndarray], np.ndarray]
 
 
 class SlidingFold(NamedTuple):
-    """lift, then ⊞ over each window, then read."""
+    """An aggregator for windows: `lift` the values, slide the `monoid`, and `read` the states."""
 
     lift: Stage
     monoid: ArrayMonoid[np.ndarray]
@@ -34,7 +34,8 @@ class SlidingFold(NamedTuple):
 
 
 class States(Generic[K]):
-    """An accumulator on stored values."""
+    """An accumulator on arrays: it lifts stored values to stored states, which its
+    monoid combines."""
 
     def __init__(
         self,
@@ -47,10 +48,8 @@ class States(Generic[K]):
         lift, takes = ("lift_edge", (values, MARGINS)) if along_edges else ("lift", (values,))
         self.storage = states = state_storage(accumulator, lift, takes, deriver)
         self._lift = Elementwise(deriver, accumulator, lift, takes, states)
-        self._accumulator, self._may_mutate = (
-            accumulator,
-            not (states.layout or deriver.trust.is_built_in),
-        )
+        self._accumulator = accumulator
+        self._may_mutate = not (states.layout or deriver.trust.is_built_in)
         combine = Elementwise(deriver, accumulator, "combine", [states, states], states)
         self.monoid = ArrayMonoid[np.ndarray](states.constant(accumulator.empty), combine)
         if states.layout and deriver.engine in ("auto", "compiled"):
@@ -58,7 +57,7 @@ class States(Generic[K]):
             self.monoid = CompilableMonoid(self.monoid, plain, states, deriver, names)
 
     def lift(self, *given: np.ndarray) -> np.ndarray:
-        """Each state will be combined many times, so ⊞ is first seen to leave it as it is."""
+        """The state of each value. The first call also refuses a ⊞ that changes its arguments."""
         states = self._lift(*given)
         if self._may_mutate and states.size:
             accumulator, some = self._accumulator, list(states.flat[:: max(states.size // 3, 1)])
@@ -72,50 +71,57 @@ class States(Generic[K]):
         return Elementwise(self.deriver, readout, "read", [self.storage], self.values)
 
     def read_a_few(self, readout: Readout[object, K], states: np.ndarray) -> np.ndarray:
-        """Too few to repay tracing."""
+        """The value of each state in plain Python, for when there are too few to repay tracing."""
         return self.values.pack(elementwise(readout.read, self.storage.unpack(states)))
 
 
-def sliding(aggregator: Aggregator[K], values: Storage[K], deriver: Deriver) -> SlidingFold:
-    parts = composed(aggregator)
+def sliding(fold: Aggregator[K], values: Storage[K], deriver: Deriver) -> SlidingFold:
+    parts = composed(fold)
     states = States(parts.accumulator, values, deriver)
     return SlidingFold(states.lift, states.monoid, states.reading(parts.readout), states.storage)
 
 
-def composed(aggregator: Aggregator[K]) -> Aggregator[K]:
-    """One that overrides `__call__` must be given the values themselves."""
-    if aggregator.is_composed:
-        return aggregator
+def composed(fold: Aggregator[K]) -> Aggregator[K]:
+    """The aggregator as an accumulator and a readout, even if it overrides `__call__`."""
+    if fold.is_composed:
+        return fold
+    listed = _Listed(fold)
+    return aggregator(listed, listed)
 
-    class Listed:
-        empty: object = ()
 
-        def lift(self, value: K, /) -> object:
-            return (value,)
+class _Listed(Generic[K]):
+    """An accumulator whose state is all the values, with a readout that calls the fold on them."""
 
-        def combine(self, a: object, b: object, /) -> object:
-            return a + b  # type: ignore[operator]  # both are tuples
+    empty: tuple[K, ...] = ()
 
-        def read(self, state: object, /) -> K:
-            return aggregator(state)  # type: ignore[arg-type]  # a tuple of values
+    def __init__(self, fold: Aggregator[K]) -> None:
+        self.fold = fold
 
-    return Aggregator(Listed(), Listed())
+    def lift(self, value: K, /) -> tuple[K, ...]:
+        return (value,)
+
+    def combine(self, a: tuple[K, ...], b: tuple[K, ...], /) -> tuple[K, ...]:
+        return a + b
+
+    def read(self, state: tuple[K, ...], /) -> K:
+        return self.fold(state)
 
 
 class WeightedFold(Generic[K]):
     """An aggregator with `lift_edge`, on many neighbourhoods at once."""
 
-    def __init__(
-        self, aggregator: Aggregator[K], algebra: ArrayAlgebra[K], deriver: Deriver
-    ) -> None:
+    def __init__(self, fold: Aggregator[K], algebra: ArrayAlgebra[K], deriver: Deriver) -> None:
         self.zero = algebra.zero
-        self.states = States(aggregator.accumulator, algebra.storage, deriver, along_edges=True)
-        self.read = self.states.reading(aggregator.readout)
+        self.states = States(fold.accumulator, algebra.storage, deriver, along_edges=True)
+        self.read = self.states.reading(fold.readout)
 
     def __call__(
         self, groups: Groups, values: np.ndarray, weights: np.ndarray, absent: int
     ) -> np.ndarray:
-        """A group's members are edges. They are combined in order, as sums of weights round."""
+        """The stored value of each group of edges, from the values and weights of all edges.
+
+        They are combined in order, as sums of weights round.
+        """
         monoid, lifted = self.states.monoid, self.states.lift(values, weights)
         found = [reduce(monoid.combine, matrix, monoid.empty) for matrix in groups.matrices(lifted)]
         if len(groups.owners) + absent < groups.total:

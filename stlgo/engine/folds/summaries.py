@@ -27,17 +27,20 @@ Inputs = dict[Hashable, np.ndarray]
 
 
 class TunedState(ABC):
-    """A state for the tracer, whose inputs it then computes for every group."""
+    """An accumulator's state, computed by hand-tuned code and read by a traced readout."""
 
     @abstractmethod
-    def symbolic(self, name: str, /) -> object: ...
+    def symbolic(self, name: str, /) -> object:
+        """The state as the tracer is to see it, made of inputs whose names start with this one."""
 
     @abstractmethod
     def inputs(self, name: str, groups: Groups, values: np.ndarray) -> Inputs:
-        """They have one entry for each of `groups.owners`."""
+        """The arrays for the inputs of `symbolic`, with an entry for each of `groups.owners`."""
 
 
 class Both(TunedState):
+    """The state of a product of two accumulators."""
+
     def __init__(self, first: TunedState, second: TunedState) -> None:
         self.halves = {"0": first, "1": second}
 
@@ -50,7 +53,7 @@ class Both(TunedState):
 
 
 class Counted(TunedState):
-    """How many values pass a test."""
+    """The state of a tally: how many of a group's values pass a test."""
 
     def __init__(self, passes: Callable[[np.ndarray], np.ndarray]) -> None:
         self.passes = passes
@@ -64,7 +67,7 @@ class Counted(TunedState):
 
 
 def count_true(truths: np.ndarray) -> np.ndarray:
-    """In each column. Bytes add several times faster than longer integers."""
+    """How many are true in each column. Bytes add several times faster than longer integers."""
     narrowest = np.uint8 if len(truths) < 256 else np.int32
     flags = truths.view(np.uint8)
     return np.asarray(flags[0] if len(flags) == 1 else np.add.reduce(flags, 0, narrowest))
@@ -103,7 +106,7 @@ class Ranked(TunedState, Generic[K]):
     def ranks(
         self, wanted: Collection[int], groups: Groups, values: np.ndarray
     ) -> dict[int, np.ndarray]:
-        """Each of these coefficients, as the algebra stores it."""
+        """For each k that is wanted, every group's "at least k", as the algebra stores it."""
         algebra, found = self.algebra, {k: list[np.ndarray]() for k in wanted}
         for matrix in groups.matrices(algebra.storage.adopt(values, self.source)):
             size, columns = matrix.shape
@@ -115,7 +118,10 @@ class Ranked(TunedState, Generic[K]):
         return {k: np.concatenate(pieces) for k, pieces in found.items()}
 
     def between(self, count: Count, groups: Groups, values: np.ndarray) -> np.ndarray:
-        """At least lo, and not at least hi + 1. A group no larger than hi never has too many."""
+        """Each group's "at least lo, and not at least hi + 1".
+
+        A group no larger than hi never has too many.
+        """
         lo, too_many, algebra, pieces = count.lo, count.too_many, self.algebra, []
         for matrix in groups.matrices(algebra.storage.adopt(values, self.source)):
             degree = min(len(matrix), self.depth)
@@ -149,7 +155,7 @@ class Ranked(TunedState, Generic[K]):
 
 
 def chances(depth: int, source: Storage[float]) -> Ranked[float]:
-    """The tails of the count's distribution."""
+    """The state of the probabilistic count: `state[k]` is the chance of at least k."""
     ranked = Ranked(ArrayAlgebra(NoisyOr(), MARGINS), depth, source)
     ranked.at_least = lambda matrix, depth: selections.tails(matrix, depth).__getitem__
     return ranked
@@ -163,7 +169,7 @@ def on_both_sides(algebra: TwistAlgebra[K, Any], depth: int) -> Ranked[K]:
 
 
 class _Coefficients(Unviewed):
-    """All that a traced readout may do with it is `state[k]`."""
+    """A ranking, as a traced readout sees it. Anything but `state[k]` stops the tracer."""
 
     def __init__(self, coefficient: Callable[[int], object]) -> None:
         self._coefficient = coefficient

@@ -24,7 +24,7 @@ _LONGEST_STEP = 400
 
 
 class TracedStates(Generic[K, M]):
-    """The accumulator alone."""
+    """A traced accumulator: its programs take one more member into each group's state."""
 
     def __init__(self, tracer: Tracer, accumulator: Accumulator[K, M], value: Layout) -> None:
         self.phases = Phases(tracer, accumulator, value)
@@ -45,6 +45,8 @@ class TracedStates(Generic[K, M]):
     def _state(
         self, block: Block, steps: Sequence[Program], seen: Sequence[np.ndarray]
     ) -> list[np.ndarray]:
+        """The leaves of a block's states, after a step for each member. `seen` is what `hoisted`
+        gave."""
         state = [np.asarray(x) for x in self.phases.start]
         for slot, members in enumerate(block.members):
             inputs: dict[Hashable, np.ndarray] = named_leaves("state", state)
@@ -53,8 +55,10 @@ class TracedStates(Generic[K, M]):
         return [leaf if leaf.ndim else np.full(len(block.owners), leaf) for leaf in state]
 
     def hoisted(self, *, always: bool) -> tuple[Program, list[Program]]:
-        """What depends on the value alone, to be done once a value and not once an edge; and the
-        steps that take its outputs as their value. Unless `always`, only if some of it is costly.
+        """A program for what the steps compute from a value alone, and the steps without that part.
+
+        It is then done once a value, and not once an edge. Unless `always`, it is split off only if
+        some of it is costly.
         """
         steps = self.phases.steps
         if (key := (always, len(steps))) not in self._hoisted:
@@ -63,6 +67,7 @@ class TracedStates(Generic[K, M]):
 
 
 def _hoist(steps: Sequence[Program], value: Layout, always: bool) -> tuple[Program, list[Program]]:
+    """Split the steps as `TracedStates.hoisted` describes."""
     roots = [x for step in steps for x in (*step.outputs, step.doubt)]
     reads: dict[Expr, set[object]] = {}
     for x in in_order(roots):
@@ -85,7 +90,7 @@ def _hoist(steps: Sequence[Program], value: Layout, always: bool) -> tuple[Progr
 
 
 class TracedFold(Generic[K, M]):
-    """The steps, and a readout for each phase. Values go in and come out in one layout."""
+    """A traced accumulator, and a traced readout for each phase of its state."""
 
     def __init__(
         self, tracer: Tracer, accumulator: Accumulator[K, M], readout: Readout[M, K], value: Layout
@@ -97,6 +102,8 @@ class TracedFold(Generic[K, M]):
         self._read(self.states.phase(1))
 
     def _read(self, phase: int) -> Runner:
+        """The readout of a state in this phase. If it cannot be traced, that is remembered and
+        raised."""
         if phase not in self._reads:
             state = self.phases.layouts[phase]
             try:
@@ -136,6 +143,7 @@ class TracedFold(Generic[K, M]):
 
     @cached_property
     def _loop(self) -> tuple[Runner, Folded]:
+        """The program that prepares each value, and the compiled loop that folds each group."""
         self.states.phase(_MOST_COMPILED_PHASES)
         if not self.phases.repeats:
             raise DoubtError

@@ -16,12 +16,17 @@ K = TypeVar("K")
 
 
 def is_in_time(domain: Domain) -> bool:
-    """Whether its signals have a column for each pair ever linked."""
+    """Whether a domain's signals have a row for each step and a column for each pair
+    ever linked."""
     return isinstance(domain.owner if isinstance(domain, Among) else domain, Pairs)
 
 
 def root_signal(plan: Plan, arrays: Arrays[K]) -> SignalArray:
-    """As `interpret` gives it. Memory follows the edges, and not steps × pairs."""
+    """The signal of a plan's root, as `interpret` gives it.
+
+    What follows pairs in time is done a block at a time, so that memory grows with the edges and
+    not with steps × pairs.
+    """
     tasks = [task for task in plan.tasks if not is_in_time(task.subformula.sort)]
     if len(tasks) == len(plan.tasks):
         return interpret(plan, arrays)[plan.root]
@@ -37,6 +42,10 @@ def root_signal(plan: Plan, arrays: Arrays[K]) -> SignalArray:
 def _carried_to_edges(
     subformula: Subformula, rho: dict[Subformula, SignalArray], arrays: Arrays[K]
 ) -> SignalArray:
+    """At each edge, the value of a formula that follows the edge's pair in time.
+
+    `rho` has the signals that are known already.
+    """
     among, (operand,) = subformula.sort, subformula.operands
     assert isinstance(among, Among)
 

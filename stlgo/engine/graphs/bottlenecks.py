@@ -1,18 +1,28 @@
 """Walks in a chain, where a walk is worth its worst value. Only what has improved is passed on."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from .neighbourhoods import Arrivals
 
 _FEW = 16  # following one site's edges takes about as long as so many sites of a whole pass
-_Walks = tuple[np.ndarray, np.ndarray, np.ndarray]
-"""The site at which each starts, its length and its value."""
+
+
+class _Walks(NamedTuple):
+    """Some walks: the site at which each starts, its length and its value."""
+
+    start: np.ndarray
+    length: np.ndarray
+    value: np.ndarray
+
+    def at(self, chosen: np.ndarray) -> "_Walks":
+        return _Walks(self.start[chosen], self.length[chosen], self.value[chosen])
 
 
 def distinct(sites: np.ndarray) -> np.ndarray:
-    """In order. `np.unique` hashes, which is slower."""
+    """The sites in order, each once. `np.unique` hashes, which is slower."""
     ordered = np.sort(sites)
     return np.concatenate([ordered[:1], ordered[1:][ordered[1:] != ordered[:-1]]])
 
@@ -24,9 +34,12 @@ def widest(
     q: np.ndarray,
     most_hops: float,
 ) -> np.ndarray:
-    """The best walk of at most so many hops."""
+    """`p reach q` in a chain: at each site, the value of the best walk of at most so many hops.
+
+    `whole_pass` takes every site one hop further. Once few sites improve, only theirs are followed.
+    """
     best, hops = q, 0
-    improved: np.ndarray | None = None
+    improved: np.ndarray | None = None  # the sites that the last hop improved, if they are few
     while hops < most_hops and (improved is None or len(improved)):
         if improved is None or len(improved) * _FEW > len(q) or most_hops - hops < 8:
             before, best = best, whole_pass(best)
@@ -34,7 +47,8 @@ def widest(
             is_few = np.count_nonzero(has_improved) * _FEW <= len(q)
             improved = has_improved.nonzero()[0] if is_few else None
         else:
-            into, at = (edges := arrivals()).into(improved)
+            edges = arrivals()
+            into, at = edges.into(improved)
             tails = edges.tails[at]
             offered = np.minimum(p[tails], best[improved][into])
             is_better = offered > best[tails]
@@ -45,25 +59,32 @@ def widest(
 
 
 def within_budget(edges: Arrivals, p: np.ndarray, q: np.ndarray, budget: float) -> np.ndarray:
-    """The best walk whose weights add up to no more. A site keeps the walks that no other beats in
-    both length and value, and passes on the new ones."""
+    """`p reach q` in a chain: at each site, the best walk whose weights add up to at most the
+    budget.
+
+    A site keeps the walks that no other beats in both length and value, and passes on the new ones.
+    """
     levels, ranks = np.unique(np.concatenate([p, q]), return_inverse=True)
-    allowed, best = ranks[: len(p)], ranks[len(p) :].copy()
-    kept: _Walks = np.arange(len(q)), np.zeros(len(q)), best.copy()
-    new = kept
-    while len(new[0]):
-        into, at = edges.into(new[0])
+    p, q = ranks[: len(p)], ranks[len(p) :]
+    kept = new = _Walks(np.arange(len(q)), np.zeros(len(q)), q)
+    while len(new.start):
+        into, at = edges.into(new.start)
         tails = edges.tails[at]
-        longer = tails, new[1][into] + edges.weights[at], np.minimum(allowed[tails], new[2][into])
-        may_help = (longer[1] <= budget) & (longer[2] > ranks[len(p) + tails])
-        site, length, value = (
-            np.concatenate([old, offered[may_help]])
-            for old, offered in zip(kept, longer, strict=True)
-        )
-        order = np.lexsort((-value, length, site))
-        standing = (site * len(levels) + value)[order]
-        unbeaten = order[np.r_[True, standing[1:] > np.maximum.accumulate(standing)[:-1]]]
-        fresh = unbeaten[unbeaten >= len(kept[0])]
-        kept, new = ((site[rows], length[rows], value[rows]) for rows in (unbeaten, fresh))
-    np.maximum.at(best, kept[0], kept[2])
+        length, value = new.length[into] + edges.weights[at], np.minimum(p[tails], new.value[into])
+        offered = _Walks(tails, length, value).at((length <= budget) & (value > q[tails]))
+        both = _Walks(*map(np.concatenate, zip(kept, offered, strict=True)))
+        unbeaten = _unbeaten(both, len(levels))
+        kept, new = both.at(unbeaten), both.at(unbeaten[unbeaten >= len(kept.start)])
+    best = q.copy()
+    np.maximum.at(best, kept.start, kept.value)
     return np.asarray(levels[best])
+
+
+def _unbeaten(walks: _Walks, levels: int) -> np.ndarray:
+    """The positions of the walks that are better than all shorter ones from the same site.
+
+    Their values are whole numbers below `levels`.
+    """
+    order = np.lexsort((-walks.value, walks.length, walks.start))
+    standing = (walks.start * levels + walks.value)[order]
+    return np.asarray(order[np.r_[True, standing[1:] > np.maximum.accumulate(standing)[:-1]]])

@@ -12,7 +12,7 @@ from stlgo.semantics.operations import Family
 from ..domains.pairs import EdgeScope
 from ..folds.groups import Groups
 from ..forms import ArraySemantics
-from .neighbourhoods import edge_groups
+from .neighbourhoods import count_absent, edge_groups
 
 K = TypeVar("K")
 _NO_MEMBERS = np.zeros(0, np.intp)
@@ -21,8 +21,11 @@ _NO_MEMBERS = np.zeros(0, np.intp)
 def over_edges(
     forms: ArraySemantics[K], fold_of_so_many: Family[K], values: np.ndarray, scope: EdgeScope
 ) -> np.ndarray:
-    """One value for each site. With a share, each number of neighbours has its own aggregator."""
-    among, graph, gone = scope.sort, scope.graph, scope.trace.absent
+    """For each site, the fold of its edges' values.
+
+    With a share, each number of neighbours has an aggregator of its own.
+    """
+    among, graph = scope.sort, scope.graph
     assert isinstance(among, Among)
     assert among.count is not None
     if scope.absent is not None:
@@ -35,14 +38,14 @@ def over_edges(
             return forms.weighted(fold)(groups, values, graph.weights, absent)
         return forms.fold(fold)(groups, values, absent)
 
-    groups, absent = edge_groups(graph, scope.incoming), 0 if gone is None else int(gone.sum())
+    groups, absent = edge_groups(graph, scope.incoming), count_absent(scope.trace)
     if not among.count.is_relative:
         return folded(fold_of_so_many(0), groups, absent)
     is_anyone_alone = len(groups.owners) + absent < groups.total
-    nobody = Groups.of(1, _NO_MEMBERS, _NO_MEMBERS)
-    total = (folded(fold_of_so_many(0), nobody) if is_anyone_alone else forms.algebra.zero).repeat(
-        groups.total
-    )
+    alone = forms.algebra.zero
+    if is_anyone_alone:
+        alone = folded(fold_of_so_many(0), Groups.of(1, _NO_MEMBERS, _NO_MEMBERS))
+    total = alone.repeat(groups.total)
     for size, (owners, alike) in groups.by_size.items():
         found = folded(fold_of_so_many(size), alike)
         total = total.astype(np.promote_types(total.dtype, found.dtype), copy=False)

@@ -19,7 +19,8 @@ _kept, _keeping = WeakKeyDictionary[Graph, dict[Hashable, object]](), Lock()
 
 
 def kept_with(graph: Graph, key: Hashable, make: Callable[[], T]) -> T:
-    """Made once, and kept while the graph lives. Two threads may both make it."""
+    """`make()`, which is kept under this key while the graph lives. Two threads may
+    both make it."""
     with _keeping:
         kept = _kept.get(graph) or _kept.setdefault(graph, {})
         found = kept.get(key)
@@ -33,7 +34,7 @@ def kept_with(graph: Graph, key: Hashable, make: Callable[[], T]) -> T:
 
 
 def neighbours(graph: Graph, incoming: bool, weights: Weights) -> Groups:
-    """N(i, t, W) for every site, as sites."""
+    """For every site, the group of its neighbours' sites, along edges with these weights."""
     return _arrangement(graph, incoming and not graph.is_symmetric, weights)
 
 
@@ -49,6 +50,7 @@ def edge_groups(graph: Graph, incoming: bool) -> Groups:
 
 
 def degrees(graph: Graph, incoming: bool) -> np.ndarray:
+    """How many edges enter each site, or leave it."""
     owners, sites = graph.heads if incoming else graph.tails, graph.steps * graph.agents
 
     def counted() -> np.ndarray:
@@ -58,7 +60,8 @@ def degrees(graph: Graph, incoming: bool) -> np.ndarray:
 
 
 def edges_at(scope: LinkScope, name: str, weights: Weights) -> tuple[np.ndarray, np.ndarray]:
-    """Whether each cell's pair has such an edge; and if so, its place among all such."""
+    """Whether each cell's pair is linked in the named graph by an edge with these weights; and if
+    so, that edge's position among all such edges."""
     graph, agents = scope.trace.graph(name), max(scope.trace.agents, 1)
 
     def coded() -> np.ndarray:
@@ -66,14 +69,16 @@ def edges_at(scope: LinkScope, name: str, weights: Weights) -> tuple[np.ndarray,
         return np.append(within.tails * agents + within.heads % agents, np.iinfo(np.intp).max)
 
     codes = kept_with(graph, ("codes", weights), coded)
-    source, target = scope.sites()[:: -1 if scope.incoming else 1]
+    own, other = scope.sites()
+    source, target = (other, own) if scope.incoming else (own, other)
     wanted = source * agents + target % agents
     at = codes.searchsorted(wanted)
     return codes[at] == wanted, at
 
 
 class Arrivals(NamedTuple):
-    """The edges, sorted by the site that they enter."""
+    """A graph's edges, sorted by the site that they enter. Those into site s begin at
+    `starts[s]`."""
 
     starts: np.ndarray
     tails: np.ndarray
@@ -96,12 +101,18 @@ def arrivals(graph: Graph) -> Arrivals:
     return kept_with(graph, "arrivals", sort)
 
 
-def crowds(trace: Trace, steps: np.ndarray) -> Groups:
+def count_absent(trace: Trace) -> int:
+    """At how many sites the agent is absent."""
+    return 0 if trace.absent is None else int(np.count_nonzero(trace.absent))
+
+
+def teams(trace: Trace, steps: np.ndarray) -> Groups:
     """For each of these steps, the sites of the agents present."""
     return present_in(trace.present, steps)
 
 
 def present_in(present: np.ndarray, rows: np.ndarray) -> Groups:
+    """For each of these rows of a mask, the group of the sites at which it is set."""
     owner, column = present[rows].nonzero()
     return Groups.of(len(rows), owner, rows[owner] * present.shape[1] + column)
 
@@ -111,7 +122,8 @@ def _arrangement(graph: Graph, incoming: bool, weights: Weights | None) -> Group
 
 
 def _arrange(graph: Graph, incoming: bool, weights: Weights | None) -> Groups:
-    """The members are far ends; or, with no weights to select by, the edges' own numbers."""
+    """A group for every site. Its members are the far ends of the edges that have these weights; or
+    if `weights` is None, the numbers of all its edges."""
     sites = graph.steps * graph.agents
     graph = graph if weights is None else graph.within(weights)
     owner, member = (graph.heads, graph.tails) if incoming else (graph.tails, graph.heads)
@@ -125,7 +137,7 @@ def _arrange(graph: Graph, incoming: bool, weights: Weights | None) -> Groups:
 def _sorted_together(
     owner: np.ndarray, member: np.ndarray, graph: Graph
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Sorting both as one integer is several times faster than an argsort."""
+    """Both arrays, sorted by owner and then member: as one integer, which beats an argsort."""
     bits = max(graph.steps * graph.agents, len(graph.tails)).bit_length()
     pairs = owner << bits
     pairs |= member

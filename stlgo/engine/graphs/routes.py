@@ -49,6 +49,7 @@ class Routes(Generic[K]):
             self.provisos = forms.weighing(weighing)(tops, self.edges.weights)
 
     def reach(self, p: np.ndarray, q: np.ndarray) -> np.ndarray:
+        """At each site, the ⊕ over the route's walks of: p along the walk, ⊗ q at its end."""
         route, storage, edges = self.route, self.forms.storage, self.edges
         if counts_hops(route):
             up_to_the_rest = self._walks(p, q, route.hi - route.lo)
@@ -68,14 +69,11 @@ class Routes(Generic[K]):
         return storage.pack(objects(found.values()))
 
     def escape(self, p: np.ndarray) -> np.ndarray:
-        """One endless `reach` for each agent that a walk may end at."""
+        """`escape p` at each site: one endless `reach` for each agent that a walk may end at."""
         algebra, agents = self.algebra, self.trace.agents
         is_simple = "simple" in algebra_claims(algebra.algebra)
-        if (
-            self.route.lo == 0
-            and is_simple
-            and self._are_same(algebra.add(p, algebra.mul(p, p)), p)
-        ):
+        may_stay = self.route.lo == 0 and is_simple
+        if may_stay and self._are_same(algebra.add(p, algebra.mul(p, p)), p):
             return p  # no walk does better than the empty one
         total = algebra.zero.repeat(len(p))
         for j, sites in self._at_a_distance(least_work=_PASSES_OF_A_REACH * len(self.edges)):
@@ -85,7 +83,11 @@ class Routes(Generic[K]):
         return total
 
     def over_distances(self, fold: Aggregator[K], p: np.ndarray) -> np.ndarray:
-        """Where an agent may count twice, a hop at a time. Otherwise a search from each agent."""
+        """At each site, the fold of p over the agents at the route's distances.
+
+        Where it does no harm to count an agent twice, values spread a hop at a time. Otherwise it
+        takes a search from each agent.
+        """
         route, agents, monoid = self.route, self.trace.agents, self.forms.sliding(fold).monoid
         laws = {"add_idempotent"} if fold is self.forms.operations.some else _UNORDERED_PRODUCT
         may_repeat = algebra_claims(self.algebra.algebra) >= laws
@@ -103,6 +105,8 @@ class Routes(Generic[K]):
         return total
 
     def _walks(self, p: np.ndarray, q: np.ndarray, most_hops: float) -> np.ndarray:
+        """`p reach q` over the walks of at most so many hops."""
+
         def stop_or_hop(y: np.ndarray) -> np.ndarray:
             return self.algebra.add(q, self._hop(p, y))
 
@@ -119,6 +123,7 @@ class Routes(Generic[K]):
         return mul(p, self.forms.fold(some)(edge_groups(self.edges, False), over_edges))
 
     def _onward(self, fold: Aggregator[K], y: np.ndarray) -> np.ndarray:
+        """At each site, the fold of y over its neighbours along the route."""
         groups = neighbours(self.trace.graph(self.route.graph), False, self.route.weights)
         if not (isinstance(self.algebra, ChainAlgebra) and groups.blocks):
             return self.forms.fold(fold)(groups, y)
@@ -139,21 +144,26 @@ class Routes(Generic[K]):
         return arrivals(self.edges)
 
     def _at_a_distance(self, least_work: int = 0) -> Iterator[tuple[int, np.ndarray]]:
-        """For each agent j, the sites whose shortest distance to j is in the interval."""
+        """For each agent j, the sites whose shortest distance to j is in the route's interval.
+
+        `least_work` is what the caller will spend on each agent, in edges visited.
+        """
         (steps, agents), route, edges = self.trace.shape, self.route, self._arrivals
         distance, work = np.full(steps * agents, np.nan), 0  # NaN is no distance
         for j in reporting.paced(range(agents), agents, "A search from every agent"):
-            seen = [nearer := np.arange(steps) * agents + j]
-            distance[nearer] = 0
+            nearer = np.arange(steps) * agents + j
+            seen, distance[nearer] = [nearer], 0
             while len(nearer):
                 into, at = edges.into(nearer)
                 offered = distance[nearer][into] + (edges.weights[at] if route.by_weight else 1)
                 tails, work = edges.tails[at], work + len(at)
                 is_nearer = (offered <= route.hi) & ~(offered >= distance[tails])
                 np.fmin.at(distance, tails[is_nearer], offered[is_nearer])
-                seen.append(nearer := bottlenecks.distinct(tails[is_nearer]))
+                nearer = bottlenecks.distinct(tails[is_nearer])
+                seen.append(nearer)
             sites = bottlenecks.distinct(np.concatenate(seen))
-            far_enough, distance[sites] = sites[distance[sites] >= route.lo], np.nan
+            far_enough = sites[distance[sites] >= route.lo]
+            distance[sites] = np.nan
             if len(far_enough):
                 work += least_work
                 yield j, far_enough
@@ -161,6 +171,7 @@ class Routes(Generic[K]):
 
 
 def _written(total: np.ndarray, sites: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """The totals with these values at these sites, in a type that can hold both."""
     total = total.astype(np.promote_types(total.dtype, values.dtype), copy=False)
     total[sites] = values
     return total

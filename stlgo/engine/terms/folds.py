@@ -25,7 +25,7 @@ _TOTAL, _SIZE, _NOTES = 0, 1, (2, 3, 4)
 
 
 class FoldingTerms(Protocol):
-    """What is needed here of `Terms`."""
+    """The part of `reading.Terms` that folds need. That module imports this one."""
 
     scopes: ScopeCache
     scope: Scope
@@ -44,7 +44,7 @@ class FoldingTerms(Protocol):
 
 
 class Selection(NamedTuple):
-    """A condition's verdicts."""
+    """What a `where` says of each candidate."""
 
     unsure: Array | None
     """The mask of those for whom it is not sure to hold."""
@@ -53,6 +53,7 @@ class Selection(NamedTuple):
 
 
 def selection(reader: FoldingTerms, condition: f.Condition | None, scope: Scope) -> Selection:
+    """Judge a `where` for every candidate in the scope. With no condition, all are selected."""
     if condition is None:
         return Selection(None, Notes())
     undefined, gaps = [], []
@@ -61,12 +62,12 @@ def selection(reader: FoldingTerms, condition: f.Condition | None, scope: Scope)
         judge = reader.within(scope, predicate)
         found = judge.predicate(predicate)
         holds = found if found.dtype == bool else ~library(found).signbit(found)
-        counts = ~(_NOWHERE if judge.void is None else judge.void)
+        void = _NOWHERE if judge.void is None else judge.void
         missing, faults, _ = judge.notes.without(judge.void)
         undefined.append(faults)
         gaps.append(missing)
         missing = _NOWHERE if missing is None else missing
-        return Verdict(holds & ~missing & counts, (holds | missing) & counts)
+        return Verdict(holds & ~missing & ~void, (holds | missing) & ~void)
 
     surely, maybe = (each | _NOWHERE for each in judged(condition, atom))
     undecided = None if union(gaps) is None else maybe & ~surely
@@ -78,7 +79,7 @@ class Tally(NamedTuple):
 
     total: Array
     size: Array | None
-    """For a mean."""
+    """How many members there are, if the fold is a mean."""
     notes: Notes
 
     def arrays(self) -> list[Array | None]:
@@ -86,8 +87,8 @@ class Tally(NamedTuple):
 
     @classmethod
     def of(cls, arrays: list[Array | None]) -> "Tally":
-        total, count, *notes = arrays
-        return cls(total, count, Notes(*notes))
+        total, size, *notes = arrays
+        return cls(total, size, Notes(*notes))
 
 
 def folded(reader: FoldingTerms, fold: t.Fold) -> tuple[Array, Notes]:
@@ -106,6 +107,11 @@ def folded(reader: FoldingTerms, fold: t.Fold) -> tuple[Array, Notes]:
 
 
 def _tally(reader: FoldingTerms, fold: t.Fold, scope: Scope) -> Tally:
+    """Reduce a fold's term over its members, for each owner in the scope.
+
+    In a scope of pairs, an agent's fold is the neighbour's. A pair's fold over steps is computed in
+    the scope of pairs, and then read at the edges.
+    """
     scopes, members = reader.scopes, fold.members
     if isinstance(scope, LinkScope) and not (fold.spans_time and fold.sort is Pair):
         arrays = _tally(reader, fold, scopes.candidates(Local)).arrays()

@@ -14,11 +14,13 @@ from stlgo.logic.formulas.terms import Reduction
 from ..domains.scopes import Array, Scope, library, union
 
 Samples: TypeAlias = "frozenset[tuple[int, int, AgentId]] | tuple[Samples, Samples] | None"
-"""Each a step, a column and an id. A union is only a pair, until someone asks what is in it."""
+"""A set of samples, each a step, a column and an id. A union is kept as a pair until `listed`."""
 
 
 def _both(a: Samples, b: Samples) -> Samples:
-    return a if b is None else b if a is None else (a, b)
+    if a is None or b is None:
+        return b if a is None else a
+    return a, b
 
 
 ANY = Reduction(False, np.logical_or)
@@ -37,8 +39,8 @@ class Notes(NamedTuple):
         samples = self.samples if other.samples is None else other.samples
         if self.samples is not None and other.samples is not None:
             samples = SAMPLES.combine(self.samples, other.samples)
-        missing, undefined = (union(pair) for pair in zip(self[:2], other[:2], strict=True))
-        return Notes(missing, undefined, samples)
+        missing = union([self.missing, other.missing])
+        return Notes(missing, union([self.undefined, other.undefined]), samples)
 
     def mapped(self, function: Callable[[Array], Array]) -> "Notes":
         return Notes(*(None if each is None else function(each) for each in self))
@@ -59,7 +61,7 @@ def dropping(mask: Array | None, values: Array, reduction: Reduction) -> Array:
 
 
 def own_samples(scope: Scope, columns: range) -> np.ndarray:
-    """For each step and each of these agents, that one sample."""
+    """An array that holds, for each step and each of these agents, the set of that one sample."""
     if columns not in scope.terms_read:
         ids, steps, first = scope.trace.ids, scope.trace.steps, scope.first_step or 0
         cells = (frozenset([(first + t, i, ids[i])]) for t in range(steps) for i in columns)
@@ -68,6 +70,7 @@ def own_samples(scope: Scope, columns: range) -> np.ndarray:
 
 
 def listed(unions: Iterable[Samples]) -> frozenset[tuple[int, int, AgentId]]:
+    """All the samples in these unions, as one set. A part that they share is opened once."""
     found, seen, pending = set[tuple[int, int, AgentId]](), set[int](), list(unions)
     while pending:
         if (each := pending.pop()) is not None and id(each) not in seen:

@@ -33,7 +33,8 @@ N = TypeVar("N", bound=Node)
 class NumpyTerms(Terms):
     """Terms and predicates on NumPy arrays.
 
-    With `gaps_allowed` None it refuses nothing, and only keeps notes of what it met.
+    A NaN is refused, and so is a gap unless `gaps_allowed`. If that is None, as it is inside a
+    fold, nothing is refused, and faults are only noted.
     """
 
     def __init__(
@@ -68,7 +69,10 @@ class NumpyTerms(Terms):
         read: Callable[[TermReader, Point], object],
         error: Callable[[N, str], EvaluationError],
     ) -> None:
-        """At the first fault. The textbook reads that point, as it can say which sample it was."""
+        """Raise at the first site in the mask `faults` that matters, if there is one.
+
+        The textbook is made to `read` that point first, as its own error can name the sample.
+        """
         if faults is None:
             return
         scope, past = self.scope, self.scopes.past
@@ -79,10 +83,8 @@ class NumpyTerms(Terms):
         if (site := first_true(faults)) is None:
             return
         if not (past and any(part.spans_time for part in node.walk())):
-            read(
-                TermReader(scope.trace, bool(self.gaps_allowed), scope.first_step),
-                scope.point(site),
-            )
+            textbook = TermReader(scope.trace, bool(self.gaps_allowed), scope.first_step)
+            read(textbook, scope.point(site))
         raise error(node, scope.place(site))
 
     def selected(self, members: f.Collection) -> tuple[np.ndarray, np.ndarray | None]:
@@ -155,6 +157,7 @@ class NumpyTerms(Terms):
 
 
 def surplus(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    """The margin of a >= b: a - b, and +0.0 wherever they are equal, as two infinities may be."""
     # Against one finite number ties need no search, as only -0.0 - 0.0 would come out wrong.
     if b.size == 1 and math.isfinite(number := b.item()):
         return np.asarray(np.add(a, 0.0 - number))
@@ -169,6 +172,7 @@ def surplus(a: np.ndarray, b: np.ndarray) -> np.ndarray:
 def reduced(
     reduction: t.Reduction, values: np.ndarray, members: f.Collection, scope: Scope
 ) -> np.ndarray:
+    """The sum, least or greatest of the members' values, for each of their owners."""
     trace, (empty, combine) = scope.trace, reduction
     monoid = ArrayMonoid[np.ndarray](np.array([empty]), combine)
     if isinstance(members, f.During):
@@ -185,11 +189,8 @@ def reduced(
     if combine is np.add and values.shape == (1, 1) and np.isfinite(values).all():
         return np.asarray(degrees(scope.graph, scope.incoming) * values).reshape(trace.shape)
     if combine is np.add:
-        return (
-            np.bincount(owners, scope.filled(values)[0], cells)
-            .astype(float, copy=False)
-            .reshape(trace.shape)
-        )
+        sums = np.bincount(owners, scope.filled(values)[0], cells)
+        return sums.astype(float, copy=False).reshape(trace.shape)
     total = monoid.empty.repeat(cells)
     combine.at(total, owners, scope.filled(values)[0])
     return total.reshape(trace.shape)

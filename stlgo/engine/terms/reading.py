@@ -31,7 +31,7 @@ class Quantities(NamedTuple):
 
 
 class Terms(ABC):
-    """The terms of one predicate, or one term. It keeps `notes` of what it meets in them."""
+    """A reader of the terms of one predicate, in one scope. It keeps `notes` of what it meets."""
 
     def __init__(
         self, scopes: ScopeCache, scope: Scope, node: Node, *, lists_samples: bool
@@ -50,6 +50,7 @@ class Terms(ABC):
         return union([self.ignored, self.notes.missing])
 
     def note(self, term: t.Term, notes: Notes) -> None:
+        """Record what was met in reading this term."""
         self.notes = self.notes.joined(notes)
 
     def predicate(self, node: f.Predicate) -> Array:
@@ -71,7 +72,8 @@ class Terms(ABC):
         return (left.values == right.values) == (node.relation == "==")
 
     def margin(self, a: Array, relation: f.Relation, b: Array) -> Array:
-        """A strict relation is the negation of the opposite weak one, so its ties are -0.0."""
+        """The margin of a comparison. A strict one negates the opposite weak one, so its ties are
+        -0.0."""
         match relation:
             case ">=":
                 return self.surplus(a, b)
@@ -151,12 +153,15 @@ class Terms(ABC):
         return found
 
     def number_in(self, scope: Scope, term: t.Term) -> tuple[Array, Notes]:
+        """The numbers of a term in another scope, with its notes. Any other kind is refused."""
         quantities, notes = self.term_in(scope, term)
         return _as_number(term, quantities), notes
 
     def _of_an_end(
         self, written: t.Term, term: t.Term, carry: Callable[[Array], Array]
     ) -> Quantities:
+        """An agent's term, for one end of each pair: `carry` picks which. Faults name it as
+        `written`."""
         (kind, values), notes = self.term_in(self.scopes.candidates(Local), term)
         self.note(written, notes.mapped(carry))
         return Quantities(kind, carry(values))
@@ -166,7 +171,7 @@ class Terms(ABC):
             self.note(term, Notes(samples=own_samples(self.scope, columns)))
 
     def _returned(self, term: t.Term, values: Array) -> Quantities:
-        """What a user's function gave."""
+        """What a user's function gave, as quantities. Another shape or type is refused."""
         if values.shape != self.scope.shape or values.dtype.kind not in "biuf":
             returned = f"{values.dtype} of shape {values.shape}"
             raise errors.bad_return(term, self.scope.shape, returned)
@@ -175,6 +180,7 @@ class Terms(ABC):
         return self.defined(term, values.astype(float))
 
     def _joint(self, term: t.Joint) -> Array:
+        """The values of a user's function of the whole team. Any agent's gap is the step's."""
         everyone = self.scopes.candidates(Local)
         each_agent = self.within(everyone, term)
         signals = [each_agent.argument(t.Signal(name)) for name in term.names]
@@ -209,7 +215,7 @@ class Terms(ABC):
 
     @abstractmethod
     def world_signal(self, name: str) -> Array:
-        """As a column."""
+        """A signal of the world, as a column."""
 
     @abstractmethod
     def sampled(self, term: t.Term, given: Array) -> Quantities:
@@ -237,7 +243,7 @@ class Terms(ABC):
 
     @abstractmethod
     def jointly(self, term: t.Joint, signals: Sequence[Array]) -> Array:
-        """Its function at each step, of the signals of the agents present."""
+        """The term's function at each step, called on the signals of the agents present."""
 
 
 _ZERO = np.zeros((1, 1))
@@ -256,6 +262,7 @@ def _as_number(term: t.Term, quantities: Quantities) -> Array:
 
 
 def _void_of(node: Node, scope: Scope) -> np.ndarray | None:
+    """The mask of where an agent that the node names is absent, or None if it names none."""
     trace = scope.trace
     if not (named := f.agents_named(node)):
         return None

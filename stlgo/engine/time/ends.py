@@ -14,7 +14,10 @@ _ANY = ArrayMonoid[np.ndarray](np.zeros(1, bool), np.logical_or)
 
 
 def cut_steps(plan: Plan, trace: Trace) -> NDArray[np.bool_]:
-    """A step is cut if its window leaves the trace, or holds a step that is cut for an operand."""
+    """The mask of the steps whose value an end of the trace has had a say in.
+
+    A step is cut if its window leaves the trace, or holds a step that is cut for an operand.
+    """
     cut: dict[Subformula, np.ndarray] = {}
     for task in plan.tasks:
         operands = [cut[operand] for operand in task.operands]

@@ -37,8 +37,11 @@ def counted(
     values: np.ndarray,
     ranges: Ranges,
 ) -> np.ndarray | None:
-    """Every window, if `fold` is one of ours. It is the aggregator for windows of this size, and
-    those for other sizes differ only in their count. Any: its parts are told by their types."""
+    """The value of every window, if `fold` is one of ours that has a short cut; or None.
+
+    `fold` is the aggregator for windows of this size, and those for other sizes differ only in
+    their count. Any: its parts are told by their types.
+    """
     if type(fold) is ProductAggregator and type(algebra) is PairAlgebra:
         halves = zip(algebra.halves.items(), (fold.first, fold.second), strict=True)
         both = {
@@ -60,6 +63,8 @@ def counted(
 
 
 class _Windows:
+    """All the windows of a signal in a chain. `example` is the count of the largest."""
+
     def __init__(
         self,
         example: Count,
@@ -71,9 +76,12 @@ class _Windows:
     ) -> None:
         self.example, self.algebra, self.deriver = example, algebra, deriver
         self.values, self.ranges = values, ranges
-        self.lo, self.hi = -_share(quota.lo, -ranges.sizes, -1), _share(quota.hi, ranges.sizes, 1)
+        self.lo = _in_numbers(quota.lo, ranges.sizes, rounds_up=True)
+        self.hi = _in_numbers(quota.hi, ranges.sizes, rounds_up=False)
 
     def read(self, accumulator: Any, readout: Any) -> np.ndarray | None:
+        """Every window's value under this accumulator and readout, or None if they are not known
+        here."""
         algebra, storage = self.algebra, self.algebra.storage
         kinds = type(accumulator), type(readout)
         if kinds == (ProductAccumulator, MappedOutput) and type(readout.inner) is ProductReadout:
@@ -92,18 +100,18 @@ class _Windows:
         if kinds == (instances.CountSatisfied, Deficit) and storage is KEYS:
             c = self.ranges.counts(are_satisfied(storage)(self.values))
             return KEYS.store(np.minimum(c - self.lo, self.hi - c))
-        is_ranked = (
-            kinds == (instances.Largest, instances.CriticalNeighbour) and storage is KEYS
-        ) or (
-            kinds == (AtLeast, Between)
-            and accumulator.algebra is readout.algebra is algebra.algebra
-        )
+        if kinds == (AtLeast, Between):
+            is_ranked = accumulator.algebra is readout.algebra is algebra.algebra
+        else:
+            is_ranked = (
+                kinds == (instances.Largest, instances.CriticalNeighbour) and storage is KEYS
+            )
         if is_ranked and accumulator.depth >= self.example.depth:
             return algebra.mul(self._largest(self.lo), algebra.neg(self._largest(self.hi + 1)))
         return None
 
     def _largest(self, k: np.ndarray) -> np.ndarray:
-        """r(k) of each window, with a k of its own."""
+        """The k-th largest value of each window, which has a k of its own. The 0th is ⊤."""
         ranges, algebra = self.ranges, self.algebra
         is_inside = (k > 0) & (k <= ranges.sizes)
         beyond = np.broadcast_to(np.where(k > 0, algebra.zero, algebra.one), ranges.shape)
@@ -119,25 +127,32 @@ class _Windows:
 
     @cached_property
     def _ranked(self) -> tuple[np.ndarray, np.ndarray]:
+        """The signal's distinct values in order; and each value's place among them, column by
+        column."""
         present = self.ranges.skipping_absent(self.values, self.algebra.zero)
         return np.unique(present.T.ravel(), return_inverse=True)
 
 
-def _share(bound: float | Percent, sizes: np.ndarray, sign: int) -> np.ndarray:
-    """The bound for each size, rounded down in exact arithmetic."""
+def _in_numbers(bound: float | Percent, sizes: np.ndarray, *, rounds_up: bool) -> np.ndarray:
+    """A count's bound for windows of each size. A share is rounded in exact arithmetic."""
     if not isinstance(bound, Percent):
-        return np.full((1, 1), sign * float(bound))
+        return np.full((1, 1), float(bound))
     numerator, denominator = (bound.value / 100).as_integer_ratio()
-    exact = sizes.astype(np.int64 if denominator < 2**31 else object)
-    return np.asarray(exact * numerator // denominator, float)
+    scaled = sizes.astype(np.int64 if denominator < 2**31 else object) * numerator
+    if rounds_up:
+        scaled = scaled + (denominator - 1)
+    return np.asarray(scaled // denominator, float)
 
 
 def _kth_largest(
     ranks: np.ndarray, start: np.ndarray, stop: np.ndarray, k: np.ndarray
 ) -> np.ndarray:
-    """Of ranks[start:stop], for many ranges at once: a wavelet matrix (Claude, Navarro and Ordóñez,
-    Information Systems 2015). It finds a bit at a time. The ranks that have the bit move to the
-    front, in order, and each range follows those among which its answer lies."""
+    """The k-th largest of ranks[start:stop], for many ranges at once.
+
+    It is a wavelet matrix (Claude, Navarro and Ordóñez, Information Systems 2015), which finds a
+    bit at a time. The ranks that have the bit move to the front, in order, and each range follows
+    those among which its answer lies.
+    """
     ranks, start, stop, k = (x.astype(np.int32, order="C") for x in (ranks, start, stop, k))
     found, before = np.zeros(k.shape, np.int32), np.zeros(len(ranks) + 1, np.int32)
     for bit in reversed(range(int(ranks.max(initial=0)).bit_length())):

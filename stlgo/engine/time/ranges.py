@@ -27,12 +27,13 @@ class Ranges:
 
     @cached_property
     def sizes(self) -> np.ndarray:
-        """The steps present in each window. It has one column if nobody is ever absent."""
+        """How many steps are present in each window. It has one column if nobody is ever absent."""
         if self.absent is None:
             return np.asarray(self.stops - self.starts)[:, None]
         return self.counts(~self.absent)
 
     def counts(self, truths: np.ndarray) -> np.ndarray:
+        """How many of each window's present steps are true."""
         before = np.zeros((len(truths) + 1, truths.shape[1]), np.int32)
         np.cumsum(self.skipping_absent(truths, np.False_), 0, out=before[1:])
         return np.asarray(before.take(self.stops, 0) - before.take(self.starts, 0))
@@ -41,7 +42,8 @@ class Ranges:
         return signal if self.absent is None else np.where(self.absent, identity, signal)
 
     def members(self, sites: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Pairs of a position among these sites, and a site in its window."""
+        """The windows of these sites as (owner, member): a position in `sites`, and a site it
+        reads."""
         rows, columns = np.divmod(sites, self.shape[1])
         steps = self.starts[rows, None] + np.arange(self.width)
         owner, at = (steps < self.stops[rows, None]).nonzero()
@@ -63,7 +65,7 @@ class Ranges:
         if self.absent is not None:
             states = np.where(self.absent[rows], monoid.empty, states)
         early = max(0, -(first_row + self.first))  # rows before the signal's first
-        around = (np.tile(monoid.empty, (n, self.shape[1])) for n in (early, count))
-        whole = np.concatenate([next(around), states, next(around)])
+        before, after = (np.tile(monoid.empty, (n, self.shape[1])) for n in (early, count))
+        whole = np.concatenate([before, states, after])
         # As in the textbook, each starts from `empty`: 0.0 + -0.0 is not -0.0.
         return monoid.combine(monoid.empty, window(monoid, whole, 0, self.width - 1)[:count])

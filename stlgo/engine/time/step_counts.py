@@ -23,24 +23,18 @@ _WORTH_TRACING = 200
 
 
 class StepCounts(Generic[K]):
-    """The windows of one signal."""
+    """The counts over the windows of one signal."""
 
     def __init__(self, forms: ArraySemantics[K], values: np.ndarray, ranges: Ranges) -> None:
         self.forms, self.values, self.ranges = forms, values, ranges
 
     def folded(self, fold_of_so_many: Family[K], quota: Quota) -> np.ndarray:
+        """Each window's count: by a short cut, by sliding states, or by folding it as a group."""
         forms, ranges = self.forms, self.ranges
         if forms.trust.is_built_in or not quota.is_relative:
             largest = int(ranges.sizes.max(initial=0))
-            found = counted(
-                fold_of_so_many(largest),
-                largest,
-                quota,
-                forms.algebra,
-                forms.deriver,
-                self.values,
-                ranges,
-            )
+            fold, algebra = fold_of_so_many(largest), forms.algebra
+            found = counted(fold, largest, quota, algebra, forms.deriver, self.values, ranges)
             if found is not None:
                 return found
         places, pieces = [np.zeros(0, np.intp)], [forms.algebra.zero[:0]]
@@ -74,14 +68,15 @@ class StepCounts(Generic[K]):
         self, fold_of_so_many: Family[K], quota: Quota
     ) -> Iterator[tuple[Aggregator[K], np.ndarray]]:
         """Each aggregator, with the sites whose window it serves."""
-        sizes = np.broadcast_to(self.ranges.sizes * quota.is_relative, self.ranges.shape).ravel()
+        by_window = self.ranges.sizes if quota.is_relative else 0  # else one aggregator serves all
+        sizes = np.broadcast_to(by_window, self.ranges.shape).ravel()
         order = sizes.argsort(kind="stable")
         if len(order):
             for sites in np.split(order, np.diff(sizes[order]).nonzero()[0] + 1):
                 yield fold_of_so_many(sizes.item(sites[0])), sites
 
     def _slid(self, jobs: list[tuple[Aggregator[K], np.ndarray]]) -> Iterator[np.ndarray]:
-        """The states slide once for all the aggregators that share an accumulator."""
+        """Each job's values, from states that slide once for all. The jobs share an accumulator."""
         ranges, columns = self.ranges, self.ranges.shape[1]
         states = States(jobs[0][0].accumulator, self.forms.storage, self.forms.deriver)
         rows = np.concatenate([sites[[0, -1]] for _, sites in jobs]) // columns
@@ -89,15 +84,14 @@ class StepCounts(Generic[K]):
         windows = ranges.slid(states.monoid, states.lift, self.values, first, last).ravel()
         for fold, sites in jobs:
             own = windows[sites - first * columns]
-            is_few = len(own) < _WORTH_TRACING
-            yield (
-                states.read_a_few(fold.readout, own)
-                if is_few
-                else states.reading(fold.readout)(own)
-            )
+            if len(own) < _WORTH_TRACING:
+                yield states.read_a_few(fold.readout, own)
+            else:
+                yield states.reading(fold.readout)(own)
 
     def _gathered(self, jobs: list[tuple[Aggregator[K], np.ndarray]]) -> Iterator[np.ndarray]:
-        """A state that grows with the count is not worth sliding: each window is a group."""
+        """Each job's values, with each window folded as a group: a large state is not worth
+        sliding."""
         ranges, values = self.ranges, self.values.ravel()
         step = max(1, _MEMBERS_AT_A_TIME // max(ranges.width, 1))
         for fold, sites in jobs:

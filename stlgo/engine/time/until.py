@@ -43,7 +43,7 @@ def until(
     q: np.ndarray,
     span: Span,
 ) -> np.ndarray:
-    """p up to the window, ⊗ the stretch across it: linear work, where stretches compose."""
+    """`p until q` in linear time: p up to the window, ⊗ the stretch across it."""
     steps, lo = len(p), span.lo
     if lo >= steps:
         return padded(p[:0], algebra.zero, steps)
@@ -56,7 +56,8 @@ def until(
 
 
 class UntilByDefinition(NamedTuple):
-    """Until in one pass for each u - t. It needs no distributive law."""
+    """`until` in one pass over the signals for each step of the window. It needs no distributive
+    law."""
 
     always: SlidingFold
     eventually: SlidingFold
@@ -65,7 +66,7 @@ class UntilByDefinition(NamedTuple):
     def __call__(
         self, p: np.ndarray, q: np.ndarray, absent: np.ndarray | None, span: Span, starts: int
     ) -> np.ndarray:
-        """At the first `starts` steps."""
+        """`p until q` at the first `starts` steps. Absent steps are passed over."""
         (always, eventually, conjunction), steps = self, len(p)
 
         def lifted(fold: SlidingFold, values: np.ndarray, at: slice) -> np.ndarray:
@@ -73,7 +74,8 @@ class UntilByDefinition(NamedTuple):
             return states if absent is None else np.where(absent[at], fold.monoid.empty, states)
 
         then = (always.monoid.opposite() if span.past else always.monoid).combine
-        held, total = (np.tile(fold.monoid.empty, (starts, p.shape[1])) for fold in self[:2])
+        held = np.tile(always.monoid.empty, (starts, p.shape[1]))
+        total = np.tile(eventually.monoid.empty, (starts, p.shape[1]))
         p = lifted(always, p, slice(None))
         offsets = range(int(min(span.hi + 1, steps)) if span.lo < steps else 0)
         for offset in reporting.paced(offsets, len(offsets), "A pass for each step of a window"):

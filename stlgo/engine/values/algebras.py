@@ -33,9 +33,9 @@ class ArrayAlgebra(Generic[K]):
 
     def known_forms(self) -> dict[str, Form]:
         """The forms of those methods that do not report their own as they run."""
-        own, members = self.algebra, ("add", "mul", "neg")
+        own, methods = self.algebra, ("add", "mul", "neg")
         form = HAND_TUNED if is_ours(own) else DECLARED
-        return {f"{type(own).__name__}.{each}": form for each in members if hasattr(own, each)}
+        return {f"{type(own).__name__}.{each}": form for each in methods if hasattr(own, each)}
 
     def apply(self, member: Callable[..., K], *operands: np.ndarray) -> np.ndarray:
         """A plain method, element by element."""
@@ -87,12 +87,12 @@ class ArrayAlgebra(Generic[K]):
 
 
 class DerivedAlgebra(ArrayAlgebra[K]):
-    """Each method in the form that is derived from it."""
+    """An algebra on arrays whose methods are traced or compiled, where they can be."""
 
     def __init__(self, algebra: Semiring[K], storage: Storage[K], deriver: Deriver) -> None:
         super().__init__(algebra, storage)
         self.deriver = deriver
-        self._members: dict[str, Elementwise] = {}
+        self._methods: dict[str, Elementwise] = {}
 
     def add(self, a: np.ndarray, b: np.ndarray, /) -> np.ndarray:
         return self._derived("add", a, b)
@@ -108,7 +108,7 @@ class DerivedAlgebra(ArrayAlgebra[K]):
         return {}
 
     def _derived(self, name: str, *operands: np.ndarray) -> np.ndarray:
-        if name not in self._members:
+        if name not in self._methods:
             algebra, takes = self.algebra, [self.storage] * len(operands)
-            self._members[name] = Elementwise(self.deriver, algebra, name, takes, self.storage)
-        return self._members[name](*operands)
+            self._methods[name] = Elementwise(self.deriver, algebra, name, takes, self.storage)
+        return self._methods[name](*operands)

@@ -23,6 +23,8 @@ _PIECE = 1 << 15  # values in one piece of a long window
 
 
 class _Extremum(ArrayMonoid[np.ndarray]):
+    """The monoid of `np.maximum` or of `np.minimum`."""
+
     def __init__(self, empty: np.ndarray, ufunc: np.ufunc) -> None:
         super().__init__(empty, ufunc)
         self.ufunc = ufunc
@@ -33,7 +35,7 @@ class _Extremum(ArrayMonoid[np.ndarray]):
         return np.full(items.shape[1:], self.empty[0])
 
     def window(self, items: np.ndarray, length: int, width: int) -> np.ndarray:
-        """A piece at a time, so that all the passes over a piece find it in the cache."""
+        """Each window's extreme, a piece at a time so that all passes find it in the cache."""
         piece = max(_PIECE // max(items[0].size, 1), 4 * width)
         if length <= piece:
             return super().window(items, length, width)
@@ -58,7 +60,7 @@ class _Extremum(ArrayMonoid[np.ndarray]):
 
 
 def _largest_by_insertion(matrix: np.ndarray, depth: int) -> list[np.ndarray]:
-    """Let each row sink through the largest so far, in all columns at once."""
+    """The largest few of each column, best first. Each row sinks through the largest so far."""
     top: list[np.ndarray] = []
     for sinking in matrix:
         for rank, kept in enumerate(top):
@@ -103,12 +105,10 @@ class ChainAlgebra(ArrayAlgebra[K]):
     def at_least(self, matrix: np.ndarray, depth: int) -> Callable[[int], np.ndarray]:
         degree, columns = matrix.shape
         if depth == 1:
-            is_few = degree <= 3  # NumPy takes as long to set up a reduction as for two passes
-            largest = (
-                reduce(np.maximum, [matrix[k] for k in range(degree)])
-                if is_few
-                else np.maximum.reduce(matrix)
-            )
+            if degree <= 3:  # NumPy takes as long to set up a reduction as for two passes
+                largest = reduce(np.maximum, [matrix[k] for k in range(degree)])
+            else:
+                largest = np.maximum.reduce(matrix)
             return lambda k: largest
         comparisons = depth * (2 * degree - depth - 1) - (degree - depth)
         sorting = columns * (_SORT_COST_PER_COLUMN + degree * _SORT_COST_PER_VALUE) + 3 * _CALL_COST

@@ -19,7 +19,7 @@ class Declarations(Protocol):
 
     def algebra(self, algebra: Semiring[K], /) -> ArrayAlgebra[K] | None: ...
 
-    def member(self, semantics: object, name: str, /) -> Callable[..., object] | None:
+    def method(self, semantics: object, name: str, /) -> Callable[..., object] | None:
         """`label`, `verdict` or `inconclusive`, on plain arrays."""
 
     def aggregator(

@@ -25,7 +25,11 @@ _PIECE = 4096
 
 
 class Elementwise:
-    """It runs in the fastest form that has not been seen to differ from the method itself."""
+    """The method of `owner` with this name, on arrays, in the fastest form not yet seen to err.
+
+    `takes` holds the storage of each argument, and `gives` is that of the result. `declared` is a
+    user's own form of it for arrays.
+    """
 
     def __init__(
         self,
@@ -40,10 +44,8 @@ class Elementwise:
         self.name = f"{type(_inside(owner)).__name__}.{method}"
         # cast, twice: the storages' carriers differ, and only their arrays pass through here
         self.takes, self.gives = cast(list[Storage[object]], takes), cast(Storage[object], gives)
-        self._runner, self._checks = (
-            Derivation(deriver, self._traced),
-            SpotChecks(deriver.trust, _CHECKED),
-        )
+        self._runner = Derivation(deriver, self._traced)
+        self._checks = SpotChecks(deriver.trust, _CHECKED)
         self._forms = [DECLARED, COMPILED, TRACED] if declared else [COMPILED, TRACED]
 
     def __call__(self, *operands: np.ndarray) -> np.ndarray:
@@ -65,6 +67,7 @@ class Elementwise:
         return self._plain(operands)
 
     def _plain(self, operands: Sequence[np.ndarray]) -> np.ndarray:
+        """The results, by calling the method itself on each element."""
         method, size = getattr(self.owner, self.method), operands[0].size
         values = [storage.unpack(x) for storage, x in zip(self.takes, operands, strict=True)]
         if size <= _PIECE:
@@ -77,6 +80,8 @@ class Elementwise:
         return self.gives.pack(np.concatenate(pieces).reshape(operands[0].shape))
 
     def _in_form(self, form: Form, operands: Sequence[np.ndarray]) -> np.ndarray:
+        """The results by one fast form, with a spot check. It raises `DoubtError` if that cannot
+        serve."""
         if form in self._checks.dropped:
             raise DoubtError
         shape, given = operands[0].shape, zip(self.takes, operands, strict=True)
@@ -85,11 +90,10 @@ class Elementwise:
             found = found if found.shape == shape else np.broadcast_to(found, shape)
         else:
             runner, leaves = self._runner.get(), [storage.leaves(x) for storage, x in given]
-            found = self.gives.assembled(
-                runner.on_numpy(leaves, shape)
-                if form is TRACED
-                else runner.compiled(self.deriver.engine, leaves, shape)
-            )
+            if form is TRACED:
+                found = self.gives.assembled(runner.on_numpy(leaves, shape))
+            else:
+                found = self.gives.assembled(runner.compiled(self.deriver.engine, leaves, shape))
         if found.size and (allowance := self._checks.due(form, found.size)):
             spots = allowance.spend(found.size, lambda _: 1)
             self._check(form, found.flat[spots], [x.flat[spots] for x in operands])
@@ -113,17 +117,17 @@ class Elementwise:
 
 
 def _inside(owner: object) -> object:
-    """A report names the user's class, and not a combinator round it."""
+    """The accumulator or readout inside `map_input` or `map_output`, whose class a report names."""
     return _inside(owner.inner) if isinstance(owner, (MappedInput, MappedOutput)) else owner
 
 
 def _called(owner: object, method: str, *values: object) -> object:
-    """The method is looked up while tracing, so that its replacement is noticed."""
+    """Call a method by name. It is looked up while tracing, so that its replacement is noticed."""
     return getattr(owner, method)(*values)
 
 
 def _tabulated(program: Program, takes: Mapping[str, Layout]) -> Program:
-    """On a small finite carrier, a lookup in place of a select for every case."""
+    """The program as a look-up in a table, if its arguments have few values; or else as it is."""
     sizes = [len(getattr(each.shape, "options", ())) for each in takes.values() if each.is_finite]
     if len(sizes) < len(takes) or prod(sizes) > _LARGEST_TABLE or len(program.steps) < 8:
         return program

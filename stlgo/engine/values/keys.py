@@ -28,7 +28,7 @@ class OrderKeys(Storage[float]):
         return self.store(values).reshape(values.shape)
 
     def constant(self, value: float) -> np.ndarray:
-        """On one number, Python's integers are ten times faster than NumPy's."""
+        """One margin's key. On one number, Python's integers are ten times faster than NumPy's."""
         is_number = type(value) is float and not math.isnan(value)
         return np.array([key_of(value)], np.int64) if is_number else self.store(value)
 
@@ -42,7 +42,7 @@ class OrderKeys(Storage[float]):
 
 
 def _flipped(bits: np.ndarray) -> np.ndarray:
-    """A piece at a time, so that all three passes find it in the cache."""
+    """From the bits of floats to keys, or back. It goes a piece at a time, to stay in the cache."""
     if bits.size <= 2 * PIECE or not bits.flags.c_contiguous:
         return flip_negatives(bits)
     flipped, flat = np.empty(bits.size, np.int64), bits.reshape(-1)

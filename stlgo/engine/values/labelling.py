@@ -30,20 +30,15 @@ K = TypeVar("K")
 
 
 def overrides(semantics: Semantics[K], method: str) -> bool:
-    """Whether it has a method of its own in place of the default."""
+    """Whether a semantics has its own method of this name, in place of the default."""
     own = getattr(getattr(semantics, method), "__func__", None)
     return own is not getattr(Semantics, method)
 
 
 def unwrapped(semantics: Semantics[K]) -> Semantics[K]:
     """The semantics that gives this one its labels and verdicts."""
-    while isinstance(semantics, Derived) and type(semantics) in (
-        Layered,
-        Refolded,
-        EdgeAware,
-        Coupled,
-        Implicants,
-    ):
+    wrappers = Layered, Refolded, EdgeAware, Coupled, Implicants
+    while isinstance(semantics, Derived) and type(semantics) in wrappers:
         semantics = semantics.base
     return semantics
 
@@ -60,15 +55,17 @@ def marks(semantics: Semantics[Any]) -> bool:
 
 
 class Labelling(Generic[K]):
+    """A semantics' `label`, `verdict` and `inconclusive`, on arrays."""
+
     def __init__(self, semantics: Semantics[K], algebra: ArrayAlgebra[K], deriver: Deriver) -> None:
         self.semantics, self.storage, self.deriver = semantics, algebra.storage, deriver
         self.marks = marks(semantics)
         """Whether `mark` does anything, and so is worth calling for every sample."""
         self.may_be_inconclusive = overrides(semantics, "inconclusive")
-        self._members: dict[str, Callable[[np.ndarray], np.ndarray]] = {}
+        self._methods: dict[str, Callable[[np.ndarray], np.ndarray]] = {}
 
     def label(self, margins: np.ndarray) -> np.ndarray:
-        return self._member("label")(margins)
+        return self._method("label")(margins)
 
     @cached_property
     def quickly(self) -> Callable[[np.ndarray], np.ndarray]:
@@ -78,46 +75,45 @@ class Labelling(Generic[K]):
         return self.label
 
     def verdict(self, values: np.ndarray) -> np.ndarray:
-        return values >= 0 if self._has_margins else self._member("verdict")(values)
+        return values >= 0 if self._has_margins else self._method("verdict")(values)
 
     @cached_property
     def _has_margins(self) -> bool:
         """Whether its values are the margins themselves, stored as keys in the same order."""
-        kind, is_fast = (
-            type(self.semantics),
-            self.deriver.trust.is_built_in and self.deriver.engine != "plain",
-        )
+        kind = type(self.semantics)
+        is_fast = self.deriver.trust.is_built_in and self.deriver.engine != "plain"
         is_robustness = (kind.label, kind.verdict) == (Robustness.label, Robustness.verdict)
         return is_fast and is_robustness and self.storage is KEYS
 
     def inconclusive(self, values: np.ndarray) -> np.ndarray:
         if not self.may_be_inconclusive:
             return np.zeros(values.shape, bool)
-        return self._member("inconclusive")(values)
+        return self._method("inconclusive")(values)
 
-    def _member(self, name: str) -> Callable[[np.ndarray], np.ndarray]:
-        return self._members.get(name) or self._members.setdefault(name, self._form(name))
+    def _method(self, name: str) -> Callable[[np.ndarray], np.ndarray]:
+        return self._methods.get(name) or self._methods.setdefault(name, self._form(name))
 
     def _form(self, name: str) -> Callable[[np.ndarray], np.ndarray]:
         def refusal(_: object) -> EvaluationError:
             return EvaluationError(
-                f"{member.name} must give True or False: as one, -1 would be true. "
+                f"{method.name} must give True or False: as one, -1 would be true. "
                 "Compare the value, as in `value > 0`"
             )
 
         takes, gives = (
             (MARGINS, self.storage) if name == "label" else (self.storage, OnlyTruths(refusal))
         )
-        forms = (each.member(self.semantics, name) for each in PROVIDERS)
+        forms = (each.method(self.semantics, name) for each in PROVIDERS)
         declared = None if self.deriver.engine == "plain" else next(filter(None, forms), None)
-        member: Elementwise = Elementwise(
+        method: Elementwise = Elementwise(
             self.deriver, self.semantics, name, [takes], gives, declared
         )
-        return member
+        return method
 
 
 class _PairLabelling(Labelling[K]):
-    """Each half in its own form, so that one that is slow does not slow the other."""
+    """A product's labelling: each half in its own form, so that a slow one does not
+    slow the other."""
 
     def __init__(self, semantics: Semantics[K], algebra: ArrayAlgebra[K], deriver: Deriver) -> None:
         super().__init__(semantics, algebra, deriver)
@@ -139,7 +135,7 @@ class _PairLabelling(Labelling[K]):
 
 
 class _SidesLabelling(Labelling[K]):
-    """Both sides in the form that the base has."""
+    """The labelling of `two_sided`: the base's own, of the margin and of its negation."""
 
     def __init__(self, semantics: Semantics[K], algebra: ArrayAlgebra[K], deriver: Deriver) -> None:
         super().__init__(semantics, algebra, deriver)
@@ -159,8 +155,9 @@ class _SidesLabelling(Labelling[K]):
 
 def labelling(semantics: Semantics[K], algebra: ArrayAlgebra[K], deriver: Deriver) -> Labelling[K]:
     semantics = unwrapped(semantics)
-    has_sides = (type(semantics), type(algebra)) == (TwoSided, TwistAlgebra)
-    if has_sides:
+    kinds = type(semantics), type(algebra)
+    if kinds == (TwoSided, TwistAlgebra):
         return _SidesLabelling(semantics, algebra, deriver)
-    is_pair = type(semantics) is ProductSemantics and type(algebra) is PairAlgebra
-    return (_PairLabelling if is_pair else Labelling)(semantics, algebra, deriver)
+    if kinds == (ProductSemantics, PairAlgebra):
+        return _PairLabelling(semantics, algebra, deriver)
+    return Labelling(semantics, algebra, deriver)

@@ -84,7 +84,11 @@ class ArrayMonoid(Generic[A]):
 
 
 class CompilableMonoid(ArrayMonoid[B], Generic[B, K]):
-    """`on_numpy`, and the plain ⊞ that it stands for. Items are stored values, or pairs of them."""
+    """A monoid on arrays that reduces and slides in machine code, where that pays.
+
+    `plain` is its ⊞ on single items, which are stored values or pairs of them. Otherwise `on_numpy`
+    runs.
+    """
 
     def __init__(
         self,
@@ -92,16 +96,14 @@ class CompilableMonoid(ArrayMonoid[B], Generic[B, K]):
         plain: Callable[..., object],
         storage: Storage[K],
         deriver: Deriver,
-        members: list[str],
+        methods: list[str],
     ) -> None:
         super().__init__(on_numpy.empty, on_numpy.combine)
         self.on_numpy: ArrayMonoid[B] = on_numpy
-        self.plain, self.storage, self.deriver, self.members = plain, storage, deriver, members
+        self.plain, self.storage, self.deriver, self.methods = plain, storage, deriver, methods
         self._loops = Derivation(deriver, self._traced)
-        self._reductions, self._windows = (
-            SpotChecks(deriver.trust, _CHECKED),
-            SpotChecks(deriver.trust, _CHECKED),
-        )
+        self._reductions = SpotChecks(deriver.trust, _CHECKED)
+        self._windows = SpotChecks(deriver.trust, _CHECKED)
         self._opposite: ArrayMonoid[B] | None = None
 
     def reduce(self, items: B, length: int) -> B:
@@ -125,7 +127,10 @@ class CompilableMonoid(ArrayMonoid[B], Generic[B, K]):
     def _checked(
         self, checks: SpotChecks, found: B, items: B, extent: Callable[[int], tuple[int, int, int]]
     ) -> B:
-        """Held to the plain ⊞. `extent` gives the first row, last row and column of a result."""
+        """What the compiled loop found, after a spot check against the plain ⊞.
+
+        `extent` gives the rows (first, stop) and the column of the items behind one result.
+        """
         size, storage = _signals(found)[0].size, self.storage
         allowance = checks.due(COMPILED, _signals(items)[0].size)
         lasts = (max(size - 1 - 4**k, 0) for k in range(6, 0, -1))  # where windows are short
@@ -134,9 +139,9 @@ class CompilableMonoid(ArrayMonoid[B], Generic[B, K]):
             first, stop, _ = extent(at)
             return stop - first
 
-        def values(stored: B, index: object) -> list[object]:
-            halves = [storage.unpack(x[index]).tolist() for x in _signals(stored)]  # type: ignore[call-overload]  # any index
-            return list(zip(*halves, strict=True)) if halves[1:] else halves[0]
+        def values(stored: B, index: tuple[np.ndarray | slice | int, ...]) -> list[object]:
+            halves = [storage.unpack(x[index]).tolist() for x in _signals(stored)]
+            return list(zip(*halves, strict=True)) if len(halves) > 1 else halves[0]
 
         if allowance:
             for at in allowance.spend(size, cost, [size // 3, *lasts]):
@@ -145,13 +150,13 @@ class CompilableMonoid(ArrayMonoid[B], Generic[B, K]):
                 (compiled,) = values(found, np.unravel_index([at], _signals(found)[0].shape))
                 if not agree(compiled, reduce(self.plain, members), members):
                     checks.drop(COMPILED, None)  # if it is a law that fails, the audit will say so
-        reporting.note(self.members, COMPILED)
+        reporting.note(self.methods, COMPILED)
         return found
 
     def opposite(self) -> ArrayMonoid[B]:
         if self._opposite is None:
             plain, on_numpy = self.plain, self.on_numpy.opposite()
-            given = self.storage, self.deriver, self.members
+            given = self.storage, self.deriver, self.methods
             self._opposite = CompilableMonoid(on_numpy, lambda a, b: plain(b, a), *given)
         return self._opposite
 
@@ -168,6 +173,8 @@ class CompilableMonoid(ArrayMonoid[B], Generic[B, K]):
         return [leaf.item() for each in _signals(self.empty) for leaf in self.storage.leaves(each)]
 
     def _compiled(self, items: B) -> tuple[Reduced, Slid]:
+        """The compiled loops that reduce and slide. It raises `DoubtError` if they are
+        not to run."""
         signal, has_erred = _signals(items)[0], self._reductions.dropped or self._windows.dropped
         if has_erred or signal.ndim != 2 or not self.deriver.may_compile(signal.size):
             raise DoubtError
@@ -184,4 +191,5 @@ class CompilableMonoid(ArrayMonoid[B], Generic[B, K]):
 
 
 def _signals(items: np.ndarray | tuple[np.ndarray, np.ndarray]) -> tuple[np.ndarray, ...]:
+    """The one array of the items, or the two of a stretch."""
     return items if isinstance(items, tuple) else (items,)

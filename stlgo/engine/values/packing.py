@@ -37,10 +37,10 @@ class _Boxed(NamedTuple):
 
 
 class Packed(Storage[K]):
-    """Methods and users see just what they would of `Objects`.
+    """Values of one shape, stored as their leaves. Methods and users see them as they were.
 
-    NumPy turns packed values into numbers or tuples wherever they meet an array of objects, so
-    the two can be joined freely.
+    NumPy turns packed values into numbers or tuples wherever they meet an array of objects, so the
+    two can be joined freely.
     """
 
     def __init__(self, shape: Shape) -> None:
@@ -51,7 +51,7 @@ class Packed(Storage[K]):
         )
         self._objects = Objects[K]()
         self._kind = shape.kind if isinstance(shape, Scalar) and len(kinds) == 1 else None
-        """That of a value which is one of Python's numbers."""
+        """The type of the values, if each is just one of Python's numbers."""
 
     @property
     def layout(self) -> Layout | None:
@@ -63,11 +63,9 @@ class Packed(Storage[K]):
         return [stored[name] for name in self.names] if self.dtype.names else [stored]
 
     def assembled(self, leaves: list[np.ndarray]) -> np.ndarray:
-        return (
-            structured(dict(zip(self.names, leaves, strict=True)))
-            if self.dtype.names
-            else leaves[0]
-        )
+        if not self.dtype.names:
+            return leaves[0]
+        return structured(dict(zip(self.names, leaves, strict=True)))
 
     def pack(self, values: np.ndarray) -> np.ndarray:
         kind = self._kind
@@ -105,6 +103,8 @@ class Packed(Storage[K]):
         return stored if is_alike else self.pack(source.unpack(stored))
 
     def _row(self, value: object) -> object:
+        """One value's leaves, as an element of the array; or the value boxed, if it has another
+        shape."""
         try:
             leaves = self.shape.split(value) or [False]
         except MisfitError:
@@ -112,13 +112,17 @@ class Packed(Storage[K]):
         return tuple(leaves) if self.dtype.names else leaves[0]
 
     def _value(self, row: object) -> object:
+        """The value that one element of the array stands for."""
         if type(row) is _Boxed:
             return row.value
         return self.shape.build(iter(row if isinstance(row, tuple) else [row]))
 
 
 def storage_for(algebra: Semiring[K], sources: Sources[K], deriver: Deriver) -> Storage[K]:
-    """Numbers where the members can be traced; or, if the carrier is small, tags; or objects."""
+    """The storage for an algebra's values: their leaves, if its methods can be traced.
+
+    Failing that, a small carrier is stored by numbering its values, and any other as objects.
+    """
     if not deriver.traces:
         return Objects()
     if sources.is_marked:
@@ -139,7 +143,11 @@ def storage_for(algebra: Semiring[K], sources: Sources[K], deriver: Deriver) -> 
 def state_storage(
     accumulator: Accumulator[K, M], lift: str, takes: Sequence[Storage[Any]], deriver: Deriver
 ) -> Storage[M]:
-    """Numbers, if its methods can be traced and keep to one shape. Any: a weight is no K."""
+    """The storage for an accumulator's states: their leaves, if its methods can be traced and keep
+    to one shape, and else objects.
+
+    `takes` has the storage of each argument of the method named `lift`. Any: a weight is no K.
+    """
     if not deriver.traces:
         return Objects()
     try:

@@ -30,19 +30,24 @@ def _largest(margins: np.ndarray, k: int) -> np.ndarray:
 
 
 def _united(sets: np.ndarray, k: int) -> np.ndarray:
-    """If k are satisfied, then each of those that are takes part in some choice of k."""
+    """ "At least k" of each column's witness sets, where None is violated.
+
+    If k are satisfied, each of those that are takes part in some choice of k.
+    """
     columns = ([each for each in column if each is not None] for column in sets.T.tolist())
     return objects(frozenset().union(*met) if len(met) >= k else None for met in columns)
 
 
 def _ways(counts: np.ndarray, k: int) -> np.ndarray:
+    """ "At least k" of each column, in the natural numbers."""
     return objects(_coefficient(Counter(filter(None, column)), k) for column in counts.T.tolist())
 
 
 def _coefficient(repeats: Counter[int], k: int) -> int:
-    """Of xᵏ in P = ∏ (1 + v x)ᵐ, where each of d values v comes m times, in k d products.
+    """The coefficient of xᵏ in P = ∏ (1 + v x)ᵐ, where each value v comes m times.
 
-    P′ / P = ∑ m v / (1 + v x), so with Pᵥ = P / (1 + v x), (n + 1) P[n + 1] = ∑ m v Pᵥ[n].
+    P′ / P = ∑ m v / (1 + v x), so with Pᵥ = P / (1 + v x), (n + 1) P[n + 1] = ∑ m v Pᵥ[n]. That
+    takes k products for each distinct value.
     """
     if k > repeats.total():
         return 0
@@ -88,6 +93,9 @@ class _Unions(ArrayMonoid[np.ndarray]):
 
 
 class SelectingAlgebra(DerivedAlgebra[K]):
+    """One of the algebras in `SELECTIONS`, whose deep counts select values and expand no
+    polynomial."""
+
     @cached_property
     def sum(self) -> ArrayMonoid[np.ndarray]:
         by_pairs = ArrayMonoid(self.zero, self.add)
@@ -135,8 +143,11 @@ def tails(chances: np.ndarray, depth: int) -> Sequence[np.ndarray]:
 
 
 def _tails_by_tree(chances: np.ndarray, depth: int, leaf: int = 16) -> np.ndarray:
-    """A tree of products. A count of n events underflows outside a band about 40 √n wide, which
-    is cut off, so each level of the tree takes linear work."""
+    """`tails` for one long column, by a tree of products of distributions.
+
+    A count of n events underflows outside a band about 40 √n wide, which is cut off, so each level
+    of the tree takes linear work.
+    """
     runs = np.pad(chances, (0, -len(chances) % leaf)).reshape(leaf, -1)
     exact = np.zeros((leaf + 2, runs.shape[1]))
     exact[1] = 1
@@ -154,7 +165,8 @@ def _tails_by_tree(chances: np.ndarray, depth: int, leaf: int = 16) -> np.ndarra
 
 
 def _convolved(a: tuple[int, np.ndarray], b: tuple[int, np.ndarray]) -> tuple[int, np.ndarray]:
-    """Distributions, each as its least count and the chances from there up."""
+    """The distribution of the sum of two counts. Each is its least count, and the chances from
+    there."""
     mass = np.convolve(a[1], b[1])
     kept = np.flatnonzero(mass > 1e-300)
     return a[0] + b[0] + int(kept[0]), mass[kept[0] : kept[-1] + 1]

@@ -2,9 +2,9 @@
 
 The *stored* form is private to the engine. Each of its audiences has a way in and out:
 
-    plain members see single objects           pack, unpack
+    plain methods see single objects           pack, unpack
     traced programs see an array a leaf        assembled, leaves
-    array-wise members see plain arrays        store, load      (a record has an array a field)
+    array-wise methods see plain arrays        store, load      (a record has an array a field)
     users see one NumPy array                  display          (a record is a structured array)
 
 Every way in refuses a NaN, and a record or array with one among its fields.
@@ -37,14 +37,15 @@ def without_nan(array: np.ndarray) -> np.ndarray:
     """The array itself, unless it holds a NaN, which has no verdict."""
     if _has_nan(array):
         raise AlgebraError(
-            "the semantics produced NaN. Look for inf - inf, 0 * inf or 0 / 0 in its members: "
+            "the semantics produced NaN. Look for inf - inf, 0 * inf or 0 / 0 in its methods: "
             "values can be infinite, and an agent can have no neighbours"
         )
     return array
 
 
 def _has_nan(array: np.ndarray, depth: int = 2) -> bool:
-    """Records are opened only so deep: a value may be a tree of all those that it came from."""
+    """Whether any value holds a NaN. Records are opened only so deep, as one may be a
+    whole tree."""
     if array.dtype.kind != "O":
         return array.dtype.kind == "f" and array.size > 0 and math.isnan(array.min())
     examples = dict(zip(map(type, array.flat), array.flat, strict=True))
@@ -63,7 +64,7 @@ def _contents(value: object) -> Sequence[object]:
 
 
 def without_overflow(plain: K) -> K:
-    """Large integers become Python's own, as they are for scalar members: NumPy's would wrap."""
+    """The arrays, with large integers as Python's own: NumPy's would wrap round."""
     return each(_widened, plain) if _may_overflow(plain) else plain
 
 
@@ -116,7 +117,7 @@ class Storage(Generic[K]):
         return without_nan(array.astype(np.promote_types(array.dtype, self.dtype), copy=False))
 
     def load(self, stored: np.ndarray) -> K:
-        """Stored to plain. Array-wise members are annotated with K, so this is too."""
+        """Stored to plain. Array-wise methods are annotated with K, so this is too."""
         return cast(K, without_overflow(self.display(stored)))  # cast: an array stands for many K
 
     def display(self, stored: np.ndarray) -> np.ndarray:
@@ -145,7 +146,8 @@ class Storage(Generic[K]):
     def difference(
         self, found: np.ndarray, plain: np.ndarray, *, is_exact: bool
     ) -> tuple[K, K] | None:
-        """The first two values that differ: in any bit, or by more than rounding."""
+        """The first pair of values that differ, or None. Unless `is_exact`, rounding is
+        let pass."""
         if found.dtype == plain.dtype and found.tobytes() == plain.tobytes():
             return None
         pairs: list[tuple[K, K]] = list(zip(self.unpack(found), self.unpack(plain), strict=True))
@@ -287,6 +289,7 @@ MARGINS = Storage[float](float)
 
 
 def layout_of(storage: Storage[K]) -> Layout:
+    """How the tracer sees a storage's values. If it cannot, this raises with the reason."""
     if storage.layout is None:
         raise UntraceableError(storage.why_untraced.reason, storage.why_untraced.place)
     return storage.layout

@@ -24,7 +24,7 @@ K = TypeVar("K")
 
 
 class PairAlgebra(ArrayAlgebra[K], Generic[K, A, B]):
-    """A record of two fields: each is served by its own form."""
+    """An algebra of records with two fields, each of which is served by its own array form."""
 
     def __init__(
         self, algebra: Semiring[K], first: ArrayAlgebra[A], second: ArrayAlgebra[B]
@@ -54,6 +54,8 @@ class PairAlgebra(ArrayAlgebra[K], Generic[K, A, B]):
 
 
 class DualAlgebra(ArrayAlgebra[K]):
+    """An array form with ⊕ and ⊗ swapped."""
+
     def __init__(self, algebra: Semiring[K], inner: ArrayAlgebra[K]) -> None:
         super().__init__(algebra, inner.storage)
         self.inner = inner
@@ -89,11 +91,15 @@ class TwistAlgebra(PairAlgebra[K, A, A]):
 
 
 class _BothEnds(PairAlgebra[Bounds, float, float]):
+    """Min-max on intervals: each end is a margin, and negation swaps them."""
+
     def neg(self, a: np.ndarray, /) -> np.ndarray:
         return structured({"low": ~a["high"], "high": ~a["low"]})
 
 
 class _Bytes(Storage[Truth]):
+    """Kleene's three truth values, stored as -1, 0 and 1."""
+
     layout = Layout(Union(tuple(map(Singleton, Truth))))
 
     def store(self, plain: object) -> np.ndarray:
