@@ -9,7 +9,8 @@ from .tracing import Layout, Tracer, UntraceableError
 from .tracing.shapes import REAL, MisfitError, Shape, joined, shape_of_all
 
 K = TypeVar("K")
-_Members = list[tuple[Callable[..., object], Sequence[str]]]
+_Methods = list[tuple[Callable[..., object], Sequence[str]]]
+"""Each method with the names of its arguments, as in `(algebra.add, "ab")`."""
 _MOST_ROUNDS = 6
 
 
@@ -21,9 +22,11 @@ class Sources(NamedTuple, Generic[K]):
     is_marked: bool = False
 
     def examples(self) -> list[K]:
+        """The labels of the margins 1, 2 and -1, up to the first on which `label` raises."""
         values: list[K] = []
-        with suppress(Exception):  # a fault in `label` is reported where it matters
-            values += map(self.label, (1.0, 2.0, -1.0)) if self.label else ()
+        if self.label:
+            with suppress(Exception):  # a fault in `label` is reported where it matters
+                values.extend(map(self.label, (1.0, 2.0, -1.0)))
         return values
 
 
@@ -32,7 +35,8 @@ def closure(
 ) -> tuple[Shape, UntraceableError | None]:
     """The narrowest shape that the operations keep, and what stopped the tracer in one of them."""
     known: list[object] = [algebra.zero, algebra.one]
-    known += [] if sources.unknown is None else [sources.unknown]
+    if sources.unknown is not None:
+        known.append(sources.unknown)
     shape = shape_of_all(known, finite=finite)
     try:
         if sources.label:
@@ -40,23 +44,22 @@ def closure(
             shape = joined(shape, labels.layout.shape)
     except UntraceableError:
         shape = joined(shape, shape_of_all([*known, *sources.examples()], finite=finite))
-    members: _Members = [
-        (algebra.add, "ab"),
-        (algebra.mul, "ab"),
-    ]
-    members += [(algebra.neg, "a")] if hasattr(algebra, "neg") else []
-    return closed_under(members, shape, tracer, finite)
+    methods: _Methods = [(algebra.add, "ab"), (algebra.mul, "ab")]
+    if hasattr(algebra, "neg"):
+        methods.append((algebra.neg, "a"))
+    return closed_under(methods, shape, tracer, finite)
 
 
 def closed_under(
-    members: _Members, shape: Shape, tracer: Tracer, finite: bool
+    methods: _Methods, shape: Shape, tracer: Tracer, finite: bool
 ) -> tuple[Shape, UntraceableError | None]:
+    """The shape, widened until the methods keep it; and the tracer's first refusal, if any."""
     for _ in range(_MOST_ROUNDS):
         before, stop = shape, None
-        for member, names in members:
+        for method, names in methods:
             try:
                 program = tracer.trace(
-                    member, gives=None, finite=finite, **dict.fromkeys(names, Layout(shape))
+                    method, gives=None, finite=finite, **dict.fromkeys(names, Layout(shape))
                 )
                 shape = joined(shape, program.layout.shape)
             except UntraceableError as error:

@@ -54,13 +54,17 @@ class Phases(Generic[K, M]):
         self.start: list[float] = []
         """The leaves of the state before any member."""
         self.repeats = False
+        """Whether the last step keeps the state's layout, and so serves for all later members."""
         self._stopped: UntraceableError | None = None
         self._grow()
         if self.repeats:
             self._start_in_the_last_phase()
 
     def after(self, size: int, most: int, longest: float = float("inf")) -> int:
-        """The phase after so many members. There may be so many phases, of so many operations."""
+        """The number of the phase after `size` members, which is traced now if need be.
+
+        Tracing gives up at `most` phases, or after a step of more than `longest` operations.
+        """
         while not self.repeats and len(self.steps) < size:
             if len(self.steps) >= most or len(self.steps[-1].steps) > longest:
                 raise UntraceableError(
@@ -77,7 +81,7 @@ class Phases(Generic[K, M]):
         return min(size, len(self.layouts) - 1)
 
     def reading(self, readout: Readout[M, K], phase: int) -> Program:
-        """The readout in one phase. It may well raise on all states of too few members."""
+        """The readout's program in one phase. If it always raises there, it is always in doubt."""
         value, state = self.value, self.layouts[phase]
         try:
             if state is NOTHING:
@@ -93,6 +97,7 @@ class Phases(Generic[K, M]):
         return self.tracer.trace(step, self.accumulator, gives=gives, finite=False, **given)
 
     def _grow(self) -> None:
+        """Trace the step of one more member, into the present layout if that can hold it."""
         state = self.layouts[-1]
         step = self._traced(_step, None, state=state)
         is_alike = step.layout.shape == state.shape and step.layout.keyed >= state.keyed
@@ -104,7 +109,7 @@ class Phases(Generic[K, M]):
             self.layouts.append(step.layout)
 
     def _start_in_the_last_phase(self) -> None:
-        """Most states have one shape from `empty` on."""
+        """Drop the earlier phases if `empty` fits the last one, as it does for most states."""
         last = self.layouts[-1]
         try:
             leaves = last.shape.split(self.accumulator.empty)

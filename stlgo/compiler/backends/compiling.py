@@ -38,7 +38,7 @@ _TO_START_NUMBA, _TO_COMPILE, _TO_COMPILE_A_STEP, _NUMPY_FOR_A_STEP = 0.6, 0.1, 
 _kernels: dict[object, Kernel | None] = {}
 _would_have_saved = Counter[object]()
 _compiling = lock_that_forks_free()
-"""It guards those two."""
+"""It guards `_kernels` and `_would_have_saved`, which is in microseconds."""
 
 
 class _Numba:
@@ -93,22 +93,23 @@ class Loop:
         for x in filter(_is_parameter, steps):
             self._parameters[x] = len(self._constants)
             self._constants += map(_bits, x.datum if isinstance(x.datum, tuple) else [x.value])
+        self._key = name, *self._outline(programs, steps), len(self._constants)
+
+    def _outline(self, programs: Sequence[Program], steps: Sequence[Expr]) -> tuple[object, object]:
+        """The programs' operations and their results, with no parameter's value among them."""
         at = {x: position for position, x in enumerate(steps)}
-        graph = (
-            (
-                x.op,
-                x.kind,
-                self._parameters.get(x, x.datum),
-                x in self._parameters,
-                *map(at.get, x.args),
-            )
-            for x in steps
-        )
+        graph = []
+        for x in steps:
+            datum = self._parameters.get(x, x.datum)
+            graph.append((x.op, x.kind, datum, x in self._parameters, *map(at.get, x.args)))
         results = (tuple(map(at.get, (*each.outputs, each.doubt))) for each in programs)
-        self._key = name, tuple(graph), tuple(results), len(self._constants)
+        return tuple(graph), tuple(results)
 
     def ready(self, engine: Engine, values: int) -> Launcher:
-        """Compiled; under "auto", once this job and those before it would have repaid that."""
+        """The compiled loop for a job on so many values. If there is none, it raises `DoubtError`.
+
+        Under "auto" it is compiled only once this job and those before it would have repaid that.
+        """
         with _compiling:
             if self._key not in _kernels and self._is_repaid(engine, values):
                 _kernels[self._key] = self._compiled()
@@ -118,6 +119,7 @@ class Loop:
         return Launcher(kernel, self._constants, threads_for(values))
 
     def _is_repaid(self, engine: Engine, values: int) -> bool:
+        """Count this job's saving, and say whether all savings so far cover a compilation."""
         _would_have_saved[self._key] += int(1e6 * values * self._cost * _NUMPY_FOR_A_STEP)
         price = _TO_COMPILE + self._size * _TO_COMPILE_A_STEP
         price += 0 if _kernels and "numba" in sys.modules else _TO_START_NUMBA
@@ -143,7 +145,7 @@ class Launcher(NamedTuple):
     threads: int
 
     def shares(self, total: int) -> list[tuple[int, int]]:
-        """So much work, as a range for each thread."""
+        """A range of the work for each thread: 10 on two threads gives (0, 5) and (5, 10)."""
         return list(pairwise(total * k // self.threads for k in range(self.threads + 1)))
 
     def __call__(self, tasks: Iterable[tuple[Sequence[Argument], int, int]]) -> None:
@@ -185,11 +187,15 @@ def threads_for(values: int) -> int:
 
 
 def _is_parameter(x: Expr) -> bool:
-    """A float always is: knowing an exponent, LLVM would round a power in its own way."""
+    """Whether a constant is passed to the kernel, and not written into its code.
+
+    A float always is: knowing an exponent, LLVM would round a power in its own way.
+    """
     return x.op == "lookup" or (x.op == "const" and (x.kind is float or abs(x.value) > 1))
 
 
 def _bits(argument: object) -> int:
+    """An argument as one 64-bit word: an array's address, a float's bits, or the integer."""
     if isinstance(argument, np.ndarray):
         return int(argument.__array_interface__["data"][0])
     if isinstance(argument, float):

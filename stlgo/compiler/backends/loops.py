@@ -54,12 +54,8 @@ class Reduced:
 
     def _write(self, code: Code, first: Index, last: Index) -> None:
         kinds = self.combine.layout.kinds
-        items, out, empty, width = (
-            code.arrays(kinds),
-            code.arrays(kinds),
-            code.values(kinds),
-            code.integer(),
-        )
+        items, out, empty = code.arrays(kinds), code.arrays(kinds), code.values(kinds)
+        width = code.integer()
         total = code.scratch(kinds, 1)
         with code.loop(first, last) as row:
             total[0] = empty
@@ -127,16 +123,10 @@ class Slid:
         is_reversed = all(leaf[::-1].flags.c_contiguous for leaf in items)  # the past needs no copy
         items = items if is_reversed else list(map(np.ascontiguousarray, items))
         out = [np.empty((steps, columns), leaf.dtype) for leaf in items]
-        arguments: list[Argument] = [
-            *items,
-            *out,
-            *empty,
-            steps,
-            columns,
-            -columns if is_reversed else columns,
-            width,
-        ]
-        launch((arguments, *share) for share in launch.shares(-(-steps // width)))
+        stride = -columns if is_reversed else columns
+        arguments: list[Argument] = [*items, *out, *empty, steps, columns, stride, width]
+        runs = (steps + width - 1) // width
+        launch((arguments, *share) for share in launch.shares(runs))
         return out
 
 
@@ -146,7 +136,7 @@ class CompactGroups(NamedTuple):
     table: np.ndarray
     """For each block: its size, its columns, its first member and its first owner."""
     members: np.ndarray
-    """Of all blocks, row by row, in 32 bits."""
+    """The index of each member among the values: block by block, row by row, in 32 bits."""
     owners: np.ndarray
 
 
@@ -211,11 +201,7 @@ class Folded:
         start: Sequence[float],
         out: Leaves,
     ) -> None:
-        arguments: list[Argument] = [
-            *map(np.ascontiguousarray, values),
-            *start,
-            *out,
-            *groups,
-        ]
-        shares = groups.table[:, 2].searchsorted(launch.shares(len(groups.members))).tolist()
+        arguments: list[Argument] = [*map(np.ascontiguousarray, values), *start, *out, *groups]
+        first_members = groups.table[:, 2]
+        shares = first_members.searchsorted(launch.shares(len(groups.members))).tolist()
         launch((arguments, first, last) for first, last in shares)

@@ -24,7 +24,7 @@ from ..tracing.expressions import LIBRARY, LIMIT, Kind, constant
 
 Operation: TypeAlias = Callable[..., Array]
 Slope: TypeAlias = Array | float | None
-"""None is none at all."""
+"""A partial derivative. None says that the argument has no effect on the slope."""
 
 _LARGEST_EXPONENT = 709.0  # up to which `math.exp` is finite
 _LIMIT_IN_32_BITS = 2**30  # the sum of two smaller integers does not wrap
@@ -48,7 +48,7 @@ def with_slopes(value: Operation, slopes: Callable[..., tuple[Slope, ...]]) -> O
 
 
 def tamed(value: Operation, smooth: Operation | None = None) -> Operation:
-    """With the slopes that JAX finds for it, or for `smooth`; but zero where one is not finite."""
+    """`value`, with the slopes that JAX finds for it or for `smooth`; zero where not finite."""
 
     def slopes(*args: Array) -> tuple[Array, ...]:
         result, backwards = jax.vjp(smooth or value, *args)
@@ -67,7 +67,7 @@ def _finite_or_zero(x: Array) -> Array:
 
 
 def _exp(x: Array) -> Array:
-    """Where only 32 bits overflow it is their largest number, so 1 / (1 + eˣ) is still right."""
+    """eˣ; or the largest number where only 32 bits overflow, so 1 / (1 + eˣ) is still right."""
     power = lax.exp(x)
     if x.dtype.itemsize == 8:
         return power
@@ -85,6 +85,7 @@ def _softmax(a: Array, b: Array, beta: Array) -> tuple[Slope, ...]:
 
 
 def _shares(test: Array, a: Array, b: Array) -> tuple[Slope, ...]:
+    """The slopes of `a if test else b`, which are a half each at a tie."""
     share = jnp.where(a == b, 0.5, test)
     return None, share, 1 - share
 
@@ -159,7 +160,7 @@ def number(value: float, kind: Kind) -> Array:
 
 
 def _operation(x: Expr) -> Operation:
-    """The table's; or what is shorter, or more exact, for these arguments."""
+    """What computes `x`: its entry in `OPERATIONS`, or something shorter or more exact."""
     if x.kind is not float:
         return OPERATIONS[x.op]
     first, last = x.args[0], x.args[-1]

@@ -29,6 +29,7 @@ _IN_MEMORY = {bool: _BYTE, int: _INT, float: _FLOAT, np.uint32: ir.IntType(32)}
 
 
 def _call(name: str, b: Builder, *args: Value) -> Value:
+    """A call of the C library's or LLVM's function of this name, on floats."""
     kind = ir.FunctionType(_FLOAT, [_FLOAT] * len(args))
     function = cgutils.get_or_insert_function(b.module, kind, name)
     function.attributes.add("readnone")
@@ -50,12 +51,13 @@ def _first_if(relation: str, b: Builder, x: Value, y: Value) -> Value:
 
 
 def _signed(relation: str, merge: str, b: Builder, x: Value, y: Value) -> Value:
-    """The two orders of asking differ only on the two zeros, where the sign bits are merged."""
+    """min or max, with -0.0 below +0.0: it is taken in both orders, and the bits are merged."""
     ways = (b.bitcast(_first_if(relation, b, *pair), _INT) for pair in ((x, y), (y, x)))
     return b.bitcast(getattr(b, merge)(*ways), _FLOAT)
 
 
 def _flip_negatives(b: Builder, bits: Value) -> Value:
+    """From the bits of a float to its key, and back."""
     return b.xor(bits, b.lshr(b.ashr(bits, _INT(63)), _INT(1)))
 
 
@@ -175,6 +177,7 @@ class Code:
         self._known = {x: self._parameter(x, at) for x, at in parameters.items()}
 
     def integer(self) -> Index:
+        """The next argument, as an integer. `values` and `arrays` take one for each kind."""
         self._taken += 1
         return Index(self.builder, self.builder.load(self._address(self._taken - 1)))
 
@@ -188,7 +191,7 @@ class Code:
         )
 
     def scratch(self, kinds: Sequence[Kind], size: int) -> Leaves:
-        """On the stack, where the compiler knows that nothing else points."""
+        """Working arrays on the stack, where the compiler knows that nothing else points."""
         pointers = [cgutils.alloca_once(self.builder, _IN_MEMORY[kind], size) for kind in kinds]
         return Leaves(self.builder, pointers, kinds)
 
@@ -233,7 +236,10 @@ class Code:
 def compiled(
     write: Callable[[Code, Index, Index], None], parameters: Mapping[Expr, int], taken: int
 ) -> Kernel | None:
-    """`parameters` says where the constants lie among the arguments, of which they take so many."""
+    """The machine code of the loop that `write` writes, or None if Numba is switched off.
+
+    The first `taken` arguments are the programs' constants, and `parameters` says where each lies.
+    """
     if numba.config.DISABLE_JIT:
         return None
     signature = numba.boolean(numba.int64[::1], numba.int64, numba.int64)

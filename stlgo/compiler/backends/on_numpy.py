@@ -14,6 +14,7 @@ from . import DoubtError, signed_arrays
 Operation = Callable[..., np.ndarray]
 
 PIECE = 1 << 14
+_CLEARED = np.empty(0)
 _SIGN_BIT, _MAGNITUDE_BITS = np.array(63), np.array(2**63 - 1)  # NumPy is slower with scalars
 _NUMPY_NAMES = {"pow": "float_power", **NUMPY_NAMES}
 
@@ -97,12 +98,22 @@ def _from_library(name: str) -> Operation:
     return ufunc if agrees else exactly
 
 
+class _Step(NamedTuple):
+    """One operation, with positions in the list of values."""
+
+    result: int
+    operation: Operation
+    args: list[int]
+    finished: list[int]
+    """The arguments that no later step needs."""
+
+
 class _Schedule(NamedTuple):
     """Values live in a list. Each step puts one there, and clears those that it used last."""
 
     start: list[object]
     inputs: list[tuple[int, Hashable]]
-    steps: list[tuple[int, Operation, list[int], list[int]]]
+    steps: list[_Step]
     outputs: list[int]
     doubt: int | None
 
@@ -121,16 +132,11 @@ def _scheduled(program: Program) -> _Schedule:
     last_user = {arg: x for x in program.steps for arg in x.args}
     for kept in (*program.outputs, program.doubt):
         last_user.pop(kept, None)
-    steps = [
-        (
-            at[x],
-            _operation(x),
-            [at[a] for a in x.args],
-            [at[a] for a in x.args if last_user.get(a) is x],
-        )
-        for x in program.steps
-        if x.args
-    ]
+    steps = []
+    for x in program.steps:
+        if x.args:
+            finished = [at[arg] for arg in x.args if last_user.get(arg) is x]
+            steps.append(_Step(at[x], _operation(x), [at[arg] for arg in x.args], finished))
     return _Schedule(
         [np.array(x.datum, x.kind) if x.op == "const" else None for x in program.steps],
         [(at[x], x.datum) for x in program.steps if x.op == "input"],
@@ -141,7 +147,7 @@ def _scheduled(program: Program) -> _Schedule:
 
 
 def run(program: Program, inputs: Mapping[Hashable, np.ndarray]) -> list[np.ndarray]:
-    """The outputs. One that reads no input has no axes."""
+    """The program's outputs, or else `DoubtError`. An output that reads no input has no axes."""
     schedule = program.kept(_scheduled)
     values: list[np.ndarray] = schedule.start.copy()  # type: ignore[assignment]  # None is never read
     for position, name in schedule.inputs:
@@ -155,13 +161,10 @@ def run(program: Program, inputs: Mapping[Hashable, np.ndarray]) -> list[np.ndar
     return [values[position] for position in schedule.outputs]
 
 
-_CLEARED = np.empty(0)
-
-
 def run_all(
     program: Program, inputs: Mapping[Hashable, np.ndarray], shape: tuple[int, ...]
 ) -> list[np.ndarray]:
-    """The same for inputs of any size, which all have this shape. So will the outputs."""
+    """The program's outputs, a piece at a time. All inputs and outputs have this shape."""
     size = math.prod(shape)
     if size <= 2 * PIECE or len(program.steps) <= len(program.inputs) + 3:
         return [x if x.shape == shape else np.full(shape, x) for x in run(program, inputs)]

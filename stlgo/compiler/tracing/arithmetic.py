@@ -13,7 +13,7 @@ from .paths import can_be_caught, doubt, raise_if, stop
 
 _LONGEST_POWER = 16
 _OVERFLOWING = ("exp", "expm1", "sinh", "cosh", "pow")
-"""The others are infinite only at a pole, which `math` calls a ValueError."""
+"""They may raise OverflowError. Other functions are infinite only at a pole: a ValueError."""
 
 
 def truth(x: Expr) -> Expr:
@@ -21,7 +21,7 @@ def truth(x: Expr) -> Expr:
 
 
 def without_nan(x: Expr) -> Expr:
-    """A NaN's sign, and its place in an order, are left to Python."""
+    """`x`, with a doubt where it is NaN, whose sign and place in an order are left to Python."""
     if x.may_be_nan:
         doubt(apply("ne", x, x))
     return x
@@ -44,7 +44,7 @@ def whole(rounding: str, x: Expr) -> Expr:
 
 
 def from_library(name: str, *args: Expr) -> Expr:
-    """`math` raises where the C function gives NaN, or makes an infinity of finite numbers."""
+    """`math.<name>(*args)`, which raises where C gives NaN, or an infinity of finite numbers."""
     args = tuple(as_kind(float, arg) for arg in args)
     result = apply(name, *args)
     all_finite = reduce(lambda a, b: apply("and", a, b), map(is_finite, args))
@@ -72,12 +72,14 @@ def inverted(x: Expr) -> Expr:
 
 
 def _within_limit(x: Expr) -> Expr:
+    """`x`, with a doubt where it is an integer that has grown to `LIMIT`."""
     if x.kind is int and x.op not in ("input", "const", "to_int"):
         doubt(apply("not", apply("short", x)))
     return x
 
 
 def _nonzero(x: Expr, unless: Expr = FALSE) -> Expr:
+    """The divisor `x`. Where it is zero, and `unless` is false, the path raises or is in doubt."""
     fails = apply("and", apply("not", truth(x)), apply("not", unless))
     if can_be_caught():
         raise_if(fails, ZeroDivisionError)

@@ -40,7 +40,7 @@ class Findings(NamedTuple):
 
 @lru_cache(1024)
 def survey(code: CodeType) -> Findings:
-    """Of a function's code, and of the functions inside it."""
+    """What the tracer must know of a function's code, and of the functions inside it."""
     names, refusals, identities, guarded = set[str](), [], [], {}
     for inner in _nested(code):
         steps = [each for each in dis.get_instructions(inner) if each.opname != "EXTENDED_ARG"]
@@ -76,9 +76,10 @@ def _guards_inlining(before: Sequence[dis.Instruction]) -> bool:
 
 
 def _fills_in_self(code: CodeType, before: dis.Instruction) -> bool:
-    loaded = (
-        before.argval[-1] if isinstance(before.argval, tuple) and before.argval else before.argval
-    )
+    """Whether the assignment that follows `before` is a `self.x = …` in an `__init__`."""
+    loaded = before.argval
+    if isinstance(loaded, tuple) and loaded:  # one instruction may load two variables
+        loaded = loaded[-1]
     is_load = "LOAD_FAST" in before.opname or before.opname == "LOAD_DEREF"
     return code.co_name == "__init__" and is_load and loaded == code.co_varnames[0]
 
@@ -91,7 +92,7 @@ def _nested(code: CodeType) -> Iterator[CodeType]:
 
 
 def _last_operand(steps: Sequence[dis.Instruction]) -> list[str]:
-    """["None"], or a global and its attributes; empty for anything else."""
+    """What the steps load last: ["None"], a global such as ["Colour", "RED"], or else []."""
     dotted: list[str] = []
     for step in reversed(steps):
         is_none = step.opname == "LOAD_CONST" and step.argval is None

@@ -53,14 +53,14 @@ _FUNCTIONS = (FunctionType, BuiltinFunctionType, type, np.ufunc, type(np.sum))
 
 
 def call(target: Any, given: Sequence[Any], named: Mapping[str, Any]) -> Any:
+    """What a traced method gets for `target(*given, **named)`."""
     kind, view = type(target), views.view
     if kind in _FUNCTIONS and (result := _known(target, given, named)) is not NotImplemented:
         return result
     if kind is FunctionType:
-        function = (
-            _on_numbers(target, [*given, *named.values()]) if target in _DISPATCHED else target
-        )
-        return _entered(function, given, named)
+        if target in _DISPATCHED:
+            target = _on_numbers(target, [*given, *named.values()])
+        return _entered(target, given, named)
     if kind is MethodWrapperType and target.__name__ == "__init__" and not given:  # object's own
         return None
     if kind is MethodType:
@@ -70,11 +70,10 @@ def call(target: Any, given: Sequence[Any], named: Mapping[str, Any]) -> Any:
     if kind is functools.partial:
         return view(target.func)(*view(target.args), *given, **{**view(target.keywords), **named})
     if isinstance(target, EnumType) and len(given) == 1 and not named:
-        return _member_of(target, given[0])
+        return _enum_constant(target, given[0])
     is_reading = kind is BuiltinFunctionType and target.__name__ in _READING_METHODS
-    if (is_reading and isinstance(target.__self__, (*views.CONTAINERS, tuple))) or (
-        isinstance(target, type) and is_record(target)
-    ):
+    reads_a_container = is_reading and isinstance(target.__self__, (*views.CONTAINERS, tuple))
+    if reads_a_container or (isinstance(target, type) and is_record(target)):
         return views.holding(target(*given, **named), (*given, *named.values()))
     if isinstance(target, type) and (unfinished := current.get().unfinished) is not None:
         return _constructed(target, unfinished, given, named)
@@ -92,7 +91,7 @@ def _on_numbers(dispatched: Any, given: Sequence[Any]) -> Any:
     return dispatched.__wrapped__
 
 
-def _member_of(kind: Any, value: Any) -> Any:
+def _enum_constant(kind: Any, value: Any) -> Any:
     if any("_missing_" in vars(base) for base in own_bases(kind)):
         _refuse(kind)
     return views.view(kind(views.target_of(value)))
@@ -106,9 +105,9 @@ def _refuse(target: Any) -> NoReturn:
 
 def _known(target: Any, given: Sequence[Any], named: Mapping[str, Any]) -> Any:
     """The result of a function that need not be followed, or else `NotImplemented`."""
-    own = sightings.get().stand_ins.get(target) or _OWN_STAND_INS.get(target)
-    if own := own or NUMPY_STAND_INS.get(target):
-        return own(*given, **named)
+    for stand_ins in sightings.get().stand_ins, _OWN_STAND_INS, NUMPY_STAND_INS:
+        if stand_in := stand_ins.get(target):
+            return stand_in(*given, **named)
     if target in STAND_INS:
         given = list(map(lone_number, given)) if target in (float, int, bool) else given
         if (result := STAND_INS[target](*given, **named)) is not NotImplemented:
@@ -119,6 +118,7 @@ def _known(target: Any, given: Sequence[Any], named: Mapping[str, Any]) -> Any:
 
 
 def _entered(original: FunctionType, given: Sequence[Any], named: Mapping[str, Any]) -> Any:
+    """The result of following a call. Its branches are merged if it is safe to run it again."""
     run, state = functools.partial(_followed(original), *given, **named), current.get()
     can_rerun = not state.unfinished and all(map(views.is_immutable, (*given, *named.values())))
     result = _merged(run) if can_rerun else run()
@@ -150,6 +150,7 @@ def _merged(run: Callable[[], Any]) -> Any:
 def _constructed(
     kind: Any, unfinished: list[object], given: Sequence[Any], named: Mapping[str, Any]
 ) -> Any:
+    """The view of a new object, whose `__init__` is followed and may assign to it."""
     is_ordinary = kind.__new__ is object.__new__ and type(kind).__call__ is type.__call__
     if not is_ordinary or is_handwritten(kind.__setattr__):
         _refuse(kind)
@@ -167,6 +168,7 @@ def _constructed(
 
 
 def _followed(function: FunctionType) -> FunctionType:
+    """A copy of the function that sees its globals, defaults and closure through views."""
     seen, view = sightings.get(), views.view
     if function not in seen.followed:
         code, keywords = function.__code__, function.__kwdefaults__
@@ -223,6 +225,7 @@ def _viewed_cell(cell: CellType) -> CellType:
 
 
 def _imported(name: str, _: object, __: object, listed: Sequence[str] | None, level: int) -> Any:
+    """`__import__` for a followed function: the view of a module that is already loaded."""
     if level or name not in sys.modules:
         stop(f"it imports `{name}`", "import it at the top of the file")
     return views.view(sys.modules[name if listed else name.partition(".")[0]])

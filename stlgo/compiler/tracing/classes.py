@@ -24,12 +24,12 @@ def _remembered(test: Callable[[type], bool]) -> Callable[[type], bool]:
     return lru_cache(1024)(test)
 
 
-def is_handwritten(member: object) -> bool:
-    """Whether it is a Python function that no record decorator made."""
-    member = getattr(member, "__func__", member)
-    if not isinstance(member, FunctionType) or member.__name__.startswith("__annotate"):
+def is_handwritten(method: object) -> bool:
+    """Whether this is a Python function that someone wrote, and no record decorator made."""
+    method = getattr(method, "__func__", method)
+    if not isinstance(method, FunctionType) or method.__name__.startswith("__annotate"):
         return False
-    return not is_generated(member.__code__, str(member.__globals__.get("__name__")))
+    return not is_generated(method.__code__, str(method.__globals__.get("__name__")))
 
 
 def is_generated(code: CodeType, module: str) -> bool:
@@ -39,20 +39,20 @@ def is_generated(code: CodeType, module: str) -> bool:
 
 
 def is_constant(value: object) -> bool:
-    """Whether nothing in it can ever change."""
+    """Whether nothing in the value can ever change, as in `(1, "a")`."""
     if type(value) in (tuple, frozenset):
         return all(map(is_constant, value))  # type: ignore[call-overload]  # `type` does not narrow
     return type(value) in _ATOMS
 
 
 def own_bases(kind: type) -> list[type]:
-    """Its classes, but for those of Python itself."""
+    """The class and its ancestors, without those of Python itself."""
     changeable = (base for base in kind.__mro__ if not base.__flags__ & _IMMUTABLE_TYPE)
     return [base for base in changeable if base.__module__ not in ("enum", "typing")]
 
 
 def has_extras(record: object) -> bool:
-    """Whether it was given attributes that are no fields, and no cached properties."""
+    """Whether a record has attributes besides its fields and cached properties."""
     names = getattr(record, "__dict__", {}).keys() - field_names(record) - {"__orig_class__"}
     return any(type(getattr(type(record), name, None)) is not cached_property for name in names)
 
@@ -95,13 +95,14 @@ def is_data(kind: type) -> bool:
 
 
 def is_bare_enum(kind: type[Enum]) -> bool:
-    """An enum with no code of its own, whose members hold nothing that can change."""
-    members = kind.__members__
-    held = (x for each in members.values() for name, x in vars(each).items() if name[0] != "_")
-    if not all(map(is_constant, (*held, *(each._value_ for each in members.values())))):
-        return False
-    of_enums = {name for name in vars(kind) if name[0] == name[-1] == "_" != name[1]}
-    return _has_only(kind, {*members, *(of_enums - {"_missing_"})})
+    """An enum with no code of its own, whose constants hold nothing that can change."""
+    constants = kind.__members__
+    for each in constants.values():
+        public = [x for name, x in vars(each).items() if name[0] != "_"]
+        if not all(map(is_constant, (*public, each._value_))):
+            return False
+    sunder_names = {name for name in vars(kind) if name[0] == name[-1] == "_" and name[1] != "_"}
+    return _has_only(kind, {*constants, *(sunder_names - {"_missing_"})})
 
 
 def _is_settled(value: object) -> bool:
@@ -111,14 +112,14 @@ def _is_settled(value: object) -> bool:
 def _has_only(kind: type, expected: set[str]) -> bool:
     """Whether all else on the class is a constant, a slot, or was put there by Python."""
 
-    def is_inert(name: str, member: object) -> bool:
+    def is_inert(name: str, attribute: object) -> bool:
         if name.startswith("__"):
-            is_borrowed = getattr(member, "__module__", None) == "enum"
-            return is_borrowed or not (is_handwritten(member) or isinstance(member, property))
-        return is_constant(member) or type(member) is MemberDescriptorType
+            is_borrowed = getattr(attribute, "__module__", None) == "enum"
+            return is_borrowed or not (is_handwritten(attribute) or isinstance(attribute, property))
+        return is_constant(attribute) or type(attribute) is MemberDescriptorType
 
     return all(
-        name in expected or is_inert(name, member)
+        name in expected or is_inert(name, attribute)
         for base in own_bases(kind)
-        for name, member in vars(base).items()
+        for name, attribute in vars(base).items()
     )

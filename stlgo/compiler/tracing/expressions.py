@@ -67,7 +67,7 @@ class Expr:
 
     @property
     def value(self) -> float:
-        """A constant's."""
+        """The number that a constant stands for."""
         assert isinstance(self.datum, (int, float))
         return self.datum
 
@@ -78,6 +78,7 @@ class Expr:
 
 
 def node(op: str, kind: Kind, args: tuple[Expr, ...] = (), datum: Hashable = None) -> Expr:
+    """The one expression with these parts. Unlike `apply`, it simplifies nothing."""
     key = op, kind, args, datum.hex() if isinstance(datum, float) else datum
     if known := _interned.get(key):
         return known
@@ -108,7 +109,7 @@ def by_numpy(op: str, *args: Expr) -> Expr:
 
 
 def as_kind(kind: Kind, x: Expr) -> Expr:
-    """Widened from bool to int to float."""
+    """`x`, widened to this kind: from bool to int, and from int to float."""
     if x.kind is kind:
         return x
     if x.op == "const":
@@ -189,14 +190,18 @@ def _is_finite(x: Expr) -> bool:
 
 
 def _not(x: Expr) -> Expr | None:
-    return constant(not x.value) if x.op == "const" else x.args[0] if x.op == "not" else None
+    if x.op == "const":
+        return constant(not x.value)
+    return x.args[0] if x.op == "not" else None
 
 
 def _junction(unit: Expr, absorbing: Expr) -> Callable[[Expr, Expr], Expr | None]:
     def rule(a: Expr, b: Expr) -> Expr | None:
         if absorbing in (a, b) or apply("not", a) is b:
             return absorbing
-        return b if a is unit or a is b else a if b is unit else None
+        if a is unit or a is b:
+            return b
+        return a if b is unit else None
 
     return rule
 
@@ -248,7 +253,9 @@ def _subtracted(a: Expr, b: Expr) -> Expr | None:
 
 
 def _added(a: Expr, b: Expr) -> Expr | None:
-    return a if b is constant(0) else b if a is constant(0) else None
+    if b is constant(0):
+        return a
+    return b if a is constant(0) else None
 
 
 def _on_keys(operation: Callable[..., Expr], *args: Expr) -> Expr | None:

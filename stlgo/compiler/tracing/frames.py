@@ -28,7 +28,7 @@ def is_followed(frame: FrameType) -> bool:
 
 
 def can_catch(frame: FrameType) -> bool:
-    """Whether it is followed, and is now inside a `try` or a `with`."""
+    """Whether the tracer follows this frame, and it is now inside a `try` or a `with`."""
     guarded = frame.f_globals.get(FOLLOWED)
     return bool(guarded and frame.f_lasti in guarded.get(frame.f_code, ()))
 
@@ -41,7 +41,7 @@ def has_hooks() -> bool:
 
 
 def is_foreign(frame: FrameType) -> bool:
-    """Whether neither a method nor the tracer can have called it, so that a hook must have."""
+    """Whether neither a method nor the tracer made this frame, so that a hook must have."""
     code, module = frame.f_code, str(frame.f_globals.get("__name__"))
     if is_followed(frame) or is_generated(code, module) or module in _GO_BETWEENS:
         return False
@@ -54,8 +54,8 @@ def users_line(root: FrameType | None) -> tuple[str, str | None]:
     theirs = [(code, line) for code, line in codes_and_lines if not is_our_file(code.co_filename)]
     callee = None
     for code, line in theirs:
-        is_installed_member = code is theirs[-1][0] and "site-packages" in code.co_filename
-        if is_users_file(code.co_filename) or is_installed_member:
+        is_installed_method = code is theirs[-1][0] and "site-packages" in code.co_filename
+        if is_users_file(code.co_filename) or is_installed_method:
             return place_of(code, line), callee
         callee = code.co_name
     return "", None
@@ -65,9 +65,9 @@ def place_of(code: CodeType, line: int | None = None) -> str:
     return f"{Path(code.co_filename).name}, line {line or code.co_firstlineno}"
 
 
-def defined_at(member: object) -> str:
+def defined_at(method: object) -> str:
     """Where a function or a method begins; nothing if it is ours, or is no Python."""
-    code = getattr(member, "__code__", None)
+    code = getattr(method, "__code__", None)
     if code is None or is_our_file(code.co_filename):
         return ""
     is_theirs = is_users_file(code.co_filename) or "site-packages" in code.co_filename

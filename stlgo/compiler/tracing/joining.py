@@ -18,12 +18,13 @@ class Joined(NamedTuple):
 def join(
     tree: Tree, value_of: Callable[[object], object], shape: Shape | None, *, finite: bool = False
 ) -> Joined:
-    """Without a shape, the narrowest. At least one way must give a result."""
+    """The tree's results as one value of `shape`, by default the narrowest. Not all may raise."""
     values = {id(end): value_of(end.value) for end in ends(tree) if not end.raised}
     chosen = shape or shape_of_all(list(values.values()), finite=finite)
     misfits: list[MisfitError] = []
 
     def of(tree: Tree) -> tuple[list[Expr] | None, Expr]:
+        """The leaves, or None if no way gives a value of the shape; and the doubt."""
         if isinstance(tree, End):
             try:
                 if not tree.raised:

@@ -32,7 +32,7 @@ def _positional(name: str, count: int, compute: StandIn) -> StandIn:
 
 
 def _ufunc(function: Any, count: int, compute: Callable[..., Expr], *, real: bool) -> StandIn:
-    """`compute` takes numbers of one kind: floats, if it is `real`."""
+    """The stand-in for a ufunc. `compute` gets numbers of one kind, which is float if `real`."""
 
     def on_numbers(*numbers: Any) -> Any:
         if all(kind_of(each) is bool for each in numbers):  # NumPy would go to 8 or 16 bits
@@ -123,7 +123,7 @@ def _filled(number: float) -> StandIn:
 
 
 def _total(items: Sequence[Any]) -> Any:
-    """In NumPy's order of additions, which decides the rounding."""
+    """`np.sum`, in NumPy's order of additions, which decides the rounding."""
     if kind_of(items[0]) is not float:
         return sum(items, np.int64(0))
     if len(items) >= _UNROLLED:
@@ -145,7 +145,7 @@ def _variance(items: Sequence[Any]) -> Any:
 
 
 def _in_order(items: Sequence[Any]) -> list[Any]:
-    """The order in which NumPy leaves the two zeros is its own affair."""
+    """`np.sort`, with a doubt where -0.0 meets +0.0, as NumPy leaves them in any order."""
     ordered: list[Any] = STAND_INS[sorted](items)
     if kind_of(items[0]) is float:
         for a, b in zip(map(expression, ordered), map(expression, ordered[1:]), strict=False):
@@ -155,7 +155,7 @@ def _in_order(items: Sequence[Any]) -> list[Any]:
 
 
 def _median(items: Sequence[Any]) -> Any:
-    """Its zero is +0.0 wherever a sum starts from that, whatever their order."""
+    """`np.median`. The order of the two zeros matters only if NumPy's sums start from -0.0."""
     ordered = _in_order(items) if np.signbit(np.sum([-0.0])) else STAND_INS[sorted](items)
     return _mean(ordered[(len(items) - 1) // 2 : len(items) // 2 + 1])
 

@@ -25,7 +25,7 @@ class UntraceableError(Exception):
 
 
 class _Stopped(BaseException):
-    """It passes through a method's `except Exception`."""
+    """Raised by `stop`. As no `Exception`, it passes through a method's `except Exception`."""
 
 
 Decision: TypeAlias = tuple[Expr, bool]
@@ -70,6 +70,8 @@ current = ContextVar[Exploration]("exploration")
 
 
 class End(NamedTuple):
+    """What one path through a function returned, or raised."""
+
     value: object
     raised: Exception | None
     path: Path
@@ -107,7 +109,7 @@ def explore(run: Callable[[], object], script: Sequence[Decision] = ()) -> Tree:
 
 
 def explore_all(run: Callable[[], object], state: Exploration) -> Tree:
-    """The same from the outside, where a stop becomes an ordinary exception."""
+    """Every way through a method. Here a `stop` becomes an `UntraceableError`."""
     token, state.root = current.set(state), sys._getframe()
     try:
         return explore(run)
@@ -138,10 +140,11 @@ def decide(test: Expr) -> bool:
             stop("it loops for as long as a value says", "use a closed form or a fixed count")
         if state.runs > _MOST_RUNS:
             stop("it has too many ways through its branches", "`min`, `max` and `sorted` have none")
-        expected, path.known[test] = path.script[at] if at < len(path.script) else (test, True)
+        expected, way = path.script[at] if at < len(path.script) else (test, True)
+        path.known[test] = way
         if expected is not test:
             stop(_ERRATIC)
-        path.taken.append((test, path.known[test]))
+        path.taken.append((test, way))
     return path.known[test]
 
 
@@ -201,6 +204,7 @@ def stop(reason: str, instead: str = "", *, place: str = "") -> NoReturn:
 
 
 def printed() -> str:
+    """The text of any symbol, "?". A path that asks for it is refused, unless it then raises."""
     if not is_onlooker():
         path = current.get().path
         path.printed = path.printed or _refusal("it turns a value into text", "compare the number")

@@ -88,12 +88,12 @@ def set_expression(elements: Iterable[object]) -> Expr:
 
 
 def has_unknowns(elements: Iterable[object]) -> bool:
-    """Whether it takes a `SetSymbol` to stand for the set of these."""
+    """Whether it takes a `SetSymbol` to stand for the set of these elements."""
     return type(elements) is SetSymbol or any(any(True for _ in _unknowns(n)) for n in elements)
 
 
 def as_frozenset(elements: Iterable[object] = (), /) -> object:
-    """What a member gets for `frozenset(…)`."""
+    """What a method gets for `frozenset(…)`."""
     given = elements if type(elements) is SetSymbol else list(elements)
     return SetSymbol(set_expression(given)) if has_unknowns(given) else frozenset(given)
 
@@ -114,7 +114,7 @@ def _unknowns(element: object) -> Iterator[Expr]:
 
 
 def _pattern(element: object) -> object:
-    """Two elements of one pattern are equal if their unknown numbers are."""
+    """The element with `...` for each unknown number. Two of one pattern differ only in those."""
     if type(element) is Symbol:
         return ...
     if (fields := parts(element)) is not None:
@@ -175,7 +175,7 @@ class Element:
 
 
 def _is_making_a_set() -> bool:
-    """Whether the member is at the `{…}` of `frozenset({…})` or `value | {…}`.
+    """Whether the method is at the `{…}` of `frozenset({…})` or `value | {…}`.
 
     An unknown number has no true hash, so it must not be looked up in a set or a dictionary.
     """

@@ -38,7 +38,7 @@ class Shape(ABC):
     @property
     @abstractmethod
     def kinds(self) -> tuple[Kind, ...]:
-        """Of the leaves."""
+        """The kind of each leaf: bool, int or float."""
 
     @abstractmethod
     def split(self, value: object) -> list[object]:
@@ -46,7 +46,7 @@ class Shape(ABC):
 
     @abstractmethod
     def build(self, leaves: Iterator[object]) -> object:
-        """The value of the next so many leaves."""
+        """The opposite of `split`. It takes from the iterator as many leaves as it needs."""
 
 
 @frozen
@@ -111,9 +111,9 @@ def _pythons(value: object) -> object:
     """Python's number for NumPy's. Anything else stays as it is."""
     if type(value) is Symbol:
         return wrapped(value.expr)
-    return (
-        cast(np.generic, value).item() if type(value) in NUMPYS.values() else value
-    )  # cast: it is
+    if type(value) in NUMPYS.values():
+        return cast(np.generic, value).item()  # cast: `in` does not narrow
+    return value
 
 
 def _is_long(value: object) -> bool:
@@ -122,7 +122,7 @@ def _is_long(value: object) -> bool:
 
 @frozen
 class Singleton(Shape):
-    """Always the same value, such as None or a member of an enum."""
+    """Always the same value, such as None or a constant of an enum."""
 
     value: object = field(
         eq=lambda value: (type(value), repr(value) if type(value) in (float, np.float64) else value)
@@ -170,6 +170,7 @@ class Record(Shape):
     kind: type
     fields: tuple[Shape, ...]
     like: object = field(eq=lambda like: _keys(like))
+    """An example, from which new values take their class and keys."""
 
     @cached_property
     def kinds(self) -> tuple[Kind, ...]:
@@ -246,12 +247,12 @@ class Union(Shape):
 
 
 def shape_of(value: object, *, finite: bool = False) -> Shape:
-    """With `finite`, each number that is known is a shape of its own."""
+    """The narrowest shape of a value. With `finite`, each known number is a shape of its own."""
     if kind := kind_of(value):
         if finite and type(value) is not Symbol:
             return Singleton(value)
         shape = Scalar(kind) if is_numpys(value) is FALSE else MaybeNumpy(kind)
-        shape.split(value)
+        shape.split(value)  # it refuses a long integer
         return shape
     if type(value) is SetSymbol or (type(value) is frozenset and has_unknowns(value)):
         return Sets()
@@ -271,22 +272,25 @@ def joined(a: Shape, b: Shape) -> Shape:
         added = list(map(_as_any_set, added))
     for new in added:
         for at, old in enumerate(options):
-            if isinstance(old, Record) and isinstance(new, Record):
-                if _outline(old) == _outline(new):
-                    options[at] = Record(
-                        old.kind, tuple(map(joined, old.fields, new.fields)), old.like
-                    )
-                    break
-            elif isinstance(old, Scalar) and isinstance(new, Scalar) and _are_kin(old, new):
-                options[at] = MaybeNumpy(old.kind)
-                break
-            elif old == new:
+            if (both := _as_one_option(old, new)) is not None:
+                options[at] = both
                 break
         else:
             options.append(new)
     if len(options) > _MOST_OPTIONS:
         raise MisfitError(f"values of more than {_MOST_OPTIONS} kinds")
     return options[0] if len(options) == 1 else Union(tuple(options))
+
+
+def _as_one_option(a: Shape, b: Shape) -> Shape | None:
+    """A shape that holds both and needs no tag to tell them apart; None if there is none."""
+    if isinstance(a, Record) and isinstance(b, Record):
+        if _outline(a) != _outline(b):
+            return None
+        return Record(a.kind, tuple(map(joined, a.fields, b.fields)), a.like)
+    if isinstance(a, Scalar) and isinstance(b, Scalar) and _differ_only_in_origin(a, b):
+        return MaybeNumpy(a.kind)
+    return a if a == b else None
 
 
 def with_any_sets(shape: Shape) -> Shape:
@@ -307,7 +311,7 @@ def _outline(record: Record) -> tuple[object, ...]:
     return record.kind, len(record.fields), _keys(record.like), of_arrays
 
 
-def _are_kin(a: Scalar, b: Scalar) -> bool:
+def _differ_only_in_origin(a: Scalar, b: Scalar) -> bool:
     return a.kind is b.kind and {type(a), type(b)} == {Scalar, MaybeNumpy}
 
 
@@ -323,12 +327,12 @@ class Layout(NamedTuple):
 
     @property
     def kinds(self) -> tuple[Kind, ...]:
-        """Of the leaves as they are held."""
+        """The kind of each leaf as it is held, which is int for a key."""
         return tuple(int if at in self.keyed else kind for at, kind in enumerate(self.shape.kinds))
 
     @property
     def is_finite(self) -> bool:
-        """Whether its values are a few constants."""
+        """Whether the values are a few constants, so that a tag alone says which."""
         return isinstance(self.shape, Union) and self.shape.kinds == (int,)
 
     def symbolic(self, name: str) -> object:

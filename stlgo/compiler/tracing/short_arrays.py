@@ -15,7 +15,7 @@ from .symbols import expression, kind_of, wrapped
 LONGEST = 64
 _WIDENING: tuple[Kind, ...] = bool, int, float
 METHODS: dict[str, Callable[..., Any]] = {}
-"""Those that are NumPy's functions of the same name."""
+"""An array's methods by name, such as `sum`. `numpy_stand_ins` fills this in."""
 
 
 class ShortArray:
@@ -85,7 +85,7 @@ class ShortArray:
 
 
 def promoted(numbers: Sequence[Any]) -> list[Any]:
-    """As NumPy's scalars of the one type that holds them all."""
+    """The numbers as NumPy's scalars, of the one type that holds them all."""
     kind = max((expression(each).kind for each in numbers), key=_WIDENING.index)
     return [wrapped(as_kind(kind, expression(each)), TRUE) for each in numbers]
 

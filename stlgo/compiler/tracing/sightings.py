@@ -32,15 +32,17 @@ class Sightings:
         self._are_data: dict[type, bool] = {}
 
     def read(self, owner: object, name: str, get: Callable[[], Any]) -> Any:
+        """`get()`, which is noted so that `have_changed` can ask again."""
         value = get()
         self._reads.setdefault((id(owner), name), (get, value))
         return value
 
     def watch(self, owner: object, contents: Callable[[], Iterable[object]]) -> None:
+        """Note what a container holds now, to compare it item by item later."""
         self.read(owner, "", lambda: _Contents(contents()))
 
     def watch_class(self, kind: type) -> None:
-        """For a class whose attributes a method can reach without a view."""
+        """Note all the attributes of a class, as a method can reach them without a view."""
         for base in own_bases(kind):
             if (id(base), "") not in self._reads:
                 self.watch(base, vars(base).values)
@@ -63,7 +65,8 @@ class Sightings:
 def _same(a: object, b: object) -> bool:
     if type(a) is _Contents and type(b) is _Contents:
         return len(a) == len(b) and all(map(operator.is_, a, b))
-    return a is b or (type(a) is type(b) in (MethodType, BuiltinFunctionType, bytes) and a == b)
+    is_made_anew = type(a) in (MethodType, BuiltinFunctionType, bytes)  # by every reading
+    return a is b or (is_made_anew and type(a) is type(b) and a == b)
 
 
 sightings = ContextVar[Sightings]("sightings")

@@ -21,7 +21,7 @@ StandIn = Callable[..., Any]
 
 
 def _of_numbers(compute: Callable[..., Expr | None]) -> StandIn:
-    """It gives `NotImplemented` to have the function itself called."""
+    """A stand-in that computes on symbols, or gives `NotImplemented` to have the original run."""
 
     def stand_in(*given: object, **named: object) -> object:
         if named or Symbol not in map(type, given) or not all(map(kind_of, given)):
@@ -66,7 +66,7 @@ def _satisfied(x: Expr) -> Expr | None:
 
 
 def _better(a: Any, b: Any, *, is_max: bool) -> Any:
-    """Python keeps the first unless the second is strictly better."""
+    """`max(a, b)` or `min(a, b)`. As in Python, it is `a` unless `b` is strictly better."""
     wins = b > a if is_max else b < a
     if type(wins) is not Symbol or kind_of(a) is None or kind_of(a) is not kind_of(b):
         return b if wins else a
@@ -87,7 +87,7 @@ def _extreme(builtin: StandIn) -> StandIn:
 
 
 def _sorted(given: Iterable[Any], *, key: Any = None, reverse: bool = False) -> list[Any]:
-    """Without branches. Neighbours are swapped only if out of order, so ties keep their order."""
+    """`sorted` without branches. Adjacent items swap only if out of order, so it is stable."""
     values = list(given)
     keys = map(key, values) if key else values
     rows = [
@@ -96,6 +96,7 @@ def _sorted(given: Iterable[Any], *, key: Any = None, reverse: bool = False) -> 
     kinds = {tuple(map(kind_of, row)) for row in rows}
     if len(kinds) != 1 or None in kinds.pop():
         return sorted(values, key=key, reverse=reverse)
+    # A row has the parts of the key, then the value, and last whether that is NumPy's.
     table = [[*(without_nan(expression(each)) for each in row), is_numpys(row[-1])] for row in rows]
     for last in range(1, len(table)):
         for at in reversed(range(last)):

@@ -15,6 +15,7 @@ Number: TypeAlias = "Symbol | float"
 NUMPYS: dict[Kind, type] = {bool: np.bool_, int: np.int64, float: np.float64}
 _KINDS: dict[type, Kind] = {own: kind for kind, numpys in NUMPYS.items() for own in (kind, numpys)}
 _MOST_CASES = 16
+_NO_NUMBER = "it computes with NumPy's truth values, which are no integers", "use int(…) first"
 
 
 class Symbol:
@@ -73,12 +74,10 @@ class Symbol:
         return _case_by_case(_numeric(self), "it uses a value as an index or a length")
 
     def __hash__(self) -> int:
-        if (
-            not is_onlooker()
-            and (is_allowed := current.get().may_hash.get(self.expr))
-            and is_allowed()
-        ):
-            return 0
+        if not is_onlooker():
+            is_making_a_set = current.get().may_hash.get(self.expr)
+            if is_making_a_set and is_making_a_set():
+                return 0
         return hash(_case_by_case(self.expr, "it uses a value as a key, or puts it in a set"))
 
     def __float__(self) -> NoReturn:
@@ -100,18 +99,19 @@ class Symbol:
 
 
 def wrapped(x: Expr, is_numpys: Expr = FALSE) -> Number:
-    """The number itself, if it is known."""
+    """What a method sees for an expression: a symbol, or the number itself if that is known."""
     if x.op != "const" or is_numpys.op != "const":
         return Symbol(x, is_numpys)
     return NUMPYS[x.kind](x.value) if is_numpys is TRUE else x.value
 
 
 def kind_of(value: object) -> Kind | None:
-    """Of a symbol, or of one of Python's or NumPy's own numbers."""
+    """bool, int or float, for a symbol or a number of Python's or NumPy's; and else None."""
     return value.expr.kind if type(value) is Symbol else _KINDS.get(type(value))
 
 
 def is_numpys(value: object) -> Expr:
+    """The condition under which a number is NumPy's scalar, and not Python's own."""
     if type(value) is Symbol:
         return value.is_numpys
     return TRUE if type(value) in NUMPYS.values() else FALSE
@@ -156,14 +156,13 @@ def _case_by_case(x: Expr, reason: str) -> int:
     return int(most)
 
 
-_NO_NUMBER = "it computes with NumPy's truth values, which are no integers", "use int(…) first"
-
-
 def _by_numpy(name: str, a: Expr, b: Expr, origins: tuple[Expr, Expr]) -> Expr | None:
     """What NumPy's scalars do otherwise than Python's numbers; None where they do the same."""
     either = apply("or", *origins)
     if a.kind is b.kind is bool and name not in ("and", "or", "xor", "truediv") and decide(either):
-        return apply({"add": "or", "mul": "and"}.get(name) or stop(*_NO_NUMBER), a, b)
+        if name not in ("add", "mul"):
+            stop(*_NO_NUMBER)
+        return apply("or" if name == "add" else "and", a, b)
     if name == "truediv":
         return arithmetic.quotient(a, b, is_quiet=either)
     may_raise = name in ("floordiv", "mod", "pow") and can_be_caught()
@@ -184,7 +183,7 @@ def _operand(other: object) -> object:
         return other
     kind = other.__class__
     if getattr(kind, "__add__", None) in (int.__add__, float.__add__):
-        return operator.pos(cast(float, other))  # cast: it is a member of an IntEnum, or the like
+        return operator.pos(cast(float, other))  # cast: it is a constant of an IntEnum, or the like
     if issubclass(kind, (int, float, complex, np.generic)) or type(other) is np.ndarray:
         stop(f"it computes with a {kind.__name__}", "use float(…) first")
     return None
@@ -203,8 +202,10 @@ def _operator(name: str, is_reflected: bool) -> Callable[..., object]:
         left, right = (other, self) if is_reflected else (self, other)
         a, b, origins = expression(left), expression(right), (is_numpys(left), is_numpys(right))
         either = apply("or", *origins)
-        differs = either is not FALSE and name in arithmetic.OPERATORS
-        return wrapped((differs and _by_numpy(name, a, b, origins)) or compute(a, b), either)
+        result = None
+        if either is not FALSE and name in arithmetic.OPERATORS:
+            result = _by_numpy(name, a, b, origins)
+        return wrapped(result or compute(a, b), either)
 
     return method
 

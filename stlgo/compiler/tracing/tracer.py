@@ -38,11 +38,11 @@ class Program:
 
     @cached_property
     def inputs(self) -> list[Hashable]:
-        """The names of those that it reads."""
+        """The names of the inputs that the program reads, such as `("state", 0)`."""
         return [step.datum for step in self.steps if step.op == "input"]
 
     def kept(self, make: Callable[["Program"], T]) -> T:
-        """What a back end makes of it, made once."""
+        """`make(self)`, computed once: a back end keeps its own form of the program here."""
         if make not in self._kept:
             self._kept[make] = make(self)
         return cast(T, self._kept[make])  # cast: `make` made it
@@ -59,7 +59,7 @@ class Symbolic(Protocol):
 
 
 class Tracer:
-    """It remembers what the traced methods read, as their programs hold only until that changes."""
+    """Traces methods, and notes what they read: a program holds only until that changes."""
 
     def __init__(
         self,
@@ -101,6 +101,7 @@ class Tracer:
 
 
 def _program(tree: paths.Tree, gives: Layout | None, finite: bool, place: str) -> Program:
+    """The paths of a method as one program, which is in doubt wherever a result is NaN."""
     ends = paths.ends(tree)
     for end in ends:
         if end.path.printed and not end.raised:
@@ -112,21 +113,18 @@ def _program(tree: paths.Tree, gives: Layout | None, finite: bool, place: str) -
     except MisfitError as misfit:
         raise misfit.refusal("it gives", place) from None
     for leaf in leaves:
-        doubt = apply("or", doubt, apply("ne", leaf, leaf)) if leaf.may_be_nan else doubt
-    layout = gives or Layout(
-        shape, frozenset(i for i, x in enumerate(leaves) if x.op == "from_key")
-    )
+        if leaf.may_be_nan:
+            doubt = apply("or", doubt, apply("ne", leaf, leaf))
+    keyed = frozenset(at for at, leaf in enumerate(leaves) if leaf.op == "from_key")
+    layout = gives or Layout(shape, keyed)
     return Program(layout, layout.held(leaves), doubt)
 
 
 def _always_raising(error: Exception, place: str) -> UntraceableError:
     for frame, line in traceback.walk_tb(error.__traceback__):
         file = frame.f_code.co_filename
-        if (
-            frames.is_followed(frame)
-            and not is_our_file(file)
-            and (is_users_file(file) or not place)
-        ):
+        is_theirs = frames.is_followed(frame) and not is_our_file(file)
+        if is_theirs and (is_users_file(file) or not place):
             place = frames.place_of(frame.f_code, line)
     reason = f"it raises {type(error).__name__}: {error}"
     return AlwaysRaisesError(f"{reason}; have it return a value for some arguments", place)

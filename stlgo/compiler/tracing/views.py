@@ -80,27 +80,28 @@ def _target(view: View) -> Any:
 
 
 def target_of(value: Any) -> Any:
+    """The object behind a view. Anything else stays as it is."""
     return _target(value) if type(value) in (View, _SequenceView) else value
 
 
 def _is_safe(value: object) -> bool:
-    """Whether a method can neither change it nor learn anything hidden from it."""
+    """Whether a method can neither change the value nor learn anything hidden from it."""
     return issubclass(type(value), _STANDING_IN) or is_constant(value)
 
 
 def is_immutable(value: object) -> bool:
-    """Whether nothing in it is the method's own to change, so that it can be used twice."""
+    """Whether nothing in the value is the method's own to change, so it can be used twice."""
     target = target_of(value)
     if target is not value:
-        return (
-            id(target.__self__ if type(target) is MethodType else target) not in current.get().own
-        )
+        owner = target.__self__ if type(target) is MethodType else target
+        return id(owner) not in current.get().own
     if _is_safe(value) or isinstance(value, Enum):
         return True
     return is_record(type(value)) and all(map(is_immutable, parts(value) or ()))
 
 
 def view(value: Any) -> Any:
+    """What a method is given for a value: the value if that is safe, or else a copy or a `View`."""
     if _is_safe(value):
         return value
     kind, seen = type(value), sightings.get()
@@ -132,7 +133,7 @@ def view(value: Any) -> Any:
 
 
 def _has_symbols(values: Iterable[object]) -> bool:
-    """If so, tracing made what holds them, and nobody else can change it."""
+    """Whether any is a symbol. Tracing then made their container, so nobody else can change it."""
     return Symbol in map(type, values)
 
 
@@ -146,8 +147,8 @@ def _viewed_class(kind: type) -> Any:
     seen = sightings.get()
     if issubclass(kind, BaseException) or (issubclass(kind, Enum) and is_bare_enum(kind)):
         seen.watch_class(kind)
-        for member in getattr(kind, "__members__", {}).values():
-            seen.watch(member, vars(member).values)
+        for each in getattr(kind, "__members__", {}).values():
+            seen.watch(each, vars(each).values)
         return seen.views.setdefault(id(kind), (kind, kind))[1]
     return kind if kind is not tuple and seen.is_data(kind) else View(kind)
 
@@ -178,6 +179,7 @@ def holding(made: object, given: Iterable[object]) -> Any:
 
 
 def unviewed(value: Any) -> Any:
+    """The opposite of `view`, all the way down through lists, dictionaries and records."""
     value = target_of(value)
     kind = type(value)
     if kind in (list, ReadOnlyList):
@@ -214,18 +216,25 @@ def _is_handwritten_on(target: object, hook: str) -> bool:
 
 
 def _attribute(target: Any, name: str) -> Any:
-    member = on_the_class(target, name)
+    """The view of `target.name`. A property is followed, and any other computed one refused."""
+    declared = on_the_class(target, name)
     owner = getattr(target, "__self__", target) if type(target) is super else target
     is_set = name in getattr(target, "__dict__", ())
-    if type(member) is property or issubclass(type(member), DynamicClassAttribute):
-        return view(member.fget)(view(owner))
-    if type(member) is functools.cached_property and not is_set:
+    if type(declared) is property or issubclass(type(declared), DynamicClassAttribute):
+        return view(declared.fget)(view(owner))
+    if type(declared) is functools.cached_property and not is_set:
         sightings.get().read(target, name, lambda: vars(target).get(name, MISSING))
-        return view(member.func)(view(owner))
-    if type(member) is functools.partialmethod and type(member.func) is FunctionType and not is_set:
-        return view(functools.partial(member.func, owner, *member.args, **member.keywords))
-    is_computed = _is_handwritten_on(member, "__get__") and not is_set
-    hooks = ["__getattribute__"] + (["__getattr__"] if member is MISSING and not is_set else [])
+        return view(declared.func)(view(owner))
+    if (
+        type(declared) is functools.partialmethod
+        and type(declared.func) is FunctionType
+        and not is_set
+    ):
+        return view(functools.partial(declared.func, owner, *declared.args, **declared.keywords))
+    is_computed = _is_handwritten_on(declared, "__get__") and not is_set
+    hooks = ["__getattribute__"]
+    if declared is MISSING and not is_set:
+        hooks.append("__getattr__")
     if is_computed or any(_is_handwritten_on(target, hook) for hook in hooks):
         stop(f"`{name}` is computed by code that the tracer cannot follow", "make it a property")
     if name.startswith("__array"):  # NumPy is trying to convert it
@@ -247,21 +256,22 @@ def _assigned(self: View, name: str, value: object) -> None:
 
 
 def _forwarded(name: str, otherwise: Callable[..., Any]) -> Callable[..., Any]:
+    """A view's special method, such as `__add__`. `otherwise` serves if the target has none."""
+
     def method(self: View, *given: Any) -> Any:
         target = _target(self)
         if is_onlooker():
             found = getattr(type(target), name, None)
             return found(target, *map(target_of, given)) if found else _lacking(name)
-        member = on_the_class(target, name)
-        if member is MISSING:
+        special = on_the_class(target, name)
+        if special is MISSING:
             is_generic = name == "__getitem__" and isinstance(target, type)  # as in Polynomial[K]
             return self if is_generic else otherwise(self, *given)
-        if is_handwritten(member):
-            return view(member)(self, *given)
+        if is_handwritten(special):
+            return view(special)(self, *given)
         is_plain = type(target) in CONTAINERS or is_record(type(target)) or isinstance(target, Enum)
-        is_by_identity = name in ("__eq__", "__ne__", "__hash__") and member is getattr(
-            object, name
-        )
+        is_equality = name in ("__eq__", "__ne__", "__hash__")
+        is_by_identity = is_equality and special is getattr(object, name)
         if not is_plain and not is_by_identity and not isinstance(target, _COMPARABLE):
             _unsupported(self)
         if is_record(type(target)) and not isinstance(target, tuple):  # its own == reads them
@@ -269,7 +279,7 @@ def _forwarded(name: str, otherwise: Callable[..., Any]) -> Callable[..., Any]:
                 _attribute(target, field)
         if isinstance(target, int) and given and type(given[0]) in (float, np.float64):
             return _as_a_float(target, name, given[0])
-        result = member(target, *map(_comparable, given))
+        result = special(target, *map(_comparable, given))
         if name in ("__iter__", "__reversed__"):
             return map(view, result)
         return result if result is NotImplemented else holding(result, given)
@@ -277,13 +287,13 @@ def _forwarded(name: str, otherwise: Callable[..., Any]) -> Callable[..., Any]:
     return method
 
 
-def _as_a_float(member: int, name: str, other: float) -> Any:
-    """An IntEnum's member leaves this to the float, which would not know its view for an int."""
-    return getattr(type(other)(member), name, lambda _: NotImplemented)(other)
+def _as_a_float(whole: int, name: str, other: float) -> Any:
+    """An operator between an IntEnum and a float, which would not know the view for an int."""
+    return getattr(type(other)(whole), name, lambda _: NotImplemented)(other)
 
 
 def _comparable(value: Any) -> Any:
-    """Without views, but with the method's own lists left as they are."""
+    """The value without views, but with the method's own lists left as they are."""
     return unviewed(value) if is_immutable(value) else target_of(value)
 
 
