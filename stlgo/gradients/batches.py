@@ -24,7 +24,7 @@ class Batch(NamedTuple):
 
     leaves: tuple[Array, ...]
     doubt: Array
-    """Where the plain members would have raised an error, which compiled code cannot."""
+    """Where the plain methods would have raised an error, which compiled code cannot."""
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -55,6 +55,7 @@ def single(value: object, shape: Shape) -> Batch:
 
 
 def certain(array: AnyArray) -> Batch:
+    """An array as a batch of one leaf, with no doubt."""
     return Batch((jnp.asarray(array),), jnp.zeros(array.shape, bool))
 
 

@@ -14,7 +14,7 @@ from ..logic import EvaluationError, Trace
 from ..logic.formulas.intervals import Weights
 from .batches import AnyArray, Batch
 from .folding import Lists, fold_lists
-from .members import Members
+from .members import Methods
 from .terms import as_array
 
 K = TypeVar("K")
@@ -26,11 +26,11 @@ class Edges(NamedTuple):
     lists: Lists
     far_ends: np.ndarray
     weights: Batch
-    """One that is NaN is in doubt."""
+    """A weight that is NaN is held as zero, and is in doubt."""
     is_kept: AnyArray | None
-    """Which take part, where a `where` or the replaced weights have a say in it."""
+    """The edges that a `where` or the replaced weights let take part. None keeps them all."""
     order: np.ndarray
-    """The place of each among the graph's edges."""
+    """The position of each of these edges among the graph's own."""
 
     @classmethod
     def of(
@@ -57,15 +57,15 @@ class Edges(NamedTuple):
         )
 
     def keeping(self, chosen: Batch) -> "Edges":
-        """`chosen` has a truth value for each of the graph's edges."""
+        """Only the chosen edges. `chosen` has a truth value for each edge, in the graph's order."""
         (truths,), doubt = chosen.at(self.order)
         is_kept = truths if self.is_kept is None else truths & self.is_kept
         return self._replace(is_kept=is_kept, weights=self.weights.doubting(doubt))
 
-    def fold(self, members: Members[K], fold: Aggregator[K], values: Batch) -> Batch:
+    def fold(self, methods: Methods[K], fold: Aggregator[K], values: Batch) -> Batch:
         """At each site, the fold of the values of its edges."""
         entries = {"value": values, "weight": self.weights}
-        return fold_lists(members, lambda _: fold, self.lists, entries, self.is_kept)
+        return fold_lists(methods, lambda _: fold, self.lists, entries, self.is_kept)
 
 
 def pairwise_distances(positions: ArrayLike) -> Array:

@@ -9,7 +9,7 @@ from ..algebra import Aggregator
 from ..engine.domains.scopes import library
 from ..semantics.operations import Family
 from .batches import AnyArray, Batch, certain, joined, loop, run, where
-from .members import Members
+from .members import Methods
 from .states import FoldPrograms, stepwise
 
 K = TypeVar("K")
@@ -42,26 +42,25 @@ class Lists(NamedTuple):
 
 
 def fold_lists(
-    members: Members[K],
+    methods: Methods[K],
     fold_of_so_many: Family[K],
     lists: Lists,
     entries: Mapping[str, Batch],
     is_kept: AnyArray | None = None,
 ) -> Batch:
-    """The value of each owner: the fold of those of its entries that are kept.
+    """The value of each owner: the fold of its entries that are kept, by default all.
 
     An entry is a `value`, and for an edge its `weight` too.
     """
     sizes: AnyArray = lists.sizes
+    most = int(lists.sizes.max(initial=0))
     if is_kept is not None:
         so_far = library(is_kept).cumsum(library(is_kept).insert(is_kept, 0, False))
         sizes = so_far[lists.sizes.cumsum()] - so_far[lists.sizes.cumsum() - lists.sizes]
-    folds, which = folds_for(fold_of_so_many, sizes, int(lists.sizes.max(initial=0)))
-    programs = stepwise(members, folds, int(lists.sizes.max(initial=0)), "weight" in entries)
-    order, pieces = (
-        [np.empty(0, int)],
-        [members.constant(members.semantics.algebra.zero).spread((0,))],
-    )
+    folds, which = folds_for(fold_of_so_many, sizes, most)
+    programs = stepwise(methods, folds, most, along_edges="weight" in entries)
+    order = [np.empty(0, int)]  # there may be no owners, and something must be joined
+    pieces = [methods.constant(methods.semantics.algebra.zero).spread((0,))]
     for owners, table, is_filled in lists.tables():
         rows = {name: batch.at(table) for name, batch in entries.items()}
         takes_part = is_filled if is_kept is None else is_kept[table] & is_filled

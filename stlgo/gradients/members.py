@@ -1,4 +1,4 @@
-"""A semantics' members, traced for batches. There is no plain form to fall back on here."""
+"""A semantics' methods, traced for batches. There is no plain form to fall back on here."""
 
 import math
 from collections.abc import Callable
@@ -23,7 +23,9 @@ from .batches import Batch, run, single
 K = TypeVar("K")
 
 
-class Members(Generic[K]):
+class Methods(Generic[K]):
+    """A semantics' methods, as programs on batches. `value` is the layout of all its values."""
+
     def __init__(self, semantics: Semantics[K]) -> None:
         self.semantics = semantics
         self.tracer = Tracer(
@@ -70,19 +72,19 @@ class Members(Generic[K]):
         program = self.trace(weighing.weigh, gives=self.value, value=self.value, weight=REAL)
         return run(program, value=values, weight=weights)
 
-    def _call(self, member: Callable[..., K], takes: Layout, *operands: Batch) -> Batch:
+    def _call(self, method: Callable[..., K], takes: Layout, *operands: Batch) -> Batch:
         arguments = {f"x{at}": operand for at, operand in enumerate(operands)}
-        if (key := (member, len(operands))) not in self._programs:
+        if (key := (method, len(operands))) not in self._programs:
             self._programs[key] = self.trace(
-                member, gives=self.value, **dict.fromkeys(arguments, takes)
+                method, gives=self.value, **dict.fromkeys(arguments, takes)
             )
         return run(self._programs[key], **arguments)
 
     def trace(
-        self, member: Callable[..., object], *known: object, gives: Layout | None, **takes: Layout
+        self, method: Callable[..., object], *known: object, gives: Layout | None, **takes: Layout
     ) -> Program:
         finite = gives is not None and gives.is_finite
-        return self.tracer.trace(member, *known, gives=gives, finite=finite, **takes)
+        return self.tracer.trace(method, *known, gives=gives, finite=finite, **takes)
 
 
 def refusal(semantics: Semantics[K], error: UntraceableError) -> EvaluationError:
@@ -93,7 +95,7 @@ def refusal(semantics: Semantics[K], error: UntraceableError) -> EvaluationError
 
 
 def _taking_ints_for_floats(shape: Shape) -> Shape:
-    """A readout may well give a count as a margin."""
+    """The shape, with floats that may be given as ints: a readout may well give a count."""
     if isinstance(shape, Record):
         return Record(shape.kind, tuple(map(_taking_ints_for_floats, shape.fields)), shape.like)
     return Margin() if shape == Scalar(float) else shape
@@ -103,12 +105,12 @@ def _taking_ints_for_floats(shape: Shape) -> Shape:
 
 
 def _kept_between(*numbers: Number) -> Number:
-    """As a min and a max, it would take the slope of a bound."""
+    """`kept_between` as one operation. As a min and a max, it would take a bound's slope."""
     return _whole("kept_between", *numbers)
 
 
 def _log_add(a: Number, b: Number, beta: Number = 1.0) -> Number:
-    """Taken apart, it compiles several times more slowly."""
+    """`log_add` as one operation. Taken apart, it compiles several times more slowly."""
     if type(beta) is Symbol:
         x, y, scale = cast(tuple[float, float, float], (a, b, beta))  # cast: symbols compute alike
         return cast(float, _log_add(scale * x, scale * y)) / scale

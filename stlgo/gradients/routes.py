@@ -20,11 +20,12 @@ from ..semantics.weighing import Weighing
 from .batches import Batch, each, loop, where
 from .edges import Edges
 from .folding import Lists, fold_lists, fold_rows
-from .members import Members
+from .members import Methods
 from .states import stepwise
 
 K = TypeVar("K")
 _MOST_PATHS = 200_000
+_COUNT_HOPS = "Drop `by weight` and bound the hops, choosing the edges with `within`"
 
 
 class BatchRoutes(Generic[K]):
@@ -32,18 +33,19 @@ class BatchRoutes(Generic[K]):
 
     def __init__(
         self,
-        members: Members[K],
+        methods: Methods[K],
         some: Aggregator[K],
         trace: Trace,
         route: Route,
         replaced: Mapping[str, Array],
         followed: Batch | None = None,
     ) -> None:
-        self.members, self.some, self.trace, self.route = members, some, trace, route
-        self.algebra = members.semantics.algebra
-        self.zero = members.constant(self.algebra.zero)
+        self.methods, self.some, self.trace, self.route = methods, some, trace, route
+        self.algebra = methods.semantics.algebra
+        self.zero = methods.constant(self.algebra.zero)
         is_as_given = route.graph not in replaced and followed is None
         self.fixed = edges_of(trace, route) if is_as_given else None
+        """The route's edges in NumPy, or None if a `where` or replaced weights have a say."""
         edges = Edges.of(trace, route.graph, replaced, route.weights)
         self.edges = edges = edges if followed is None else edges.keeping(followed)
         self.near_ends = np.repeat(np.arange(len(edges.lists.sizes)), edges.lists.sizes)
@@ -51,7 +53,7 @@ class BatchRoutes(Generic[K]):
         lengths = lax.stop_gradient(weights) if route.by_weight else jnp.ones_like(weights)
         is_kept = True if edges.is_kept is None else edges.is_kept
         self.lengths = jnp.where(is_kept & (lengths >= 0), lengths, jnp.nan)
-        """NaN where the edge is not to be followed."""
+        """The length of each edge, or NaN if it is not to be followed."""
         is_faulty = is_nan | (is_kept & (lengths < 0))
         faults = jnp.zeros(trace.steps, bool).at[self.near_ends // trace.agents].max(is_faulty)
         self.doubt = faults.repeat(trace.agents)
@@ -61,8 +63,8 @@ class BatchRoutes(Generic[K]):
 
     def reach(self, p: Batch, q: Batch, weighing: Weighing[K] | None) -> Batch:
         if weighing and len(self.near_ends):
-            tops = self.members.constant(self.algebra.one).spread(self.near_ends.shape)
-            self.provisos = self.members.weighed(weighing, tops, self.edges.weights)
+            tops = self.methods.constant(self.algebra.one).spread(self.near_ends.shape)
+            self.provisos = self.methods.weighed(weighing, tops, self.edges.weights)
         if counts_hops(self.route):
             return self._walks(p, q, self.route.lo, self.route.hi)
         return self._within_budget(p, q)
@@ -86,11 +88,11 @@ class BatchRoutes(Generic[K]):
         distances = self._distances()
         lo, hi = number(self.route.lo, float), number(self.route.hi, float)
         rows = {"value": values}, (lo <= distances) & (distances <= hi)
-        programs = stepwise(self.members, [fold], self.trace.agents)
+        programs = stepwise(self.methods, [fold], self.trace.agents)
         return fold_rows(programs, np.zeros(values.shape[1], int), lambda row: row, rows)
 
     def _distances(self) -> Array:
-        """[j, site], by Bellman and Ford. It is NaN where no walk leads to j."""
+        """At [j, site], the distance to agent j, or NaN if no walk leads there (Bellman-Ford)."""
         steps, agents = self.trace.shape
 
         def relax(state: tuple[Array, Array]) -> tuple[Array, Array]:
@@ -106,14 +108,15 @@ class BatchRoutes(Generic[K]):
         return lax.while_loop(lambda state: state[1], relax, (own, jnp.asarray(True)))[0]
 
     def _walks(self, p: Batch, q: Batch, lo: float, hi: float) -> Batch:
-        members, edges = self.members, self.edges
+        """At each site, ⊕ over the walks of lo to hi hops that keep p until they end in q."""
+        methods, edges = self.methods, self.edges
 
         def hop(y: Batch) -> Batch:
-            onward = edges.fold(members, self.some, self._over(slice(None), y.at(edges.far_ends)))
-            return members.map(self.algebra.mul, p, onward)
+            onward = edges.fold(methods, self.some, self._over(slice(None), y.at(edges.far_ends)))
+            return methods.map(self.algebra.mul, p, onward)
 
         def stop_or_hop(y: Batch) -> Batch:
-            return members.map(self.algebra.add, q, hop(y))
+            return methods.map(self.algebra.add, q, hop(y))
 
         return _repeated(hop, _repeated(stop_or_hop, q, self._that_matter(hi - lo)), int(lo))
 
@@ -122,10 +125,13 @@ class BatchRoutes(Generic[K]):
         if self.provisos is None:
             return values
         provisos = each(lambda x: jnp.asarray(x)[edges], self.provisos)
-        return self.members.map(self.algebra.mul, provisos, values)
+        return self.methods.map(self.algebra.mul, provisos, values)
 
     def _that_matter(self, hops: float) -> int:
-        """Where cycles add nothing, no walk is longer than a path, or two through one agent."""
+        """How many of so many hops can change a value.
+
+        Where cycles add nothing, no walk is longer than a path, or two through one agent.
+        """
         claims = algebra_claims(self.algebra)
         if claims >= {"simple", "distributive"}:
             return int(min(hops, max(self.trace.agents - 1, 0)))
@@ -141,22 +147,31 @@ class BatchRoutes(Generic[K]):
 
         def grow(found: tuple[Batch, Array], edge: Array) -> tuple[Batch, Array]:
             (value, length), is_hop = found, edge >= 0
-            longer = self.members.map(mul, p.at(near_ends[edge]), self._over(edge, value))
+            longer = self.methods.map(mul, p.at(near_ends[edge]), self._over(edge, value))
             return where(is_hop, longer, value), length + jnp.where(is_hop, self.lengths[edge], 0)
 
         found = q.at(ends), jnp.zeros(len(ends), self.lengths.dtype)
         value, length = loop(grow, found, jnp.asarray(hops)) if len(hops) else found
         is_short = length <= number(self.route.hi, float)
         lists = Lists.of(starts, len(q.doubt))
-        return fold_lists(self.members, lambda _: self.some, lists, {"value": value}, is_short)
+        return fold_lists(self.methods, lambda _: self.some, lists, {"value": value}, is_short)
 
     def _paths(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Each path's end, its start, and in a column its edges from the last, padded with -1."""
-        near, far, sites = (
-            self.near_ends,
-            self.edges.far_ends,
-            np.arange(len(self.edges.lists.sizes)),
-        )
+        levels = self._paths_by_hops()
+        ends, starts, hops = zip(*levels, strict=True)
+        padded = [
+            np.pad(edges, ((0, len(levels) - 1 - len(edges)), (0, 0)), constant_values=-1)
+            for edges in hops
+        ]
+        all_ends, all_starts = np.concatenate(ends), np.concatenate(starts)
+        order = all_starts.argsort(kind="stable")
+        return all_ends[order], all_starts[order], np.hstack(padded)[:, order]
+
+    def _paths_by_hops(self) -> list[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+        """Item n has the ends, starts and edges of the paths of n hops, grown from their ends."""
+        near, far = self.near_ends, self.edges.far_ends
+        sites = np.arange(len(self.edges.lists.sizes))
         least = np.zeros(len(far)) if self.fixed is None else self.fixed.weights
         entering, fan_in = far.argsort(kind="stable"), np.bincount(far, minlength=len(sites))
         visited, hops, lengths = sites[None], np.empty((0, len(sites)), int), np.zeros(len(sites))
@@ -175,20 +190,9 @@ class BatchRoutes(Generic[K]):
             lengths = lengths[path] + least[edge]
             goes_on = (lengths <= self.route.hi) & (visited[:, path] != near[edge]).all(axis=0)
             path, edge, lengths = path[goes_on], edge[goes_on], lengths[goes_on]
-            visited, hops = (
-                np.vstack([visited[:, path], near[edge]]),
-                np.vstack([hops[:, path], edge]),
-            )
-        ends, starts = (np.concatenate([level[at] for level in levels]) for at in (0, 1))
-        padded = [
-            np.pad(hops, ((0, len(levels) - 1 - len(hops)), (0, 0)), constant_values=-1)
-            for *_, hops in levels
-        ]
-        order = starts.argsort(kind="stable")
-        return ends[order], starts[order], np.hstack(padded)[:, order]
-
-
-_COUNT_HOPS = "Drop `by weight` and bound the hops, choosing the edges with `within`"
+            visited = np.vstack([visited[:, path], near[edge]])
+            hops = np.vstack([hops[:, path], edge])
+        return levels
 
 
 def _or_inf(distances: Array) -> Array:

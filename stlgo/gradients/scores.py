@@ -29,7 +29,7 @@ from ..semantics import Semantics
 from ..semantics.interpreter import interpret
 from ..semantics.subformulas import Plan
 from .batches import Batch, where
-from .members import Members, refusal
+from .members import Methods, refusal
 from .signals import Differentiable
 from .terms import as_array
 
@@ -41,16 +41,18 @@ _FOLDED_IN_ORDER = 1_000_000
 
 
 class Scorer(Generic[K]):
+    """The `Score` that `differentiable` returns. It is audited once for each choice of inputs."""
+
     def __init__(self, plan: Plan, trace: Trace, semantics: Semantics[K]) -> None:
         self._plan, self._trace, self._semantics = plan, trace, semantics
         try:
             require_algebra(semantics.algebra)
-            self._members = Members(semantics)
+            self._methods = Methods(semantics)
         except UntraceableError as error:
             raise refusal(semantics, error) from None
         except AlgebraError as error:
             raise EvaluationError(f"in {semantics.name}: {error}") from None
-        _register_records(self._members.value.shape)
+        _register_records(self._methods.value.shape)
         self._compiled = jax.jit(self._values, static_argnums=2)
         self._regroups = is_built_in(semantics) or trace.steps**2 * trace.agents > _FOLDED_IN_ORDER
         self._audited, self._lock = set[tuple[frozenset[str], ...]](), RLock()
@@ -67,16 +69,16 @@ class Scorer(Generic[K]):
         }
         matrices = dict.fromkeys(trace.graphs, (*trace.shape, trace.agents))
         given = _checked("signal", signals, shapes), _checked("graph", weights, matrices)
-        with self._lock:  # JAX traces the members on first use
+        with self._lock:  # JAX traces the methods on first use
             if (names := tuple(map(frozenset, given))) not in self._audited:
                 self._audit(signals or {}, weights or {}, *given)
                 self._audited.add(names)
             leaves, doubt = self._compiled(*given, self._regroups)
         if not isinstance(doubt, jax.core.Tracer):
             self._refuse_if(doubt)
-        elif float not in self._members.value.kinds:  # no NaN can say so
+        elif float not in self._methods.value.kinds:  # no NaN can say so
             jax.debug.callback(self._refuse_if, doubt)
-        values = _built(self._members.value.shape, iter(leaves), doubt.shape)
+        values = _built(self._methods.value.shape, iter(leaves), doubt.shape)
         return cast(K, values)  # cast: an array stands for many K
 
     def _values(
@@ -84,8 +86,8 @@ class Scorer(Generic[K]):
     ) -> Batch:
         columns = {name: x if x.ndim == 2 else x[:, None] for name, x in signals.items()}
         numbers = {name: x.astype(dtype_of(float)) for name, x in weights.items()}
-        self._members.regroups = regroups
-        held = Differentiable(self._members, self._trace, columns, numbers)
+        self._methods.regroups = regroups
+        held = Differentiable(self._methods, self._trace, columns, numbers)
         try:
             with np.errstate(all="ignore"):  # infinities are values, and NaN is checked for
                 values, sort = interpret(self._plan, held)[self._plan.root]
@@ -111,7 +113,7 @@ class Scorer(Generic[K]):
         exact = audits.example(self._trace, *map(audits.unrounded, (signals, weights), rounded))
         with jax.core.eval_context():  # outside whatever `jit` or `grad` has called us
             found = self._compiled(exact.signals, exact.weights, self._regroups)
-        shape = self._members.value.shape
+        shape = self._methods.value.shape
         if (site := audits.first_flip(found, shape, self._plan, exact.trace, forms)) is not None:
             warn(
                 f"in JAX's 32 bits, `{brief(self._plan.formula)}` has another verdict "
@@ -122,9 +124,12 @@ class Scorer(Generic[K]):
     def _values_differ(
         self, forms: ArraySemantics[K], signals: dict[str, Array], weights: dict[str, Array]
     ) -> bool:
-        """Whether it had to warn of a value. If regrouping was at fault, that ends here instead."""
+        """Whether a value on JAX differs from `evaluate`'s, in which case it warns.
+
+        If windows were regrouped, it first gives that up for good and tries again.
+        """
         samples, matrices, trace = audits.example(self._trace, signals, weights)
-        plain = audits.expected(self._plan, trace, forms, self._members.value.shape)
+        plain = audits.expected(self._plan, trace, forms, self._methods.value.shape)
         self._regroups &= forms.trust.may_regroup
         if plain is None:
             return False
@@ -159,7 +164,7 @@ class Scorer(Generic[K]):
 
 
 _CAUSES = (
-    "A sample, a weight or a term that it reads is NaN, or a member of the semantics fails or "
+    "A sample, a weight or a term that it reads is NaN, or a method of the semantics fails or "
     "overflows. stlgo.evaluate on the same numbers says which; if it finds no fault, call "
     'jax.config.update("jax_enable_x64", True) first'
 )
@@ -168,6 +173,7 @@ _CAUSES = (
 def _checked(
     kind: str, given: Mapping[str, ArrayLike] | None, shapes: Mapping[str, tuple[int, ...]]
 ) -> dict[str, Array]:
+    """The given signals or weights as JAX's arrays, if each has a name and shape of `shapes`."""
     if not isinstance(given, Mapping | None):
         example = next(iter(shapes), "name")
         raise EvaluationError(f'give each {kind} under its name, as in {{"{example}": array}}')
@@ -190,7 +196,7 @@ def _checked(
 
 
 def _built(shape: Shape, leaves: Iterator[Array], size: tuple[int, ...]) -> object:
-    """A record of arrays. Numbers of several kinds, or the members of an IntEnum, share one."""
+    """A record of arrays. Numbers of several kinds, or the constants of an IntEnum, share one."""
     if isinstance(shape, Record):
         return shape.filled([_built(field, leaves, size) for field in shape.fields])
     if isinstance(shape, Singleton):
@@ -200,7 +206,7 @@ def _built(shape: Shape, leaves: Iterator[Array], size: tuple[int, ...]) -> obje
             )
         return jnp.full(size, shape.value if type(shape.value) is bool else +shape.value)
     if not isinstance(shape, Union):
-        number, *_ = (next(leaves) for _ in shape.kinds)  # JAX has no use for whose it is
+        number, *_ = (next(leaves) for _ in shape.kinds)  # JAX has no use for whether it is NumPy's
         return number
     tag, options = next(leaves), [_built(option, leaves, size) for option in shape.options]
     if len({jax.tree.structure(option) for option in options}) > 1:
@@ -217,5 +223,9 @@ def _register_records(shape: Shape) -> None:
                 lambda record: (parts(record) or (), None),
                 lambda _, fields: rebuild(shape.like, list(fields)),
             )
-    for part in (*getattr(shape, "fields", ()), *getattr(shape, "options", ())):
-        _register_records(part)
+    if isinstance(shape, Record):
+        for field in shape.fields:
+            _register_records(field)
+    elif isinstance(shape, Union):
+        for option in shape.options:
+            _register_records(option)

@@ -21,7 +21,7 @@ from ..semantics.operations import Family, Operations
 from .batches import AnyArray, Batch, certain, each, where
 from .edges import Edges
 from .folding import Lists, fold_lists
-from .members import Members
+from .members import Methods
 from .routes import BatchRoutes
 from .temporal import Windows
 from .terms import JaxTerms, Replaced, as_array
@@ -41,28 +41,29 @@ class Differentiable(Generic[K]):
 
     def __init__(
         self,
-        members: Members[K],
+        methods: Methods[K],
         trace: Trace,
         signals: Mapping[str, Array],
         weights: Mapping[str, Array],
     ) -> None:
-        self.members, self.trace, self.weights = members, trace, weights
+        self.methods, self.trace, self.weights = methods, trace, weights
         self.replaced = Replaced(signals, weights)
-        self.scopes = ScopeCache(trace, members.semantics.weighs_edges, loose=weights.keys())
+        self.scopes = ScopeCache(trace, methods.semantics.weighs_edges, loose=weights.keys())
         self.followed: Batch | None = None
-        self.semantics, self.operations = members.semantics, Operations(members.semantics)
+        """The edges that a route's `where` selects, or None if all may be followed."""
+        self.semantics, self.operations = methods.semantics, Operations(methods.semantics)
         algebra = self.operations.algebra
-        self.zero, self.one = members.constant(algebra.zero), members.constant(algebra.one)
+        self.zero, self.one = methods.constant(algebra.zero), methods.constant(algebra.one)
 
     def present(self, sort: Domain) -> np.ndarray:
         return self.scope(sort).present
 
     def scope(self, sort: Domain) -> Scope:
-        """With all the candidates, as whom a `where` selects may depend on what is replaced."""
+        """The scope with all its candidates, as a `where` may depend on what is replaced."""
         return self.scopes.whole(sort)
 
     def constant(self, value: K, sort: Domain, /) -> SignalBatch:
-        return SignalBatch(self.members.constant(value).spread(self.scope(sort).shape), sort)
+        return SignalBatch(self.methods.constant(value).spread(self.scope(sort).shape), sort)
 
     def label(self, predicate: f.Predicate, sort: Domain, /) -> SignalBatch:
         scope, unknown = self.scope(sort), self.semantics.unknown
@@ -72,21 +73,22 @@ class Differentiable(Generic[K]):
         if found.dtype == bool:
             values = where(found, self.one, self.zero)
         else:
-            values = self.members.label(certain(found))
+            values = self.methods.label(certain(found))
         missing, undefined, _ = reader.notes
         if undefined is not None:
             values = values.doubting(undefined)
-        if missing is not None and unknown is None:
-            values = values.doubting(missing)
-        elif missing is not None and unknown is not None:
-            values = where(missing, self.members.constant(unknown), values)
+        if missing is not None:
+            if unknown is None:
+                values = values.doubting(missing)
+            else:
+                values = where(missing, self.methods.constant(unknown), values)
         if reader.void is not None:
             values = where(reader.void, self.zero, values)
         return SignalBatch(values.spread(scope.shape), sort)
 
     def map(self, operation: Callable[..., K], /, *operands: SignalBatch) -> SignalBatch:
         return SignalBatch(
-            self.members.map(operation, *(p.values for p in operands)), operands[0].sort
+            self.methods.map(operation, *(p.values for p in operands)), operands[0].sort
         )
 
     # Time
@@ -103,11 +105,11 @@ class Differentiable(Generic[K]):
         windows, ops = self._windows(when, p.sort), self.operations
         laws = algebra_claims(ops.algebra)
         compose = ops.until_is_algebraic and laws >= {"distributive", "mul_commutative"}
-        until = windows.until_by_stretches if compose and self.members.regroups else windows.until
+        until = windows.until_by_stretches if compose and self.methods.regroups else windows.until
         return SignalBatch(until(ops, p.values, q.values), p.sort)
 
     def _windows(self, when: f.Temporal | f.During, sort: Domain) -> Windows[K]:
-        return Windows(self.members, self.present(sort), Span.of(when, self.trace.step_length))
+        return Windows(self.methods, self.present(sort), Span.of(when, self.trace.step_length))
 
     # Graphs
 
@@ -118,8 +120,8 @@ class Differentiable(Generic[K]):
         edges = Edges.of(self.trace, graph, self.weights, admitted, incoming=isinstance(who, f.In))
         values = p.values.reshaped(-1).at(edges.far_ends)
         if weighing:
-            values = self.members.weighed(weighing, values, edges.weights)
-        found = edges.fold(self.members, fold, values)
+            values = self.methods.weighed(weighing, values, edges.weights)
+        found = edges.fold(self.methods, fold, values)
         return SignalBatch(found.reshaped(*self.trace.shape), Local)
 
     # Routes
@@ -140,7 +142,7 @@ class Differentiable(Generic[K]):
         if not self.trace.agents:
             return operands[0]
         network = BatchRoutes(
-            self.members, self.operations.some, self.trace, route, self.weights, self.followed
+            self.methods, self.operations.some, self.trace, route, self.weights, self.followed
         )
         found = walk(network, *(p.values.reshaped(-1) for p in operands))
         return SignalBatch(found.doubting(network.doubt).reshaped(*self.trace.shape), Local)
@@ -150,7 +152,7 @@ class Differentiable(Generic[K]):
     def over_agents(self, fold_of_so_many: Family[K], p: SignalBatch, /) -> SignalBatch:
         present = self.trace.present
         entries = {"value": p.values.reshaped(-1).at(np.flatnonzero(present))}
-        found = fold_lists(self.members, fold_of_so_many, Lists(present.sum(axis=1)), entries)
+        found = fold_lists(self.methods, fold_of_so_many, Lists(present.sum(axis=1)), entries)
         return SignalBatch(found.reshaped(-1, 1), System)
 
     def of_agent(self, agent: AgentId, p: SignalBatch, /) -> SignalBatch:
@@ -173,29 +175,27 @@ class Differentiable(Generic[K]):
         chosen, undecided, doubt = self._selection(among)
         values = p.values
         if undecided is not None and (unknown := self.semantics.unknown) is not None:
-            values = where(undecided, self.members.constant(unknown), values)
+            values = where(undecided, self.methods.constant(unknown), values)
         values = values.doubting(doubt)
         if isinstance(members, f.During):
             found = self._windows(members, among.owner).count(fold_of_so_many, values, chosen)
             return SignalBatch(found, among.owner)
         if isinstance(members, f.Team):
             present = np.flatnonzero(scope.present)
-            lists, entries = (
-                Lists(scope.present.sum(axis=1)),
-                {"value": values.reshaped(-1).at(present)},
-            )
+            lists = Lists(scope.present.sum(axis=1))
+            entries = {"value": values.reshaped(-1).at(present)}
             is_kept = chosen.reshape(-1)[present]
-            found = fold_lists(self.members, fold_of_so_many, lists, entries, is_kept)
+            found = fold_lists(self.methods, fold_of_so_many, lists, entries, is_kept)
             return SignalBatch(found.reshaped(-1, 1), System)
         edges = Edges.of(
             self.trace, members.graph, self.weights, members.weights, incoming=members.incoming
         )
         values, is_kept = values.reshaped(-1).at(edges.order), chosen[0, edges.order]
         if weighing := self.operations.weighing_among(among):
-            values = self.members.weighed(weighing, values, edges.weights)
+            values = self.methods.weighed(weighing, values, edges.weights)
         is_kept = is_kept if edges.is_kept is None else is_kept & edges.is_kept
         entries = {"value": values, "weight": edges.weights}
-        found = fold_lists(self.members, fold_of_so_many, edges.lists, entries, is_kept)
+        found = fold_lists(self.methods, fold_of_so_many, edges.lists, entries, is_kept)
         return SignalBatch(found.reshaped(*self.trace.shape), Local)
 
     def along(self, route: f.Route, /) -> Self:
@@ -205,12 +205,12 @@ class Differentiable(Generic[K]):
         return narrowed
 
     def _selection(self, among: Among) -> tuple[AnyArray, AnyArray | None, AnyArray]:
-        """Who takes part; who of those is undecided; and for whom that is a fault."""
+        """Masks of candidates: those who take part, the undecided, and those in doubt."""
         scope, condition = self.scope(among), among.members.where
         reader = JaxTerms(self.scopes, scope, among.members, self.replaced)
         unsure, (undecided, undefined, _) = selection(reader, condition, scope)
-        chosen = None if unsure is None else ~unsure
         is_refused = self.semantics.unknown is None or not among.may_be_undecided
         nowhere = np.zeros(scope.shape, bool)
         doubt = union([nowhere, undefined, undecided if is_refused else None])
-        return union([~nowhere if chosen is None else chosen, undecided, doubt]), undecided, doubt
+        chosen = ~nowhere if unsure is None else ~unsure
+        return union([chosen, undecided, doubt]), undecided, doubt

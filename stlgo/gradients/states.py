@@ -16,7 +16,7 @@ from ..compiler.tracing import Expr, Layout, Program, UntraceableError
 from ..compiler.tracing.expressions import FALSE, Kind, apply, constant, named, substituted
 from ..compiler.tracing.shapes import MisfitError, Record, Scalar, Shape, Union, joined, shape_of
 from ..engine.folds.states import composed
-from .members import Members
+from .members import Methods
 
 K = TypeVar("K")
 M = TypeVar("M")
@@ -54,9 +54,9 @@ def _empty(accumulator: Accumulator[K, M]) -> M:
     return accumulator.empty
 
 
-def monoidal(members: Members[K], fold: Aggregator[K]) -> Monoidal | None:
-    """None if the states grow."""
-    trace, value, fold = members.trace, members.value, composed(fold)
+def monoidal(methods: Methods[K], fold: Aggregator[K]) -> Monoidal | None:
+    """The aggregator's programs; or None, if its states grow or it cannot be traced."""
+    trace, value, fold = methods.trace, methods.value, composed(fold)
     accumulator = fold.accumulator
     with suppress(MisfitError, UntraceableError):  # `stepwise` then says what is at fault
         lifted = trace(accumulator.lift, gives=None, value=value).layout.shape
@@ -72,25 +72,25 @@ def monoidal(members: Members[K], fold: Aggregator[K]) -> Monoidal | None:
 
 
 def stepwise(
-    members: Members[K], folds: Sequence[Aggregator[K]], most: int, along_edges: bool = False
+    methods: Methods[K], folds: Sequence[Aggregator[K]], most: int, along_edges: bool = False
 ) -> FoldPrograms:
-    """For groups of at most so many values."""
-    slots = {_SIZE: 0}
-    cases = [_cases(members, composed(fold), along_edges, most, slots) for fold in folds]
+    """The programs that fold groups of up to `most` values, a value at a time."""
+    slots = {_SIZE: 0}  # each slot's position in the state
+    cases = [_cases(methods, composed(fold), along_edges, most, slots) for fold in folds]
     starts, steps, reads = zip(*cases, strict=True)
     read = _chosen(_WHICH, reads)
     return FoldPrograms(
         _program(_chosen(_WHICH, starts), list(slots)),
         _program(_chosen(_WHICH, steps), list(slots)),
-        _program(read, list(_slots(members.value.shape))),
+        _program(read, list(_slots(methods.value.shape))),
     )
 
 
 def _cases(
-    members: Members[K], fold: Aggregator[K], along_edges: bool, most: int, slots: dict[Slot, int]
+    methods: Methods[K], fold: Aggregator[K], along_edges: bool, most: int, slots: dict[Slot, int]
 ) -> tuple[Case, Case, Case]:
     """One aggregator's start, step and readout. The slots that it needs are added to `slots`."""
-    phases = Phases(members.tracer, fold.accumulator, members.value, along_edges)
+    phases = Phases(methods.tracer, fold.accumulator, methods.value, along_edges)
     last = phases.after(most, _MOST_PHASES)
     steps, reads = list[Case](), list[Case]()
     for phase, state in enumerate(phases.layouts[: last + 1]):
@@ -99,7 +99,8 @@ def _cases(
             place, kind = slots.setdefault(slot, len(slots)), slot[1]
             moves[named(("state", at), kind)] = named(("state", place), kind)
         reads.append(_case(phases.reading(fold.readout, phase), moves))
-        steps += [_case(step, moves) for step in phases.steps[phase : phase + 1]]
+        if phase < len(phases.steps):
+            steps.append(_case(phases.steps[phase], moves))
     start = dict(zip(_slots(phases.layouts[0].shape), map(constant, phases.start), strict=True))
     size = named(("state", slots[_SIZE]), int)
     return (
@@ -110,7 +111,7 @@ def _cases(
 
 
 def _slots(shape: Shape, path: tuple[Hashable, ...] = ()) -> Iterator[Slot]:
-    """The place of each leaf."""
+    """The slot of each leaf: in a pair of floats, `((0,), float)` and `((1,), float)`."""
     if isinstance(shape, Record):
         for at, field in enumerate(shape.fields):
             yield from _slots(field, (*path, at))

@@ -17,7 +17,7 @@ from ..engine.time.until import followed_by
 from ..semantics.operations import Family, Operations
 from .batches import AnyArray, Batch, certain, each, joined, loop, run, where
 from .folding import fold_rows, folds_for
-from .members import Members
+from .members import Methods
 from .states import monoidal, stepwise
 
 K = TypeVar("K")
@@ -48,17 +48,18 @@ def sliding(
 class Windows(Generic[K]):
     """One window, from every step. The steps at which an agent is absent are skipped."""
 
-    def __init__(self, members: Members[K], present: np.ndarray, span: Span) -> None:
-        self.members, self.span = members, span
+    def __init__(self, methods: Methods[K], present: np.ndarray, span: Span) -> None:
+        self.methods, self.span = methods, span
         self.way = slice(None, None, -1 if span.past else 1)
+        """Indexing by it reverses the steps if the window is past, so that it lies ahead."""
         self.present = present[self.way]
         self.lo = min(span.lo, len(present))
         self.end = int(min(span.hi + 1, len(present)))
         """Offsets from here on lie outside the window, or outside the trace."""
 
     def fold(self, fold: Aggregator[K], p: Batch) -> Batch:
-        """By doubling, where states have one shape."""
-        programs = monoidal(self.members, fold) if self.members.regroups else None
+        """The fold of p over each window: by doubling if that may be done, or else step by step."""
+        programs = monoidal(self.methods, fold) if self.methods.regroups else None
         if programs is None:
             return self.count(lambda _: fold, p)
 
@@ -72,7 +73,7 @@ class Windows(Generic[K]):
         return run(programs.read, state=states).at(self.way)
 
     def count(self, fold_of_so_many: Family[K], p: Batch, chosen: AnyArray | None = None) -> Batch:
-        """A step at a time, from the earliest, by the aggregator for so many steps."""
+        """The fold of p over each window's chosen steps, by the aggregator for their number."""
         steps, p = len(self.present), p.at(self.way)
         counted = self.present if chosen is None else chosen[self.way] & self.present
         xp = library(counted)
@@ -81,7 +82,7 @@ class Windows(Generic[K]):
         sizes = seen[last] - seen[first]
         most = int(sizes.max(initial=0)) if xp is np else self.end - self.lo
         folds, which = folds_for(fold_of_so_many, sizes, most)
-        programs = stepwise(self.members, folds, most)
+        programs = stepwise(self.methods, folds, most)
 
         def entries(offset: Array) -> tuple[dict[str, Batch], Array]:
             takes_part = later(certain(counted), offset, certain(np.array(False)))
@@ -91,10 +92,10 @@ class Windows(Generic[K]):
         return fold_rows(programs, which, entries, offsets).at(self.way)
 
     def until(self, ops: Operations[K], p: Batch, q: Batch) -> Batch:
-        """The definition, in one pass for each distance from t to u."""
-        members, p, q = self.members, p.at(self.way), q.at(self.way)
-        every = stepwise(members, [ops.always], self.end)
-        some = stepwise(members, [ops.eventually], self.end - self.lo)
+        """`p until q` by its definition: a pass for each distance from now, t, to q's step, u."""
+        methods, p, q = self.methods, p.at(self.way), q.at(self.way)
+        every = stepwise(methods, [ops.always], self.end)
+        some = stepwise(methods, [ops.eventually], self.end - self.lo)
         start = run(every.start)
 
         def longer(before: Batch, offset: Array) -> Batch:
@@ -106,47 +107,47 @@ class Windows(Generic[K]):
             return where(self._is_present(offset), stepped, before)
 
         def arrive(before: Batch, offset: Array) -> tuple[Batch, tuple[Batch, Array]]:
+            """p's fold up to u; and the value of arriving at u, with where that counts."""
             held = longer(before, offset)
             so_far = run(every.read, state=before if self.span.open else held)
-            reached = members.map(ops.conjunction, self._at(q, offset), so_far)
+            reached = methods.map(ops.conjunction, self._at(q, offset), so_far)
             return held, (reached, self._is_present(offset) & (offset >= self.lo))
 
         def add(total: Batch, arrival: tuple[Batch, Array]) -> Batch:
-            return where(arrival[1], run(some.step, state=total, value=arrival[0]), total)
+            reached, counts = arrival
+            return where(counts, run(some.step, state=total, value=reached), total)
 
         def step(states: tuple[Batch, Batch], offset: Array) -> tuple[Batch, Batch]:
             held, arrival = arrive(states[0], offset)
             return held, add(states[1], arrival)
 
-        held, total, offsets = (
-            start.spread(p.shape),
-            run(some.start).spread(p.shape),
-            jnp.arange(self.end),
-        )
-        if self.span.past and not members.regroups:  # the oldest u is found last, and added first
+        held, total = start.spread(p.shape), run(some.start).spread(p.shape)
+        offsets = jnp.arange(self.end)
+        if self.span.past and not methods.regroups:  # the oldest u is found last, and added first
             _, arrivals = lax.scan(arrive, held, offsets)
-            total = loop(add, total, (arrivals[0].at(slice(None, None, -1)), arrivals[1][::-1]))
+            reached, counts = arrivals
+            total = loop(add, total, (reached.at(slice(None, None, -1)), counts[::-1]))
         else:
             _, total = loop(step, (held, total), offsets)
         return run(some.read, state=total).at(self.way)
 
     def until_by_stretches(self, ops: Operations[K], p: Batch, q: Batch) -> Batch:
-        """By doubling, where ⊗ commutes and distributes. `arrays/time/until.py` has the idea."""
-        members, algebra, value = self.members, ops.algebra, self.members.value
+        """`p until q` by doubling, if ⊗ commutes and distributes. See `engine/time/until.py`."""
+        methods, algebra, value = self.methods, ops.algebra, self.methods.value
         stretch = Layout(Record(tuple, (value.shape, value.shape), ()))
-        program = members.trace(partial(followed_by, algebra), gives=stretch, a=stretch, b=stretch)
-        empty = _paired(members.constant(algebra.one), members.constant(algebra.zero))
-        arrivals = q if self.span.open else members.map(algebra.mul, q, p)
+        program = methods.trace(partial(followed_by, algebra), gives=stretch, a=stretch, b=stretch)
+        empty = _paired(methods.constant(algebra.one), methods.constant(algebra.zero))
+        arrivals = q if self.span.open else methods.map(algebra.mul, q, p)
         items = later(where(self.present, _paired(p, arrivals).at(self.way), empty), self.lo, empty)
         both = sliding(lambda a, b: run(program, a=a, b=b), empty, items, self.end - self.lo)
         reached = Batch(both.leaves[len(p.leaves) :], both.doubt).at(self.way)
         if not self.lo:
             return reached
-        before = Windows(members, self.present[self.way], self.span._replace(lo=0, hi=self.lo - 1))
-        return members.map(algebra.mul, before.fold(ops.every, p), reached)
+        before = Windows(methods, self.present[self.way], self.span._replace(lo=0, hi=self.lo - 1))
+        return methods.map(algebra.mul, before.fold(ops.every, p), reached)
 
     def _at(self, p: Batch, offset: Array) -> Batch:
-        """Past the end, where nobody is present, any value will do."""
+        """p[t + offset] at each t. Past the end, where nobody is present, any value will do."""
         return later(p, offset, p)
 
     def _is_present(self, offset: Array) -> Array:

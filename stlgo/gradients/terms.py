@@ -49,7 +49,7 @@ class Replaced(NamedTuple):
     """For each graph, (steps, agents, agents)."""
 
     def reach(self, node: Node) -> bool:
-        """Whether its value depends on them."""
+        """Whether the node's value depends on a replaced signal or weight."""
         return any(map(self._are_read_by, node.walk()))
 
     def _are_read_by(self, node: Node) -> bool:
@@ -66,7 +66,10 @@ class Replaced(NamedTuple):
 
 
 class JaxTerms(Terms):
-    """What reads nothing replaced is left to NumPy. Given `gaps_allowed`, so are its errors."""
+    """A reader of terms on JAX. One that reads nothing replaced is left to `NumpyTerms`.
+
+    That raises its own errors, unless `gaps_allowed` is None: then it too only keeps notes.
+    """
 
     def __init__(
         self,
@@ -90,7 +93,7 @@ class JaxTerms(Terms):
             return super().term(term)
         kind, values = self.fixed.term(term)
         self.note(term, self.fixed.notes)
-        return Quantities(kind, np.nan_to_num(values, True, 0.0, np.inf, -np.inf))
+        return Quantities(kind, np.nan_to_num(values, nan=0.0, posinf=np.inf, neginf=-np.inf))
 
     def within(self, scope: Scope, node: Node) -> Terms:
         return JaxTerms(self.scopes, scope, node, self.replaced)
@@ -108,7 +111,9 @@ class JaxTerms(Terms):
 
     def _weights(self, graph: str) -> Array:
         assert isinstance(self.scope, LinkScope)
-        source, target = self.scope.sites()[:: -1 if self.scope.incoming else 1]
+        source, target = self.scope.sites()
+        if self.scope.incoming:
+            source, target = target, source
         agents = max(self.scope.trace.agents, 1)
         return self.replaced.weights[graph].reshape(-1, agents)[source, target % agents]
 
@@ -152,10 +157,10 @@ class JaxTerms(Terms):
 
     def arithmetic(self, name: str, arguments: Sequence[AnyArray]) -> Array:
         operation, given = ARITHMETIC[name], list(map(as_array, arguments))
-        return reduce(operation, given) if given[1:] else operation(*given)
+        return reduce(operation, given) if len(given) > 1 else operation(*given)
 
     def argument(self, term: t.Term) -> AnyArray:
-        """What is never read gets no slope, so no NaN either."""
+        """A term's values for a user's function. Those never read get no slope, and so no NaN."""
         values, shape = self.term(term).values, self.scope.shape
         if isinstance(values, np.ndarray):
             return np.broadcast_to(values, shape)
@@ -180,7 +185,8 @@ class JaxTerms(Terms):
         present = self.scope.trace.present
         sizes, order, pieces = present.sum(axis=1), [], []
         for size in np.unique(sizes).tolist():
-            order.append(steps := np.flatnonzero(sizes == size))
+            steps = np.flatnonzero(sizes == size)
+            order.append(steps)
             columns = present[steps].nonzero()[1].reshape(len(steps), size)
             rows = [signal[steps[:, None], columns] for signal in signals]
             pieces.append(self.called(term, jax.vmap(term.function), rows))
