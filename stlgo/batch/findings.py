@@ -14,7 +14,7 @@ _MOST_LINES = 100
 
 @frozen
 class Finding(Outcome[K]):
-    """It stays small, whatever the trace, as a worker sends it back."""
+    """An outcome with its first incidents. It stays small, as a worker sends it back."""
 
     first_incident: Incident[K] | None = None
     incident_count: int = 0

@@ -11,12 +11,12 @@ JUDGED_APART = (
 
 
 def on_lone_agents(formula: AnyFormula, trace: Trace) -> tuple[str, ...]:
-    """The remark that is due, if any."""
+    """`JUDGED_APART`, if the trace has one agent and the formula looks at others; else nothing."""
     return (JUDGED_APART,) if trace.agents == 1 and _looks_at_others(formula) else ()
 
 
 def _looks_at_others(formula: AnyFormula) -> bool:
-    """Whether it may hold for each agent alone and yet fail for all together, or the reverse."""
+    """Whether a formula may hold for each agent alone and fail for all together, or the reverse."""
     while isinstance(formula, (f.Always, f.Forall)):
         formula = formula.operand
     if isinstance(formula, f.And):

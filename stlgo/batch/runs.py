@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
 from concurrent.futures import CancelledError, Executor, Future
 from contextlib import nullcontext
 from functools import partial
+from itertools import chain
 from numbers import Integral
 from threading import current_thread, main_thread
 from typing import Generic, TypeVar
@@ -91,13 +92,14 @@ def _afresh(job: Job[K], name: str, source: object, _ticket: str) -> list[Outcom
 def _outcomes(
     job: Job[K], sources: Iterable[object], executor: Executor | None, in_flight: int
 ) -> Iterator[list[Outcome[K]]]:
+    """Each source's outcomes, in order. At most `in_flight` sources are with the executor."""
     pending = deque[tuple[str, Future[list[Outcome[K]]]]]()
 
     def oldest() -> list[Outcome[K]]:
         name, future = pending.popleft()
         try:
             return future.result()
-        except (Exception, CancelledError) as error:
+        except (Exception, CancelledError) as error:  # a lost worker spoils only its own run
             return job.failed(name, error)
 
     for position, source in enumerate(sources):
@@ -134,7 +136,8 @@ def summaries(
     rows = list(
         track(running, "traces", total, console=bar, transient=True) if progress else running
     )
-    for remark in dict.fromkeys(remark for row in rows for each in row for remark in each.warnings):
+    outcomes = chain.from_iterable(rows)
+    for remark in dict.fromkeys(remark for each in outcomes for remark in each.warnings):
         if remark != JUDGED_APART or len(rows) > 1:
             warnings.warn(remark, StlgoWarning, stacklevel=3)
     return [Summary(tuple(row[at] for row in rows)) for at in range(len(job.formulas))]

@@ -48,7 +48,10 @@ class Summary(Generic[K]):
         return self.count("satisfied") / self.evaluated if self.evaluated else None
 
     def interval(self, confidence: float = 0.95) -> tuple[float, float]:
-        """Clopper and Pearson's, for independent runs. Inconclusive runs count either way."""
+        """A confidence interval for the share satisfied: Clopper and Pearson's.
+
+        It takes the runs as independent, and counts the inconclusive ones either way.
+        """
         from scipy.special import betaincinv
 
         if not 0 < confidence < 1:
@@ -61,7 +64,7 @@ class Summary(Generic[K]):
         )
 
     def quantiles(self, levels: Iterable[float] = (0, 0.05, 0.5, 0.95, 1)) -> dict[float, float]:
-        """Values that occurred, so infinities need no arithmetic. Empty if they are not numbers."""
+        """The value at each level, always one that occurred. Empty if values are not numbers."""
         levels = list(levels)
         if not all(0 <= level <= 1 for level in levels):
             raise StlgoError(f"quantile levels lie from 0 to 1, but got {levels}")
@@ -69,9 +72,9 @@ class Summary(Generic[K]):
         numbers = (float(each) if abs(each) <= sys.float_info.max else each for each in values)
         rising = sorted(numbers, key=lambda value: (value, value == 0 and not np.signbit(value)))
         ranks = np.arange(len(rising))
-        return {
-            q: rising[int(np.quantile(ranks, q, method="inverted_cdf"))] for q in levels if rising
-        }
+        if not rising:
+            return {}
+        return {q: rising[int(np.quantile(ranks, q, method="inverted_cdf"))] for q in levels}
 
     @property
     def range(self) -> tuple[float, float] | None:

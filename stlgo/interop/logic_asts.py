@@ -44,23 +44,11 @@ def convert(
             case base.Xor():
                 return ~of(node.lhs).iff(of(node.rhs))
             case ltl.Next() | ltl.StrongNext():
-                steps = 1 if node.steps is None else node.steps
-                if steps == 1 and isinstance(node, ltl.Next):
-                    return b.next_step(of(node.arg))
-                at_that_step = b.always if isinstance(node, ltl.Next) else b.eventually
-                return at_that_step(of(node.arg), steps, steps)
+                return _next(node, of(node.arg))
             case ltl.Always():
-                lo, hi = _bounds(node.interval)
-                cut, last = b.always(of(node.arg), lo, hi), _last_needed(lo, hi)
-                if node.strong and last:
-                    return cut & b.eventually(b.constant(True), last, last)
-                return cut
+                return _always(node, of(node.arg))
             case ltl.Eventually():
-                lo, hi = _bounds(node.interval)
-                cut, last = b.eventually(of(node.arg), lo, hi), _last_needed(lo, hi)
-                if not node.strong and last:
-                    return cut | b.always(b.constant(False), last, last)
-                return cut
+                return _eventually(node, of(node.arg))
             case ltl.Until():
                 return b.until(of(node.lhs), of(node.rhs), *_bounds(node.interval), open=open_until)
             case ltl.Release():
@@ -77,17 +65,7 @@ def convert(
             case ltl.StrongRelease():
                 return b.until(of(node.rhs), of(node.lhs))
             case stl_go.GraphIncoming() | stl_go.GraphOutgoing():
-                least, most = node.weights.start, node.weights.end
-                return (b.incoming if isinstance(node, stl_go.GraphIncoming) else b.outgoing)(
-                    of(node.arg),
-                    sorted(node.graphs),
-                    *_bounds(node.edge_count),
-                    within=(
-                        -math.inf if least is None else least,
-                        math.inf if most is None else most,
-                    ),
-                    over="any" if node.quantifier is stl_go.Quantifier.EXISTS else "all",
-                )
+                return _neighbours(node, of(node.arg))
         kind = type(node).__name__
         raise FormulaError(
             f"`{node}` ({kind}) has no counterpart in STL-GO: write it with U, G and F"
@@ -96,8 +74,43 @@ def convert(
     return of(tree)
 
 
+def _next(node: ltl.Next | ltl.StrongNext, p: Formula[Local]) -> Formula[Local]:
+    steps = 1 if node.steps is None else node.steps
+    if not isinstance(node, ltl.Next):
+        return b.eventually(p, steps, steps)
+    return b.next_step(p) if steps == 1 else b.always(p, steps, steps)
+
+
+def _always(node: ltl.Always, p: Formula[Local]) -> Formula[Local]:
+    """A strong `G` also fails if its window runs past the end of the trace."""
+    lo, hi = _bounds(node.interval)
+    cut, last = b.always(p, lo, hi), _last_needed(lo, hi)
+    return cut & b.eventually(b.constant(True), last, last) if node.strong and last else cut
+
+
+def _eventually(node: ltl.Eventually, p: Formula[Local]) -> Formula[Local]:
+    """A weak `F` also holds if its window runs past the end of the trace."""
+    lo, hi = _bounds(node.interval)
+    cut, last = b.eventually(p, lo, hi), _last_needed(lo, hi)
+    return cut | b.always(b.constant(False), last, last) if not node.strong and last else cut
+
+
+def _neighbours(
+    node: stl_go.GraphIncoming | stl_go.GraphOutgoing, p: Formula[Local]
+) -> Formula[Local]:
+    count = b.incoming if isinstance(node, stl_go.GraphIncoming) else b.outgoing
+    least, most = node.weights.start, node.weights.end
+    return count(
+        p,
+        sorted(node.graphs),
+        *_bounds(node.edge_count),
+        within=(-math.inf if least is None else least, math.inf if most is None else most),
+        over="any" if node.quantifier is stl_go.Quantifier.EXISTS else "all",
+    )
+
+
 def _last_needed(lo: int, hi: float) -> float:
-    """A window runs past the end if this step does. An endless one only has to begin."""
+    """The last offset that a window needs in the trace. An endless one only has to begin."""
     return lo if hi == math.inf else hi
 
 

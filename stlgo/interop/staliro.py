@@ -66,7 +66,10 @@ class Specification(staliro.Specification[State, float, Result[float]]):  # type
 def _timed(
     formula: AnyFormula, times: np.ndarray, unit: timedelta
 ) -> tuple[AnyFormula, timedelta | None]:
-    """The formula and the step's length; or, where no timedelta is that long, it in steps."""
+    """The formula to evaluate on these times, and the length of a step.
+
+    If no timedelta is that length, as with 1/3 s, it is None and the windows are put in steps.
+    """
     timed = [
         node for node in formula.walk() if isinstance(node, (Windowed, Spanning, WeakSpanning))
     ]
@@ -76,16 +79,7 @@ def _timed(
     if len(times) == 1:  # every later moment is past the end, whatever a step lasts
         return formula, _TICK if durations else None
     seconds = float(times[-1] - times[0]) / (len(times) - 1) * unit.total_seconds()
-    steps: dict[timedelta, int] = {}
-    for duration in durations:
-        count = duration.total_seconds() / seconds
-        if not round(count) or abs(count - round(count)) > _SLACK:
-            raise EvaluationError(
-                f"{show_duration(duration)} in `{formula}` is {count:.7g} of the run's steps of "
-                f"{seconds:g}s. Write a whole number of steps in its place, such as "
-                f"{math.ceil(count)}, or have the model sample at a period that divides it"
-            )
-        steps[duration] = round(count)
+    steps = {duration: _whole_steps(duration, seconds, formula) for duration in durations}
     length = timedelta(seconds=seconds)
     is_exact = math.isclose(length.total_seconds(), seconds, rel_tol=1e-6)
     if is_exact and all(
@@ -102,3 +96,15 @@ def _timed(
         return Window(in_steps(window.lo, 1), in_steps(window.hi, -1))
 
     return formula.replaced({node: {"window": counted(node.window)} for node in timed}), None
+
+
+def _whole_steps(duration: timedelta, seconds: float, formula: AnyFormula) -> int:
+    """How many steps of so many seconds make up a duration of the formula's."""
+    count = duration.total_seconds() / seconds
+    if not round(count) or abs(count - round(count)) > _SLACK:
+        raise EvaluationError(
+            f"{show_duration(duration)} in `{formula}` is {count:.7g} of the run's steps of "
+            f"{seconds:g}s. Write a whole number of steps in its place, such as "
+            f"{math.ceil(count)}, or have the model sample at a period that divides it"
+        )
+    return round(count)

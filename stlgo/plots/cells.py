@@ -28,6 +28,7 @@ class WorstCells(AxesImage):
         super().draw(renderer)
 
     def _fit(self) -> None:
+        """Set the image to the part in view, merged into cells of a few pixels at least."""
         cells, ends = self._shades, []
         views = self._ax.get_xbound(), self._ax.get_ybound()
         for axis, ((low, high), pixels) in enumerate(zip(views, self._ax.bbox.size, strict=True)):

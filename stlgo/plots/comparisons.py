@@ -1,6 +1,8 @@
 """Several semantics on one trace."""
 
 import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 
 from ..results.comparisons import Comparison
 from . import style
@@ -20,20 +22,7 @@ def comparison(compared: Comparison) -> Picture:
     for ax, (name, (result, departs)) in zip(strips, rows.items(), strict=False):
         robustness(ax, [result])
         ax.legend().remove()
-        across = ax.get_xaxis_transform()
-        violated = np.r_[~truth.verdicts, False]
-        shade = ax.fill_between(
-            edges,
-            0,
-            violated,
-            step="post",
-            color=style.VIOLATED,
-            alpha=0.12,
-            lw=0,
-            transform=across,
-        )
-        steps = np.flatnonzero(departs.reshape(len(departs), -1).any(axis=1))
-        (crosses,) = ax.plot(steps, [0.88] * len(steps), "x", color="#B00020", transform=across)
+        marks = _mark_verdicts(ax, edges, truth.verdicts, departs)
         ax.set(
             ylabel=style.literal(name),
             xlabel="time" if ax is strips[-1] else "",
@@ -41,6 +30,19 @@ def comparison(compared: Comparison) -> Picture:
         )
     if rows:
         key = ["violated, by the Boolean semantics", "a verdict departs from the Boolean one"]
-        figure.legend([shade, crosses], key, loc="outside lower center", ncols=2, frameon=False)
+        figure.legend(marks, key, loc="outside lower center", ncols=2, frameon=False)
     figure.suptitle(style.literal(compared.truth.formula), fontsize="medium", wrap=True)
     return figure
+
+
+def _mark_verdicts(
+    ax: Axes, edges: np.ndarray, verdicts: np.ndarray, departs: np.ndarray
+) -> list[Artist]:
+    """Shade the violated steps and cross those that depart. Both marks are returned, for a key."""
+    across, violated = ax.get_xaxis_transform(), np.r_[~verdicts, False]
+    shade = ax.fill_between(
+        edges, 0, violated, step="post", color=style.VIOLATED, alpha=0.12, lw=0, transform=across
+    )
+    steps = np.flatnonzero(departs.reshape(len(departs), -1).any(axis=1))
+    (crosses,) = ax.plot(steps, [0.88] * len(steps), "x", color="#B00020", transform=across)
+    return [shade, crosses]

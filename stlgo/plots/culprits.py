@@ -20,17 +20,18 @@ def deciding_claims(why: Explanation) -> tuple[Claim, Claim] | None:
     if not of_one_step:
         return None
     routed: list[Claim] = [c for c in claims if isinstance(c, RouteClaim)]
-    part = (routed or [c for c in of_one_step if f.graphs_of(c.formula)] or of_one_step)[0]
+    on_graphs = [c for c in of_one_step if f.graphs_of(c.formula)]
+    part = (routed or on_graphs or of_one_step)[0]
     return next(c for c in of_one_step if (c.agent, c.step) == (part.agent, part.step)), part
 
 
 def agents_in(why: Explanation) -> list[AgentId]:
-    """Those whom its tree names, from the top down."""
+    """The agents whom an explanation's tree names, from the top down."""
     return list(dict.fromkeys(claim.agent for claim in why.tree.walk() if claim.agent is not None))
 
 
 def culprits(result: Result[K], step: int | None) -> tuple[list[AgentId], int]:
-    """Those who decide at a step, and that step. By default it is the first incident's."""
+    """The agents who decide at a step, and that step: by default the first incident's."""
     formula, agent = result.formula, None
     if step is None and result.incidents:
         first = result.incidents[0]

@@ -2,15 +2,15 @@
 
 from collections.abc import Iterator, Sequence
 from enum import Enum
-from itertools import accumulate
+from itertools import accumulate, islice
 from textwrap import wrap
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from matplotlib.patches import Rectangle
 
 from ..algebra.counting import Polynomial
 from ..algebra.records import field_names, parts
-from ..explanations.folds import folding, parts_of
+from ..explanations.folds import Folding, folding, parts_of
 from ..logic import AgentId, Local, Pair, StlgoError
 from ..logic import formulas as f
 from ..logic.formulas.nodes import brief
@@ -90,18 +90,12 @@ def fold(
 ) -> Picture:
     """The outermost operator's fold for one agent and step: values, lifted states and readout.
 
-    It may be over neighbours, agents, steps, or the members of an `and` or `or`. `graph` chooses
+    It may be over neighbours, agents, steps, or the operands of an `and` or `or`. `graph` chooses
     one, if the operator names several.
     """
     found, semantics = folding(result, agent, step, graph), result.semantics
-    total, status = len(found.members), _status(semantics, found.readout)
-    shown = [n for n in range(total) if n < _MOST_MEMBERS - 1 or n >= total - 2 or total < 14]
-    rows = [
-        (found.members[n], *map(_short, (found.values[n], found.lifted[n], found.states[n + 1])))
-        for n in shown
-    ]
-    if len(shown) < total:  # one row stands for many
-        rows[-2] = f"{total - len(shown) + 1} more", "…", "…", rows[-2][3]
+    status = _status(semantics, found.readout)
+    shown, rows = _rows_of_fold(found)
     start, end = _short(found.states[0]), f"{_short(found.readout)}: {status}"
     heads = "", "value", "lifted state", "state so far"
     columns = zip(heads, ("", "", "", start), ("", "", "", end), *rows, strict=True)
@@ -137,7 +131,37 @@ def fold(
     return sheet.picture
 
 
+def _rows_of_fold(found: Folding[K]) -> tuple[list[int], list[tuple[str, ...]]]:
+    """Which members to show; and for each its name, value, lifted state and state so far."""
+    total = len(found.members)
+    shown = [n for n in range(total) if n < _MOST_MEMBERS - 1 or n >= total - 2]
+    rows = [
+        (found.members[n], *map(_short, (found.values[n], found.lifted[n], found.states[n + 1])))
+        for n in shown
+    ]
+    if len(shown) < total:  # one row stands for many
+        rows[-2] = f"{total - len(shown) + 1} more", "…", "…", rows[-2][3]
+    return shown, rows
+
+
+class _Node(NamedTuple):
+    """One part of the formula, in the tree."""
+
+    depth: int
+    y: float
+    text: str
+
+
+class _Row(NamedTuple):
+    """One part's values for one agent, with a text and a tint at each step."""
+
+    y: float
+    agent: str
+    cells: list[tuple[str, str]]
+
+
 def _branches(result: Result[K], depth: int = 0) -> Iterator[tuple[int, Result[K]]]:
+    """The result and those of all its parts, from the top down, each with its depth."""
     yield depth, result
     for part in parts_of(result):
         yield from _branches(part, depth + 1)
@@ -146,6 +170,7 @@ def _branches(result: Result[K], depth: int = 0) -> Iterator[tuple[int, Result[K
 def _rows_and_step(
     result: Result[K], agent: AgentId | None, step: int | None
 ) -> tuple[Sequence[AgentId], int]:
+    """The agents who get a row in the tree, and the step to draw it around."""
     ids = result.trace.ids
     if agent is None:
         deciding, step = culprits(result, step)
@@ -161,15 +186,12 @@ def tree(result: Result[K], agent: AgentId | None = None, step: int | None = Non
 
     A part that is about each agent has a row for `agent`, or else for up to six who decide.
     """
-    trace, semantics, branches = result.trace, result.semantics, []
+    trace, semantics = result.trace, result.semantics
     if step is not None and not 0 <= step < trace.steps:
         raise StlgoError(f"there is no step {step}: the steps are 0 to {trace.steps - 1}")
-    for branch in _branches(result):
-        branches.append(branch)
-        if len(branches) > _MOST_PARTS:
-            raise StlgoError(
-                "the formula has too many parts to draw: use result.signal(subformula)"
-            )
+    branches = list(islice(_branches(result), _MOST_PARTS + 1))
+    if len(branches) > _MOST_PARTS:
+        raise StlgoError("the formula has too many parts to draw: use result.signal(subformula)")
     agents, step = _rows_and_step(result, agent, step)
 
     def cell(part: Result[K], who: AgentId | None, when: int) -> tuple[str, str]:
@@ -189,24 +211,37 @@ def tree(result: Result[K], agent: AgentId | None = None, step: int | None = Non
     for depth, part in branches:
         formula = part.formula
         has_parts = any(operand.sort is not Pair for operand in formula.operands)
-        nodes.append((depth, y, operator_text(formula) if has_parts else brief(formula, 60)))
+        nodes.append(_Node(depth, y, operator_text(formula) if has_parts else brief(formula, 60)))
         for who in rows_of(part):
-            rows.append((y, "" if who is None else str(who), [cell(part, who, u) for u in steps]))
+            cells = [cell(part, who, when) for when in steps]
+            rows.append(_Row(y, "" if who is None else str(who), cells))
             y += 0.92
         y += 0.35
-    names = max(3 * depth + len(text) for depth, _, text in nodes) + 2
-    left = names + max(4, *(len(who) for _, who, _ in rows)) + 1
-    width = (
-        max([len(str(steps[-1])), *(len(text) for *_, cells in rows for text, _ in cells)]) + 1.6
-    )
     key = f"under {semantics.name}; blue is satisfied, orange violated"
-    if any(tint == _TINTS["inconclusive"] for *_, cells in rows for _, tint in cells):
+    if any(tint == _TINTS["inconclusive"] for row in rows for _, tint in row.cells):
         key += ", yellow inconclusive"
     operators = (part.formula for _, part in branches)
     reads_others = (f.graphs_of(each) or isinstance(each, _CROWDS) for each in operators)
     if len(agents) < trace.agents and (agent is None or any(reads_others)):
         key += f"; {len(agents)} of {trace.agents} agents shown"
-    sheet = _Sheet(brief(result.formula, 200), key, left + width * len(steps), y - 0.4)
+    return _drawn_tree(brief(result.formula, 200), key, nodes, rows, steps, step, height=y)
+
+
+def _drawn_tree(
+    title: str,
+    key: str,
+    nodes: list[_Node],
+    rows: list[_Row],
+    steps: range,
+    step: int,
+    height: float,
+) -> Picture:
+    """The nodes on the left, and the rows as a table of `steps`, in which `step` is framed."""
+    names = max(3 * node.depth + len(node.text) for node in nodes) + 2
+    left = names + max(4, *(len(row.agent) for row in rows)) + 1
+    texts = [text for row in rows for text, _ in row.cells]
+    width = max(map(len, [str(steps[-1]), *texts])) + 1.6
+    sheet = _Sheet(title, key, left + width * len(steps), height - 0.4)
     sheet.write(left - 1, 0, "step", "right")
     for position, when in enumerate(steps):
         sheet.write(left + width * (position + 0.5), 0, str(when), "center", bold=when == step)
@@ -221,6 +256,6 @@ def tree(result: Result[K], agent: AgentId | None = None, step: int | None = Non
         sheet.write(left - 1, row, name, "right")
         for position, (text, tint) in enumerate(cells):
             sheet.box(left + width * position + 0.15, row, width - 0.3, text, tint)
-    corner = left + width * (step - first), -0.45
-    sheet.ax.add_patch(Rectangle(corner, width, y - 0.3, fill=False, linewidth=0.8))
+    corner = left + width * (step - steps.start), -0.45
+    sheet.ax.add_patch(Rectangle(corner, width, height - 0.3, fill=False, linewidth=0.8))
     return sheet.picture

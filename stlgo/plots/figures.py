@@ -25,7 +25,7 @@ _MOST_RINGS = 5
 
 
 def save_figure(figure: Figure, path: PathLike) -> None:
-    """Whole or not at all, in the format of the file's ending."""
+    """Write a figure whole or not at all, in the format of the file's ending."""
     kind = Path(path).suffix[1:].lower()
     if kind not in figure.canvas.get_supported_filetypes():
         raise StlgoError(f"{path}: end the name in .png, .svg or .pdf")
@@ -54,7 +54,7 @@ def save_results(results: Mapping[str, Result[K]], path: PathLike) -> None:
 
 
 def _ring_incidents(ax: Axes, result: Result[K]) -> None:
-    """One step of one agent is a speck in a large heat map."""
+    """Ring and name the first incidents, each of which is a speck in a large heat map."""
     for each in result.incidents[:_MOST_RINGS]:
         if each.agent is not None and not each.at_the_end:
             place = each.first, result.trace.column(each.agent)

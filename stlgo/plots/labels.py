@@ -36,7 +36,7 @@ class Labels(Artist):
             each.set_in_layout(False)
 
     def _away_first(self, point: np.ndarray) -> list[tuple[int, int]]:
-        """Away from the nearest other point, whose name it might be taken for."""
+        """The directions for a name, starting with those away from the nearest other point."""
         offsets = self._points - point
         distances = np.hypot(*offsets.T)
         nearest = offsets[np.where(distances > 0, distances, np.inf).argmin()]

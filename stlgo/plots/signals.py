@@ -49,7 +49,8 @@ def robustness(ax: Axes, results: Iterable[Result[K]]) -> None:
         finite, dots = np.ma.masked_invalid(values), "." if len(values) < 30 else ""
         ax.plot(finite, dashes, color=colour, label=name, drawstyle="steps-mid", marker=dots)
         for infinity, height, marker in (np.inf, 0.98, "^"), (-np.inf, 0.02, "v"):
-            if len(steps := np.flatnonzero(values == infinity)):
+            steps = np.flatnonzero(values == infinity)
+            if len(steps):
                 heights, edge = [height] * len(steps), ax.get_xaxis_transform()
                 (marks,) = ax.plot(steps, heights, marker, color=colour, ms=4, transform=edge)
                 marks.set_label(f"{name}: {infinity:+}")
@@ -65,7 +66,7 @@ def robustness(ax: Axes, results: Iterable[Result[K]]) -> None:
 
 
 def _shade_verdicts(ax: Axes, result: Result[K]) -> None:
-    """A band has an edge, so that one of a single step shows."""
+    """Bands over the steps that are not satisfied. Each has an edge, so a single step shows."""
     unsure, violated = result.inconclusive, ~result.verdicts & ~result.inconclusive
     for chosen, colour in (unsure, style.INCONCLUSIVE), (violated, style.VIOLATED):
         starts, stops = np.flatnonzero(np.diff(np.r_[False, chosen, False])).reshape(-1, 2).T

@@ -15,7 +15,7 @@ NO_VERDICT = ("#000000", "#009E73", "#CC79A7", "#777777", "#882255")
 
 
 def literal(text: object) -> str:
-    """So that matplotlib does not take $x$ for mathematics."""
+    """The text with its dollars escaped, so that matplotlib does not take $x$ for mathematics."""
     return str(text).replace("$", r"\$")
 
 

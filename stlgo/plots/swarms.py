@@ -57,22 +57,12 @@ def graph(
         _routes(ax, _routes_in(witnesses, name, step), trace, x, y)
         _pairs(ax, witnesses, step, x, y)
         witnesses = witnesses.witnesses
-    held, unsure = np.asarray(result.verdicts)[step], np.asarray(result.inconclusive)[step]
+    _verdicts(ax, result, step, x, y)
     ringed = np.zeros(trace.agents, bool)
     ringed[[trace.column(who) for who, when in witnesses if when == step]] = True
-    for label, chosen, colour, marker in (
-        ("satisfied", held, style.SATISFIED, "o"),
-        ("violated", ~held & ~unsure, style.VIOLATED, "X"),
-        ("inconclusive", unsure, style.INCONCLUSIVE, "s"),
-    ):
-        if (chosen & here).any():
-            ax.plot(x[chosen & here], y[chosen & here], marker, color=colour, ms=7, label=label)
     if ringed.any():
         ax.plot(x[ringed], y[ringed], "o", ms=13, mfc="none", mec="black", label="witness")
-    named = np.flatnonzero(here if here.sum() <= _MOST_NAMED else (ringed | deciding) & here)
-    rows = here.cumsum() - 1
-    witnesses_first = sorted(named, key=lambda at: (not deciding[at], not ringed[at]))[:_MOST_NAMED]
-    names = {int(rows[at]): style.literal(trace.ids[at]) for at in witnesses_first}
+    names = _names(trace, step, deciding, ringed)
     ax.add_artist(Labels(ax, points[here], names, edges[:_MOST_FINE_ARROWS]))
     ax.set_title(style.literal(f"{name or 'agents'} at {trace.step_text(step)}"))
     ax.margins(0.12)
@@ -88,6 +78,27 @@ def graph(
             markerscale=0.7,
             columnspacing=1,
         )
+
+
+def _verdicts(ax: Axes, result: Result[K], step: int, x: np.ndarray, y: np.ndarray) -> None:
+    here = result.trace.present[step]
+    held, unsure = np.asarray(result.verdicts)[step], np.asarray(result.inconclusive)[step]
+    for label, chosen, colour, marker in (
+        ("satisfied", held, style.SATISFIED, "o"),
+        ("violated", ~held & ~unsure, style.VIOLATED, "X"),
+        ("inconclusive", unsure, style.INCONCLUSIVE, "s"),
+    ):
+        if (chosen & here).any():
+            ax.plot(x[chosen & here], y[chosen & here], marker, color=colour, ms=7, label=label)
+
+
+def _names(trace: Trace, step: int, deciding: np.ndarray, ringed: np.ndarray) -> dict[int, str]:
+    """The ids to write, by position among the agents present. In a crowd, only the marked ones."""
+    here = trace.present[step]
+    named = np.flatnonzero(here if here.sum() <= _MOST_NAMED else (ringed | deciding) & here)
+    rows = here.cumsum() - 1
+    witnesses_first = sorted(named, key=lambda at: (not deciding[at], not ringed[at]))[:_MOST_NAMED]
+    return {int(rows[at]): style.literal(trace.ids[at]) for at in witnesses_first}
 
 
 def _routes_in(why: Explanation, name: str | None, step: int) -> list[RouteClaim]:
@@ -121,7 +132,7 @@ def _routes(ax: Axes, claims: list[RouteClaim], trace: Trace, x: np.ndarray, y: 
 
 
 def _edges(trace: Trace, name: str | None, step: int) -> np.ndarray:
-    """A row of source and target for each."""
+    """The named graph's edges at a step, each as a row of its source's and target's columns."""
     if name is None:
         return np.empty((0, 2), np.intp)
     if name not in trace.graphs:
