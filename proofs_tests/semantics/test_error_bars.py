@@ -270,6 +270,6 @@ def test_every_command_heeds_an_archives_own_error_bars_or_says_that_it_does_not
     asked = "-f", "x > 0"
     assert command("check", paths[0], *asked).exit_code == 3
     assert "inconclusive" in command("compare", paths[0], *asked).stdout
-    for given in [*paths], [paths[0], "--semantics", "hybrid"]:
-        assert "give --semantics intervals" in command("check", *given, *asked).stderr
+    for run in [*paths], [paths[0], "--semantics", "hybrid"]:
+        assert "give --semantics intervals" in command("check", *run, *asked).stderr
     assert command("check", *paths, *asked, "--semantics", "intervals").exit_code == 3
