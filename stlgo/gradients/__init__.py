@@ -2,7 +2,7 @@
 
 Read `differentiating` first, the front door, which loads JAX only when it is called. `scores` wraps
 the interpreter as a pure function, and `signals` is what the interpreter calls. Its values are
-`batches`, on which `members` runs a semantics' traced methods. `terms`, `temporal`, `edges` and
+`batches`, on which `methods` runs a semantics' traced methods. `terms`, `temporal`, `edges` and
 `routes` have the operators, with `folding` and `states` for aggregators.
 """
 

@@ -14,7 +14,7 @@ from ..logic import EvaluationError, Trace
 from ..logic.formulas.intervals import Weights
 from .batches import AnyArray, Batch
 from .folding import Lists, fold_lists
-from .members import Methods
+from .methods import Methods
 from .terms import as_array
 
 K = TypeVar("K")

@@ -9,7 +9,7 @@ from ..algebra import Aggregator
 from ..engine.domains.scopes import library
 from ..semantics.operations import Family
 from .batches import AnyArray, Batch, certain, joined, loop, run, where
-from .members import Methods
+from .methods import Methods
 from .states import FoldPrograms, stepwise
 
 K = TypeVar("K")

@@ -20,7 +20,7 @@ from ..semantics.weighing import Weighing
 from .batches import Batch, each, loop, where
 from .edges import Edges
 from .folding import Lists, fold_lists, fold_rows
-from .members import Methods
+from .methods import Methods
 from .states import stepwise
 
 K = TypeVar("K")

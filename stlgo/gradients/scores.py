@@ -29,7 +29,7 @@ from ..semantics import Semantics
 from ..semantics.interpreter import interpret
 from ..semantics.subformulas import Plan
 from .batches import Batch, where
-from .members import Methods, refusal
+from .methods import Methods, refusal
 from .signals import Differentiable
 from .terms import as_array
 

@@ -21,7 +21,7 @@ from ..semantics.operations import Family, Operations
 from .batches import AnyArray, Batch, certain, each, where
 from .edges import Edges
 from .folding import Lists, fold_lists
-from .members import Methods
+from .methods import Methods
 from .routes import BatchRoutes
 from .temporal import Windows
 from .terms import JaxTerms, Replaced, as_array

@@ -16,7 +16,7 @@ from ..compiler.tracing import Expr, Layout, Program, UntraceableError
 from ..compiler.tracing.expressions import FALSE, Kind, apply, constant, named, substituted
 from ..compiler.tracing.shapes import MisfitError, Record, Scalar, Shape, Union, joined, shape_of
 from ..engine.folds.states import composed
-from .members import Methods
+from .methods import Methods
 
 K = TypeVar("K")
 M = TypeVar("M")

@@ -17,7 +17,7 @@ from ..engine.time.until import followed_by
 from ..semantics.operations import Family, Operations
 from .batches import AnyArray, Batch, certain, each, joined, loop, run, where
 from .folding import fold_rows, folds_for
-from .members import Methods
+from .methods import Methods
 from .states import monoidal, stepwise
 
 K = TypeVar("K")
