@@ -99,7 +99,9 @@ class Account:
         A decision that holds for many sources is told once.
         """
         alike: dict[tuple[str, str], list[str]] = {}
-        for each in (each for each in self if with_guesses or not each.is_guess):
+        for each in self:
+            if each.is_guess and not with_guesses:
+                continue
             text = f"(a guess) {each.text}" if each.is_guess else each.text
             alike.setdefault((each.topic, text), []).append(each.source)
         by_source: dict[str, list[tuple[str, str]]] = {}

@@ -12,7 +12,7 @@ from ..logic import Graph, StlgoError, Trace
 from ..logic.formulas.intervals import UNITS, Weights
 from ..logic.traces.graphs import EdgeBars
 from ..logic.traces.samples import samples
-from .formats.array_files import UNREADABLE, refuse_huge_members
+from .formats.array_files import UNREADABLE, refuse_huge_arrays
 from .options import Options
 from .traces import Parts
 
@@ -45,13 +45,7 @@ def save(trace: Trace, path: PathLike) -> None:
     for at, graph in enumerate(trace.graphs.values()):
         arrays |= _arrays_of(graph, f"graphs_{at}")
         if graph.has_errors:
-            bars, key = graph.error_bars(Weights()), f"graphs_{at}_possible"
-            arrays |= _arrays_of(bars.possible, key)
-            arrays |= {
-                f"{key}_low": bars.low,
-                f"{key}_high": bars.high,
-                f"{key}_sure": bars.is_sure,
-            }
+            arrays |= _arrays_of_bars(graph.error_bars(Weights()), f"graphs_{at}_possible")
     with whole_file(path) as file:
         np.savez_compressed(file, **arrays)  # type: ignore[arg-type]  # no key is `allow_pickle`
 
@@ -61,24 +55,29 @@ def _arrays_of(graph: Graph, key: str) -> dict[str, np.ndarray]:
     return {key: np.array(ends, np.int32), f"{key}_weights": weights}
 
 
+def _arrays_of_bars(bars: EdgeBars, key: str) -> dict[str, np.ndarray]:
+    bounds = {f"{key}_low": bars.low, f"{key}_high": bars.high, f"{key}_sure": bars.is_sure}
+    return _arrays_of(bars.possible, key) | bounds
+
+
 def read_archive(path: PathLike, options: Options, needs_values: bool) -> Parts | None:
     """None if it has to be read as any other arrays are, for its layout or for the options."""
     try:
-        with zipfile.ZipFile(path) as members:
-            refuse_huge_members(members)
+        with zipfile.ZipFile(path) as zipped:
+            refuse_huge_arrays(zipped)
         with np.load(path, allow_pickle=False) as archive:
             if "stlgo" in archive:
-                return _ours(archive)
+                return _in_our_layout(archive)
             if "trajectories" not in archive or options.only_for_tables():
                 return None
-            return _authors(archive, needs_values and options.missing == "error")
+            return _in_authors_layout(archive, needs_values and options.missing == "error")
     except StlgoError as error:
         raise FileError(f"{path}: {error}") from None
     except UNREADABLE as error:
         raise FileError(f"{path} cannot be read as an .npz of plain arrays: {error}") from None
 
 
-def _ours(archive: Mapping[str, np.ndarray]) -> Parts:
+def _in_our_layout(archive: Mapping[str, np.ndarray]) -> Parts:
     header, present = json.loads(str(archive["stlgo"])), archive["present"]
     if header["version"] not in (VERSION, WITH_ERRORS):
         raise FileError(f"it has format version {header['version']}: upgrade stlgo to read it")
@@ -92,25 +91,14 @@ def _ours(archive: Mapping[str, np.ndarray]) -> Parts:
 
         return {name: one(f"{group}_{at}") for at, name in enumerate(header[group])}
 
-    def graph(key: str) -> Graph:
-        t, src, dst = archive[key]
-        given = Graph.from_edges(t, src, dst, archive[f"{key}_weights"], steps=steps, agents=agents)
-        if (key := f"{key}_possible") not in archive:
-            return given
-        possible = graph(key)
-        low, high, is_sure = (archive[f"{key}_{part}"] for part in ("low", "high", "sure"))
-        if (
-            not low.shape == high.shape == is_sure.shape == (len(possible),)
-            or not (low <= high).all()
-        ):
-            raise FileError("the error bars of a graph are damaged: save it again")
-        return EdgeBars(possible, low, high, is_sure.astype(bool)).around(given)
-
     if archive["times"].dtype.kind not in "iufmM" or len(header["ids"]) != agents:
         raise FileError("its times or ids are damaged: save it again")
     return Parts(
         signals=signals("signals", present.shape),
-        graphs={name: graph(f"graphs_{at}") for at, name in enumerate(header["graphs"])},
+        graphs={
+            name: _saved_graph(archive, f"graphs_{at}", steps, agents)
+            for at, name in enumerate(header["graphs"])
+        },
         errors={name: archive[f"errors_{at}"] for at, name in enumerate(header.get("errors", ()))},
         present=present,
         ids=header["ids"],
@@ -121,13 +109,26 @@ def _ours(archive: Mapping[str, np.ndarray]) -> Parts:
     )
 
 
+def _saved_graph(archive: Mapping[str, np.ndarray], key: str, steps: int, agents: int) -> Graph:
+    t, src, dst = archive[key]
+    given = Graph.from_edges(t, src, dst, archive[f"{key}_weights"], steps=steps, agents=agents)
+    of_bars = f"{key}_possible"
+    if of_bars not in archive:
+        return given
+    possible = _saved_graph(archive, of_bars, steps, agents)
+    low, high, is_sure = (archive[f"{of_bars}_{part}"] for part in ("low", "high", "sure"))
+    if not low.shape == high.shape == is_sure.shape == (len(possible),) or not (low <= high).all():
+        raise FileError("the error bars of a graph are damaged: save it again")
+    return EdgeBars(possible, low, high, is_sure.astype(bool)).around(given)
+
+
 def coordinates_of(states: np.ndarray) -> tuple[str, ...]:
     """The third one is a heading if it never leaves [0, 2π], and a height otherwise."""
     is_height = ((states[..., 2:] < 0) | (states[..., 2:] > 2 * np.pi)).any()
     return ("x", "y", "z" if is_height else "theta")[: states.shape[2]]
 
 
-def _authors(archive: Mapping[str, np.ndarray], refuses_gaps: bool) -> Parts | None:
+def _in_authors_layout(archive: Mapping[str, np.ndarray], refuses_gaps: bool) -> Parts | None:
     states = archive["trajectories"]
     if states.ndim != 3 or states.shape[2] not in (2, 3):
         return None

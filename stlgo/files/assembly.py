@@ -49,12 +49,11 @@ class Assembly:
         self.nearness = options.nearness
         self.listed = [name for name in graphs if name not in (*self.ready, *self.nearness)]
         self.lists: dict[str, list[EdgeList]] = {}
-        self.lengths = {name: graph.steps for name, graph in self.ready.items()} | {
-            name: len(steps)
-            for name in self.listed
-            if (steps := steps_in(graphs[name])) is not None
-        }
+        self.lengths = {name: graph.steps for name, graph in self.ready.items()}
         """The number of steps, for the graphs that have steps but no times."""
+        for name in self.listed:
+            if (steps := steps_in(graphs[name])) is not None:
+                self.lengths[name] = len(steps)
         for name in set(options.edge_columns or ()) - set(self.listed):
             raise FileError(
                 f"--edge-columns is for a graph {name!r}, but no edge list has that name"
@@ -63,11 +62,14 @@ class Assembly:
     def without_tables(self, sources: Sequence[Source]) -> Parts | None:
         """The trace in an archive, or in edge lists alone. None if the sources are neither."""
         first, *others = sources
-        if _suffix(first) == ".npz" and not others and os.path.isfile(path := str(first)):
+        if others:
+            return None
+        if _suffix(first) == ".npz" and os.path.isfile(str(first)):
+            path = str(first)
             parts = read_archive(path, self.options, bool(self.nearness or self.options.uses))
             if parts is not None:
                 return self._from_archive(path, parts)
-        if not others and self._is_an_edge_list(first):
+        if self._is_an_edge_list(first):
             return self._from_edges_alone(str(first) if _suffix(first) is not None else "the edges")
         return None
 
@@ -145,9 +147,9 @@ class Assembly:
         return not has_samples and any(_is_same(source, self.given[name]) for name in self.listed)
 
     def _axes(self, names: Sequence[str], source: str, rivals: Sequence[Offer] = ()) -> list[str]:
-        return (
-            position_columns(names, self.options.position, source, rivals) if self.nearness else []
-        )
+        if not self.nearness:
+            return []
+        return position_columns(names, self.options.position, source, rivals)
 
     def _numbered(self) -> np.ndarray:
         return np.arange(max(self.lengths.values(), default=1))
@@ -172,12 +174,7 @@ class Assembly:
         of_graphs = {
             name: errors.pop(name) for name in errors.keys() & {*parts.graphs, *self.given}
         }
-        of_signals = {
-            spelling: _error(name, error, parts)
-            for name, error in errors.items()
-            for spelling in _spellings(name, parts)
-        }
-        parts = evolve(parts, errors={**parts.errors, **of_signals})
+        parts = _with_signal_errors(parts, errors)
         positions = Positions(parts, axes, units, self.options, source, self.account)
 
         def graph(name: str) -> Graph | Callable[[], Graph]:
@@ -187,9 +184,8 @@ class Assembly:
                 return self.ready[name]
             if name in self.nearness:
                 return positions.graph(name, self.nearness[name])
-            undirected = isinstance(how := self.given.get(name), str) and how.startswith(
-                "undirected:"
-            )
+            how = self.given.get(name)
+            undirected = isinstance(how, str) and how.startswith("undirected:")
             return graph_from(
                 self.lists[name], undirected, roster, parts.present, grid, self.options
             )
@@ -203,6 +199,14 @@ class Assembly:
             graphs[name] = partial(_with_error, graphs[name], error)
         made_up_step = grid.exactly(1) if grid.is_made_up else parts.made_up_step
         return evolve(parts, graphs=graphs, made_up_step=made_up_step)
+
+
+def _with_signal_errors(parts: Parts, errors: Mapping[str, float | str]) -> Parts:
+    bars = dict(parts.errors)
+    for name, error in errors.items():
+        for spelling in _spellings(name, parts):
+            bars[spelling] = _error(name, error, parts)
+    return evolve(parts, errors=bars)
 
 
 def _spellings(name: str, parts: Parts) -> list[str]:

@@ -21,7 +21,7 @@ from .tables import Declared, Table
 def together(tables: Sequence[Table]) -> Declared | None:
     """What several files declare between them, once they are joined."""
     found = [table.declared for table in tables if table.declared]
-    if not found[1:]:
+    if len(found) < 2:
         return next(iter(found), None)
 
     def stacked(parts: Sequence[Table]) -> Table:

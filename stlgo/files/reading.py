@@ -41,7 +41,7 @@ def _read(
     if not sources:
         raise FileError("there is nothing to load: give at least one file")
     options = options.reading_errors()
-    if sources is source:
+    if sources is source:  # a list is joined, even a list of one
         options = evolve(options, join=True)
     paths = [os.fspath(each) for each in sources if isinstance(each, (str, os.PathLike))]
     with keeping_pipes():

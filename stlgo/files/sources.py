@@ -46,13 +46,15 @@ def _tables(
         _refuse_idle(options, name, has_axes=True)
         arrays = {BARE: source} if isinstance(source, np.ndarray) else source
         yield str(number), from_arrays(arrays, name, options, account)
-        return
-    if not isinstance(source, (str, os.PathLike)):
+    elif isinstance(source, (str, os.PathLike)):
+        yield from _tables_at(os.fspath(source), options, account)
+    else:
         name = f"data frame {number}" if options.join else "the data frame"
         _refuse_idle(options, name, has_axes=False)
         yield str(number), from_frame(source, name, account)
-        return
-    path = os.fspath(source)
+
+
+def _tables_at(path: str, options: Options, account: Account) -> Iterator[tuple[str, Table]]:
     if (options.join or is_bag(path)) and (bags := bags_at(path)):
         _refuse_idle(evolve(options, topic=()), path, has_axes=False)
         for bag in bags:
@@ -71,6 +73,8 @@ def _tables(
         )
     expected = Expected.of_samples(options)
     found = documents(path, account, options.decimal)
-    for document in found if options.join else [the_one(found, path, expected, account)]:
+    if not options.join:
+        found = [the_one(found, path, expected, account)]
+    for document in found:
         _refuse_idle(options, document.name, has_arrays(document.data))
         yield document.stem, read_table(document, expected, options, account)

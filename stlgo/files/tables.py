@@ -144,7 +144,8 @@ class Table:
     def converting(self, columns: Iterable[str]) -> Iterator[None]:
         """Get the `numbers` of these columns ready on another thread, while the block runs."""
         with ThreadPoolExecutor(1) as pool:
-            pool.map(self.numbers, columns if len(self) >= _WORTH_THREADS else ())
+            if len(self) >= _WORTH_THREADS:
+                pool.map(self.numbers, columns)
             yield
 
     def _converted(self, column: str) -> np.ndarray | None:

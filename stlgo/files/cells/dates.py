@@ -109,9 +109,12 @@ def times_of_day(cells: Spellings) -> np.ndarray:
     days = _number(parts, "days")
     sign = np.where(parts["minus"] == "", 1, -1)
     times = sign * _since_midnight(cells, parts) + days.astype("timedelta64[D]")
-    half, turn, more = (30, "the hour", "hours") if is_stopwatch else (720, "midnight", "date")
-    if (parts["days"] == "").all() and (np.diff(np.sort(times)) > np.timedelta64(half, "m")).any():
-        cells.refuse(times == times.min(), f"but the times may run past {turn}: add the {more}")
+    if is_stopwatch:
+        half_a_turn, risk = np.timedelta64(30, "m"), "the hour: add the hours"
+    else:
+        half_a_turn, risk = np.timedelta64(720, "m"), "midnight: add the date"
+    if (parts["days"] == "").all() and (np.diff(np.sort(times)) > half_a_turn).any():
+        cells.refuse(times == times.min(), f"but the times may run past {risk}")
     if (parts["second"] == "").all():
         cells.refuse(_number(parts, "hour") > 24, "which has too many hours", _AS_STOPWATCH)
         _remark_on_stopwatch(cells, parts)

@@ -23,7 +23,8 @@ def numerals(cells: Spellings, decimal: str | None) -> Text:
     text = cells.text.str.replace("−", "-", regex=False)
     if cells.table.frame[cells.column].dtype.kind in "iuf":
         return text
-    if (spaced := matches(text, rf"{_groups(_SPACE)}(?:[.,][0-9]+)?")).any():
+    spaced = matches(text, rf"{_groups(_SPACE)}(?:[.,][0-9]+)?")
+    if spaced.any():
         text = text.mask(spaced, text.str.replace(_SPACE, "", regex=True))
     decimal = decimal or _decimal_mark(cells, text)
     thousands = _OTHER[decimal]
@@ -40,7 +41,8 @@ def numerals(cells: Spellings, decimal: str | None) -> Text:
 
 def marks_shown(cells: Text) -> Counter[str]:
     """How many cells can have only a decimal point, and how many only a decimal comma."""
-    return +Counter({mark: int(matches(cells, _beyond_doubt(mark)).sum()) for mark in ".,"})
+    counts = {mark: int(matches(cells, _beyond_doubt(mark)).sum()) for mark in ".,"}
+    return Counter({mark: count for mark, count in counts.items() if count})
 
 
 def may_have_commas(table: Table) -> bool:

@@ -82,7 +82,8 @@ def _numbers(cells: Spellings, options: Options) -> np.ndarray:
     """Whole numbers stay exact. Digits that spell a date, such as 20260314100058, are one."""
     text = numerals(cells, options.decimal)
     cells.refuse(~matches(text, NUMBER), "which is no number, unlike the other times. Mend it")
-    if is_whole := matches(text, WHOLE).all():
+    is_whole = matches(text, WHOLE).all()
+    if is_whole:
         text = text.str.replace(r"^\+|\.0*$", "", regex=True)
     if len(text) and _spell_dates(cells, text, options):
         return dates(evolve(cells, text=text), None)
@@ -120,12 +121,13 @@ def _spell_dates(cells: Spellings, text: Text, options: Options) -> bool:
 def _remark_on_stamps(cells: Spellings, text: Text, values: np.ndarray) -> None:
     """Numbers that jump from 95959 to 100000 are spaced more evenly as times of day."""
     text, values = text.head(2000), values[:2000]
-    if (as_numbers := _uneven_gaps(values)) == 0:
+    uneven_as_numbers = _uneven_gaps(values)
+    if uneven_as_numbers == 0:
         return
     for form, digits in _OTHER_STAMPS.items():
         if matches(text, digits).all():
             times = as_formatted(text, form)
-            if not np.isnat(times).any() and _uneven_gaps(times) < as_numbers:
+            if not np.isnat(times).any() and _uneven_gaps(times) < uneven_as_numbers:
                 cells.table.guess(
                     "time",
                     f"{cells.column} is read as numbers, though it looks like dates or times of "

@@ -35,13 +35,8 @@ def order_of(
         raise FileError(
             f"{source}: {what}. Name each axis once", offer(axes=list(AXES[: len(shape)]))
         )
-    fitting = [
-        order
-        for order in ([tuple(given)] if given else _likely_orders(name, shape, lengths))
-        if all(lengths.get(axis, n) == n for axis, n in zip(order, shape, strict=True))
-        and (lengths.get("agent", 1) == 1 or "agent" in order)
-        and (lengths.get("time", 1) == 1 or "time" in order)
-    ]
+    orders = [tuple(given)] if given else _likely_orders(name, shape, lengths)
+    fitting = [order for order in orders if _fits(order, shape, lengths)]
     if not fitting:
         known = " and ".join(f"{n} {axis}s" for axis, n in lengths.items())
         raise FileError(f"{source}: {what}, which does not fit {known}", *others)
@@ -57,6 +52,12 @@ def order_of(
     else:
         account.note(source, "layout", told)
     return order
+
+
+def _fits(order: tuple[str, ...], shape: tuple[int, ...], lengths: Mapping[str, int]) -> bool:
+    """Whether the axes have the known `lengths`. A single step or agent needs no axis."""
+    agrees = all(lengths.get(axis, n) == n for axis, n in zip(order, shape, strict=True))
+    return agrees and all(axis in order or lengths.get(axis, 1) == 1 for axis in ("agent", "time"))
 
 
 def _as_reading(order: tuple[str, ...]) -> Offer:

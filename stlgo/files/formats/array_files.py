@@ -59,7 +59,7 @@ def arrays_in(data: bytes, source: str) -> dict[str, np.ndarray]:
         if data.startswith(b"\x93NUMPY"):
             refuse_huge(io.BytesIO(data), "it")
             return {BARE: np.load(io.BytesIO(data), allow_pickle=False)}
-        refuse_huge_members(zipfile.ZipFile(io.BytesIO(data)))
+        refuse_huge_arrays(zipfile.ZipFile(io.BytesIO(data)))
         arrays = dict(np.load(io.BytesIO(data), allow_pickle=False))
         return {BARE: arrays["arr_0"]} if list(arrays) == ["arr_0"] else arrays
     except (FileError, *UNREADABLE) as error:
@@ -69,15 +69,17 @@ def arrays_in(data: bytes, source: str) -> dict[str, np.ndarray]:
         raise FileError(f"{source} cannot be read as plain arrays: {error}. {advice}") from None
 
 
-def refuse_huge_members(archive: zipfile.ZipFile) -> None:
+def refuse_huge_arrays(archive: zipfile.ZipFile) -> None:
     for name in archive.namelist():
-        with archive.open(name) as member:
-            refuse_huge(member, name)
+        with archive.open(name) as file:
+            refuse_huge(file, name)
 
 
 def refuse_huge(file: IO[bytes], name: str) -> None:
-    is_first = npy.read_magic(file) == (1, 0)
-    shape, _, dtype = (npy.read_array_header_1_0 if is_first else npy.read_array_header_2_0)(file)
+    if npy.read_magic(file) == (1, 0):
+        shape, _, dtype = npy.read_array_header_1_0(file)
+    else:
+        shape, _, dtype = npy.read_array_header_2_0(file)
     if math.prod(shape) * dtype.itemsize > _MOST_BYTES:
         raise FileError(f"{name} has the shape {shape}, which is past the limit: split the trace")
 
@@ -138,10 +140,10 @@ def _unpacked(name: str, value: object) -> Iterator[tuple[str, np.ndarray]]:
         for field in array.dtype.names:
             yield from _unpacked(f"{name}.{field}", array[field])
     elif array.dtype.kind == "O":
-        members = [dict(_unpacked(name, member)) for member in array.flat]
-        if members:
-            for key in members[0]:
-                parts = [member.get(key, np.empty(0)) for member in members]
+        elements = [dict(_unpacked(name, element)) for element in array.flat]
+        if elements:
+            for key in elements[0]:
+                parts = [element.get(key, np.empty(0)) for element in elements]
                 if len({part.shape for part in parts}) > 1:
                     raise ValueError(f"the parts of {key} differ in size. Pad them with NaN")
                 yield key, np.stack(parts) if parts[1:] else parts[0]

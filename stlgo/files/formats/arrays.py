@@ -144,7 +144,7 @@ class _Arrays:
     def _vector(self, given: str | None, role: str) -> tuple[str, np.ndarray | None]:
         """Take out the times or the ids, and return them with their name."""
         vectors = {name: array for name, array in self.arrays.items() if array.ndim == 1}
-        for name, array in self.arrays.items():  # each member of a struct may have the same times
+        for name, array in self.arrays.items():  # each struct of an array may have the same times
             if role == "time" and array.ndim == 2 and (array == array[0]).all():
                 vectors[name] = array[0]
         usual = TIME_NAMES if role == "time" else (*AGENT_HINTS, "label")
@@ -191,10 +191,7 @@ class _Arrays:
                     columns[distinct([*columns, signal])[-1]] = values.T.ravel()
             else:
                 passed_over.append(name)
-        frame = pd.DataFrame(columns, step)
-        if "present" in self.arrays and "present" in frame and frame["present"].isin([0, 1]).all():
-            frame = frame[frame.pop("present").to_numpy(bool)]
-            self.account.note(self.source, "agent", "an agent is absent where present is false")
+        frame = self._without_absent(pd.DataFrame(columns, step))
         if passed_over:
             told = f"passing over {listed(passed_over)}, whose shape does not fit"
             self.account.guess(self.source, "signals", told)
@@ -208,6 +205,12 @@ class _Arrays:
         )
         frame = frame.drop(columns=self.agent) if is_nameless else frame
         return evolve(self._table(frame), declared=declared, rivals=self.rivals)
+
+    def _without_absent(self, frame: pd.DataFrame) -> pd.DataFrame:
+        if "present" in self.arrays and "present" in frame and frame["present"].isin([0, 1]).all():
+            frame = frame[frame.pop("present").to_numpy(bool)]
+            self.account.note(self.source, "agent", "an agent is absent where present is false")
+        return frame
 
     def _table(self, frame: pd.DataFrame) -> Table:
         return Table(self.source, frame, self.account, row_word="step", writes_all=True)
@@ -241,17 +244,19 @@ class _Arrays:
         if is_main and self.options.columns and "signal" in self.order:
             return self.options.columns
         if count == 1:
-            return [(self.options.value if is_main else None) or name or "value"]
+            given = self.options.value if is_main else None
+            return [given or name or "value"]
         if name == "trajectories" and count <= 3:
             return coordinates_of(cube)
         parts = list("xyz"[:count]) if count <= 3 else list(map(str, range(count)))
         names = parts if is_main and count <= 3 else [f"{name or 'value'}.{n}" for n in parts]
         told = f"the signals of {name or 'the array'} are called {listed(names)}"
+        if is_main:
+            told += ". --columns renames them"
         is_sure = not is_main or count > 3 or (count == 2 and OF_POSITIONS.fullmatch(name))
         if is_sure:
-            self.account.note(self.source, "signals", told + is_main * ". --columns renames them")
+            self.account.note(self.source, "signals", told)
         else:
-            told += ". --columns renames them"
             self.account.guess(self.source, "signals", told, pin=offer(columns=names))
         return names
 
@@ -261,7 +266,7 @@ class _Arrays:
         is_named = bool(_OF_A_GRAPH.fullmatch(name))
         if name == self.main or array.dtype.kind not in "biuf" or self.agents == 1:
             return None
-        if array.shape == square and (is_named or (self.steps != self.agents > 3)):
+        if array.shape == square and (is_named or (self.agents > 3 and self.agents != self.steps)):
             return np.broadcast_to(array, (self.steps, *square))
         if is_named or self.agents > 3:
             is_time_last = self.order[-1] == "time" or array.shape != (self.steps, *square)

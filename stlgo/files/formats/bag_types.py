@@ -4,7 +4,7 @@ The `AnyReader` of rosbags would tell ROS 1 from ROS 2 by the name alone, and pa
 """
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
@@ -33,7 +33,19 @@ def bag_reader(path: str) -> Bag:
     return rosbag1.Reader(path) if is_ros1 else rosbag2.Reader(path)
 
 
-def decoder(bag: Bag, connection: "Connection", path: str) -> Decoder:
+def decoders_of(bag: Bag, connections: Sequence["Connection"], path: str) -> dict[int, Decoder]:
+    """The decoder of each connection, by the connection's id."""
+    decoders = {each.id: _decoder(bag, each, path) for each in connections}
+    for each in connections:
+        if each.msgtype not in decoders[each.id].types.fielddefs:
+            raise FileError(
+                f"{path} does not define {each.msgtype}, the type of {each.topic}. Record it as "
+                "MCAP, which holds the definitions, or convert it with `ros2 bag convert`"
+            )
+    return decoders
+
+
+def _decoder(bag: Bag, connection: "Connection", path: str) -> Decoder:
     from rosbags import rosbag1
     from rosbags.typesys import Stores, TypesysError, get_typestore
 

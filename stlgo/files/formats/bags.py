@@ -19,7 +19,7 @@ from ..accounts import Account
 from ..names import AGENT_KEY, TIME_KEY, UNNAMED, listed
 from ..options import Options
 from ..tables import Declared, Table
-from .bag_types import Bag, bag_reader, decoder
+from .bag_types import Bag, bag_reader, decoders_of
 from .documents import is_many
 from .joints import JOINT_STATE, are_joints_agents, as_joint_rows, by_joint
 from .nesting import Cells, cells_of, rows_of, table_of
@@ -52,8 +52,10 @@ def is_bag(path: str) -> bool:
 
 def bags_at(path: str) -> list[str]:
     """The bag itself, or those of a folder or glob."""
-    if is_bag(path) or not is_many(path):
-        return [path] if is_bag(path) else []
+    if is_bag(path):
+        return [path]
+    if not is_many(path):
+        return []
     pattern = os.path.join(glob.escape(path), "*") if os.path.isdir(path) else path
     return sorted(filter(is_bag, glob.glob(pattern, recursive=True)))
 
@@ -102,7 +104,8 @@ def _chosen(
         if pattern.count(_AGENT) > 1:
             raise FileError(f"the topic {pattern} has {_AGENT} twice: write it once")
         form = "/?" + "([^/]+)".join(map(re.escape, pattern.lstrip("/").split(_AGENT)))
-        if not (found := [match for name in topics if (match := re.fullmatch(form, name))]):
+        found = list(filter(None, map(re.compile(form).fullmatch, topics)))
+        if not found:
             raise FileError(f"{path} has no topic {pattern}. {_listing(topics)}")
         for match in found:
             chosen.setdefault(match[0], (pattern, match[1] if match.groups() else None))
@@ -151,7 +154,7 @@ def _messages(
 
     def plain(value: object, name: str) -> object:
         if dataclasses.is_dataclass(value):
-            kind = getattr(value, "__msgtype__")  # noqa: B009
+            kind = getattr(value, "__msgtype__")  # noqa: B009  # its class is made at run time
             definition = decoders[connection.id].types.fielddefs[kind]
             if kind != JOINT_STATE:
                 return {key: plain(getattr(value, key), key) for key, _ in definition[1]}
@@ -167,18 +170,13 @@ def _messages(
         return [plain(each, name) for each in value] if isinstance(value, list) else value
 
     connections = [each for each in bag.connections if each.topic in chosen]
-    decoders = {each.id: decoder(bag, each, path) for each in connections}
-    for each in connections:
-        if each.msgtype not in decoders[each.id].types.fielddefs:
-            raise FileError(
-                f"{path} does not define {each.msgtype}, the type of {each.topic}. Record it as "
-                "MCAP, which holds the definitions, or convert it with `ros2 bag convert`"
-            )
+    decoders = decoders_of(bag, connections, path)
     for number, (connection, received, raw) in enumerate(bag.messages(connections), 1):
         fields = plain(decoders[connection.id].decode(raw, connection.msgtype), "")
         assert isinstance(fields, dict)
         pattern, agent = chosen[connection.topic]
-        for cells in rows_of(fields) if agent is None else [cells_of(fields)]:
+        rows = rows_of(fields) if agent is None else [cells_of(fields)]
+        for cells in rows:
             seconds, rest = (int(cells.pop(f"header.stamp.{n}", 0)) for n in ("sec", "nanosec"))
             yield _Message(number, pattern, agent, received, seconds * 10**9 + rest, cells)
 

@@ -62,7 +62,8 @@ def _decoded(data: bytes, source: str, encoding: str) -> str:
     except LookupError:
         raise FileError(f"{encoding!r} is no known encoding: name one such as cp1252") from None
     except UnicodeError as error:
-        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        start = error.start if isinstance(error, UnicodeDecodeError) else 0
+        line = data.count(b"\n", 0, start) + 1
         problem = f"{source}, line {line}: this is not {encoding}. {_ADVICE}"
         raise FileError(problem, *_other_pages(data)) from None
 

@@ -72,7 +72,8 @@ def _first_lines(text: bytes) -> list[str]:
     for line in map(bytes.decode, io.BytesIO(text)):
         is_comment = COMMENT.match(line)
         lines.append(line.replace('"', "") if is_comment and line.count('"') % 2 else line)
-        rows += bool(line.strip(" \t\n,;")) and not (is_comment and rows == 0)
+        if line.strip(" \t\n,;") and not (is_comment and rows == 0):
+            rows += 1
         if rows == _ROWS_TO_SNIFF:
             break
     return lines
@@ -108,7 +109,8 @@ def _rows(lines: Iterable[str], delimiter: str) -> Iterator[Row]:
     """The rows of these lines that are not blank."""
     reader, line = csv.reader(lines, delimiter=delimiter), 1
     for cells in reader:
-        if any(trimmed := [cell.strip() for cell in cells]):
+        trimmed = [cell.strip() for cell in cells]
+        if any(trimmed):
             yield Row(line, trimmed)
         line = reader.line_num + 1
 
@@ -232,7 +234,7 @@ class _Body:
         return frame.assign(**{n: pd.Series("", frame.index, TEXT) for n in names[self.width :]})
 
     def _odd_rows(self, lines: Sequence[int]) -> Iterator[tuple[int, list[str]]]:
-        has_comments = not any(COMMENT.match(row.cells[0]) for row in self.top[:1])
+        has_comments = not COMMENT.match(self.top[0].cells[0])
         of_header = [row.cells for row in self.header.rows]
         for line, text in zip(lines, self.odd.values(), strict=True):
             for _, cells in _rows([text], self.delimiter):

@@ -110,12 +110,12 @@ class _Unpacker:
                 yield Document(sheet, text, is_sheet=True)
         elif data.startswith((b"PK\x03\x04", b"PK\x05\x06")) and not _is_arrays(name, data):
             archive = zipfile.ZipFile(io.BytesIO(data))
-            members = {f"{name}/{n}": n for n in sorted(archive.namelist()) if n[-1:] != "/"}
-            chosen = list(filter(self._is_wanted, members))
-            for member in _likely_tables(chosen, name, self.account):
-                self.account.note(member, "format", "unpacked from a zip")
-                content = _all_of(archive.open(members[member]).read, member)
-                yield from self.unpack(member, content, depth + 1)
+            entries = {f"{name}/{n}": n for n in sorted(archive.namelist()) if n[-1:] != "/"}
+            chosen = list(filter(self._is_wanted, entries))
+            for path in _likely_tables(chosen, name, self.account):
+                self.account.note(path, "format", "unpacked from a zip")
+                content = _all_of(archive.open(entries[path]).read, path)
+                yield from self.unpack(path, content, depth + 1)
         elif self.wanted in (None, name) or depth:
             yield Document(name, data)
 
@@ -128,7 +128,7 @@ class _Unpacker:
 
 
 def _is_arrays(name: str, data: bytes) -> bool:
-    """An .npz is a zip, but its members make one table."""
+    """An .npz is a zip, but its files make one table."""
     return not name.lower().endswith(".zip") and is_npz(data)
 
 

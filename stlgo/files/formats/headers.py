@@ -152,7 +152,8 @@ class _Top:
     def _is_setting(self, at: int) -> bool:
         """Whether it is a row of names or the one row of their values, above the real header."""
         for start in at, at - 1:
-            if start >= 0 and len(four := self.rows[start : start + 4]) == 4:
+            four = self.rows[start : start + 4]
+            if start >= 0 and len(four) == 4:
                 names, values, header, data = (without_last_blanks(row.cells) for row in four)
                 is_pair = len(names) == len(values) and is_wordy(names) and not is_wordy(values)
                 is_new = set(header).isdisjoint([*names, *GAPS]) and not has_repeats(header)
@@ -193,7 +194,9 @@ class _Top:
                 fits = self.filled_width <= len(names) <= self.width or len(above) == len(self.rows)
                 # A sentence may have as many words as there are columns, but hardly as many cells.
                 is_in_cells = len(names) == len(row.cells) and self.delimiter != " "
-                enough = 1 - is_in_cells if is_above_data and self.needs_header else 2
+                enough = 2
+                if is_above_data and self.needs_header:
+                    enough = 0 if is_in_cells else 1
                 if fits and usual >= enough:
                     found.append((usual, _commented(names, row, is_in_cells)))
         return max(found, key=lambda each: each[0])[1] if found else None
@@ -324,11 +327,9 @@ def _check_agreement(header: Header, expected: Expected, source: str, account: A
         f"another order. Leave it out"
     )
     if is_comment(header.rows[0]):
-        same = (
-            [offer("to keep its order", columns=header.names)]
-            if expected.flag == "--columns"
-            else []
-        )
+        same = []
+        if expected.flag == "--columns":
+            same.append(offer("to keep its order", columns=header.names))
         raise FileError(f"{where}: {problem}. If the comment is wrong, delete it", *same)
     account.guess(where, "header", f"{problem}, unless the header is wrong")
 

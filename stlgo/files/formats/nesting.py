@@ -37,13 +37,13 @@ def cells_of(record: Record, prefix: str = "") -> Cells:
 
 
 def rows_of(record: Record) -> Iterator[Cells]:
-    """One row; or one for each member of a list of agents or samples, with the rest repeated."""
-    keys, members = _members(record)
+    """One row; or one for each agent or sample in a list, with the rest repeated."""
+    keys, inner_records = _inner_records(record)
     shared = cells_of({key: value for key, value in record.items() if key not in keys})
-    if not members:
+    if not inner_records:
         yield shared
-    for member in members:
-        for row in rows_of(member):
+    for inner in inner_records:
+        for row in rows_of(inner):
             yield _add(dict(shared), row, f"{keys[0]}.")
 
 
@@ -61,7 +61,7 @@ def _add(cells: Cells, more: Cells, prefix: str) -> Cells:
     return cells
 
 
-def _members(record: Record) -> tuple[list[str], Sequence[Record]]:
+def _inner_records(record: Record) -> tuple[list[str], Sequence[Record]]:
     """The rows inside a record, and the keys that they are under."""
     lists = {key: value for key, value in record.items() if isinstance(value, list)}
     for key, value in record.items():
@@ -75,7 +75,8 @@ def _members(record: Record) -> tuple[list[str], Sequence[Record]]:
             return list(columns), [dict(zip(columns, row, strict=True)) for row in rows]
     nested = [key for key, value in lists.items() if are_records(value)]
     of_agents = [key for key in nested if plain(key).removesuffix("s") in AGENT_HINTS]
-    if len(chosen := of_agents or nested) == 1 and (of_agents or not _is_a_row(record)):
+    chosen = of_agents or nested
+    if len(chosen) == 1 and (of_agents or not _is_a_row(record)):
         return chosen, lists[chosen[0]]
     return [], []
 

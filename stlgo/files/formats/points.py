@@ -5,7 +5,7 @@ the keys and the signals that are asked for tell the two apart.
 """
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import pairwise
 from typing import Any, TypeAlias
 
@@ -49,12 +49,11 @@ def from_point_lists(
     lists = {key: value for key, value in rest.items() if isinstance(value, list)}
     clocks = {key: value for key, value in lists.items() if _is_a_clock(key, options)}
     is_sure = _is_sure(wrapper, options)
-    points = [
-        (id, at, n) for id, path in paths.items() for at, n in enumerate(path, 1) if n is not None
-    ]
-    if not any(_is_point(point) for *_, point in points) or (
-        lists != clocks and not _names_agents(wrapper)
-    ):
+    points: list[tuple[str, int, object]] = []
+    for id, path in paths.items():
+        points += [(id, at, point) for at, point in enumerate(path, 1) if point is not None]
+    has_other_lists = lists != clocks and not _names_agents(wrapper)
+    if not any(_is_point(point) for *_, point in points) or has_other_lists:
         return None
     spoilt = [(id, at) for id, at, point in points if not _is_point(point)]
     if not _are_ids(list(paths), wrapper, rest, options) or (spoilt and not is_sure):
@@ -62,8 +61,27 @@ def from_point_lists(
     if clocks and not is_sure:
         _remark_on_one_agent(list(paths), source, account)
         return None
-    for id, at in spoilt:
+    if spoilt:
+        id, at = spoilt[0]
         raise FileError(f"{source}, point {at}: in {id}, {_SPOILT}")
+    others = [key for key in rest if key not in clocks]
+    table = _table(_steps_along(paths, clocks, others, source, account), source, account, "point")
+    _tell(table, list(paths), options)
+    if not clocks and not options.columns and _start_with_times(list(paths.values())):
+        timed = offer("if it is the time", columns=["agent", "step", "time", *table.names[2:-1]])
+        told = "each point's first number is read as x, though it rises alike for all agents"
+        table.guess("layout", told, timed, pin=offer(columns=table.names))
+    return table
+
+
+def _steps_along(
+    paths: Mapping[str, Sequence[object]],
+    clocks: Mapping[str, Sequence[object]],
+    passed_over: Sequence[str],
+    source: str,
+    account: Account,
+) -> _Steps:
+    """A step for each place in the agents' lists of points. `clocks` are the lists of times."""
     lengths = {len(path) for path in paths.values()}
     for key, times in clocks.items():
         if len(times) != max(lengths):
@@ -71,8 +89,8 @@ def from_point_lists(
                 f"{source}: {key} has {len(times)} times for {max(lengths)} points. Give each "
                 "point a time, with null for a point that is missing"
             )
-    if others := [key for key in rest if key not in clocks]:
-        account.note(source, "format", f"passing over {listed(others)}")
+    if passed_over:
+        account.note(source, "format", f"passing over {listed(passed_over)}")
     if len(lengths) > 1:
         told = "the lists of points differ in length, and all are taken to start at the first step"
         account.guess(source, "time", f"{told}. If one starts later, put null before its points")
@@ -80,13 +98,7 @@ def from_point_lists(
     for at in range(max(lengths)):
         when = {key: times[at] for key, times in clocks.items()} or {"step": at}
         steps.append((at + 1, when, {id: path[at] for id, path in paths.items() if at < len(path)}))
-    table = _table(steps, source, account, "point")
-    _tell(table, list(paths), options)
-    if not clocks and not options.columns and _start_with_times(list(paths.values())):
-        timed = offer("if it is the time", columns=["agent", "step", "time", *table.names[2:-1]])
-        told = "each point's first number is read as x, though it rises alike for all agents"
-        table.guess("layout", told, timed, pin=offer(columns=table.names))
-    return table
+    return steps
 
 
 def from_point_records(
@@ -105,11 +117,15 @@ def from_point_records(
         wrapper, points, rest = _split(record, _is_point)
         if not step and not (points or {} in record.values()):
             return None
-        wrappers.update([wrapper] if points else [])
+        if points:
+            wrappers.add(wrapper)
         steps.append((at, rest or {"step": step}, points))
     ids = list(dict.fromkeys(id for *_, points in steps for id in points))
     fields = {key: value for _, rest, _ in steps for key, value in rest.items()}
-    if len(wrappers) != 1 or not _are_ids(ids, wrapper := wrappers.pop(), fields, options):
+    if len(wrappers) != 1:
+        return None
+    wrapper = wrappers.pop()
+    if not _are_ids(ids, wrapper, fields, options):
         return None
     if any(_is_a_clock(id, options) or plain(id) in AGENT_NAMES for id in ids):
         return None  # a list of times or of ids, beside lists of their values
@@ -147,8 +163,9 @@ def _split(
     wrappers = {
         k: v for k, v in record.items() if isinstance(v, dict) and any(map(fits, v.values()))
     }
-    named = list(filter(_names_agents, wrappers))
-    likely = named or ([] if any(map(fits, record.values())) else list(wrappers))
+    likely = list(filter(_names_agents, wrappers))
+    if not likely and not any(map(fits, record.values())):
+        likely = list(wrappers)
     wrapper = likely[0] if len(likely) == 1 else ""
     inside = wrappers.get(wrapper, record)
     # In a record, all that is under a key such as `positions` is an agent, even if it is spoilt.

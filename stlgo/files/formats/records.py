@@ -39,15 +39,14 @@ def from_json(
     account.note(source, "format", "JSON lines" if numbered[1:] else "JSON")
     if all(value in ([], [[]], [{}], {}) for _, value in numbered) and not expected.may_lack:
         raise FileError(f"{source} has no rows of data")
-    if not numbered[1:] and not is_a_step(numbered[0][1]):
-        if not expected.may_lack and (
-            table := from_point_lists(numbered[0][1], source, options, account)
-        ):
+    if len(numbered) == 1 and not is_a_step(numbered[0][1]):
+        whole = numbered[0][1]
+        if not expected.may_lack and (table := from_point_lists(whole, source, options, account)):
             return _renamed(table, expected)
-        found = _records(numbered[0][1], source, expected, account)
+        found = _records(whole, source, expected, account)
         numbered, row_word = list(enumerate(found, 1)), "record"
     values = [value for _, value in numbered]
-    if any(map(is_a_step, values[:1])):
+    if values and is_a_step(values[0]):
         return from_stream(numbered, source, account, row_word)
     if values and all(isinstance(value, list) for value in values):
         return _from_lists(numbered, source, expected, account, row_word)
@@ -55,16 +54,21 @@ def from_json(
         table := from_point_records(numbered, source, options, account, row_word)
     ):
         return _renamed(table, expected)
+    return _from_records(numbered, source, expected, account, row_word)
+
+
+def _from_records(
+    numbered: list[tuple[int, object]], source: str, expected: Expected, account: Account, word: str
+) -> Table:
     rows: list[tuple[int, Cells]] = []
     for at, record in numbered:
         if not isinstance(record, dict):
-            raise FileError(f"{source}, {row_word} {at}: this is no JSON object. Mend or remove it")
+            raise FileError(f"{source}, {word} {at}: this is no JSON object. Mend or remove it")
         rows += [(at, cells) for cells in rows_of(record) if any(cells.values())]
     if not rows and expected.may_lack:
         return _no_edges(source, account)
-    return _renamed(
-        _without_empty_steps(table_of(rows, source, account, row_word), values), expected
-    )
+    table = table_of(rows, source, account, word)
+    return _renamed(_without_empty_steps(table, [record for _, record in numbered]), expected)
 
 
 def _no_edges(source: str, account: Account) -> Table:
@@ -80,10 +84,11 @@ def _values(text: str, source: str) -> Iterator[tuple[int, object]]:
         try:
             value, end = decoder.raw_decode(text, start)
         except (ValueError, RecursionError) as error:
-            # A line that is cut short shows its fault only on the next one.
-            is_one_a_line = text.startswith('{"', start) and '\n{"' in text
-            at = line if is_one_a_line else getattr(error, "lineno", line)
-            problem = getattr(error, "msg", error)
+            at, problem = line, str(error)
+            if isinstance(error, json.JSONDecodeError):
+                # A line that is cut short shows its fault only on the next one.
+                is_one_a_line = text.startswith('{"', start) and '\n{"' in text
+                at, problem = line if is_one_a_line else error.lineno, error.msg
             raise FileError(
                 f"{source}, line {at}: this is not JSON ({problem}). Mend or remove it"
             ) from None
@@ -94,7 +99,8 @@ def _records(whole: object, source: str, expected: Expected, account: Account) -
     """The records of a file that is one JSON value."""
     if not isinstance(whole, dict):
         return whole if isinstance(whole, list) else [whole]
-    if isinstance(names := whole.get("columns"), list) and isinstance(whole.get("data"), list):
+    names = whole.get("columns")
+    if isinstance(names, list) and isinstance(whole.get("data"), list):
         if any(not isinstance(row, list) or len(row) != len(names) for row in whole["data"]):
             raise FileError(f'{source}: each row of "data" needs a cell for each of "columns"')
         rows = [dict(zip(distinct(map(str, names)), n, strict=True)) for n in whole["data"]]
@@ -110,6 +116,13 @@ def _records(whole: object, source: str, expected: Expected, account: Account) -
         raise FileError(f"{source}: its columns differ in length ({lengths}). Pad them with null")
     if len(columns) == len(whole) and is_even and not all(map(are_records, columns)):
         return [dict(zip(whole, row, strict=True)) for row in zip(*columns, strict=True)]
+    return _records_inside(whole, source, expected, account)
+
+
+def _records_inside(
+    whole: Record, source: str, expected: Expected, account: Account
+) -> Sequence[Record]:
+    """The records in an object's lists, or its inner objects; or else the object itself."""
     lists = {path: n for path, n in _lists_of_records(whole).items() if path[-1] not in _OF_EDGES}
     if len(lists) > 1:
         return _by_key(lists, source, account)
@@ -204,16 +217,17 @@ def _from_lists(
 def _without_empty_steps(table: Table, records: Sequence[object]) -> Table:
     """A record such as `{"t": 3, "robots": []}` is a step, but no row."""
     times = table.called(TIME_NAMES)
-    listing = {k for n in records if isinstance(n, dict) for k, v in n.items() if v in ([], {})}
-    if len(times) != 1 or not listing:
+    objects = [record for record in records if isinstance(record, dict)]
+    has_empty_list = any(value in ([], {}) for each in objects for value in each.values())
+    if len(times) != 1 or not has_empty_list:
         return table
-    own = {k for n in records if isinstance(n, dict) for k in cells_of(_scalars(n))}
+    own = {name for each in objects for name in cells_of(_scalars(each))}
     inner = [name for name in table.names if name not in own]
     if not any(plain(name) in ("agent", "id", "name") for name in inner):
         return table
-    has_member = (table.frame[inner] != "").any(axis=1).to_numpy(bool)
+    has_agent = (table.frame[inner] != "").any(axis=1).to_numpy(bool)
     steps = table.with_frame(table.frame[times])
-    return evolve(table, frame=table.frame[has_member], every_time=steps)
+    return evolve(table, frame=table.frame[has_agent], every_time=steps)
 
 
 def _scalars(record: Record) -> Record:

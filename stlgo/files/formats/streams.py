@@ -1,6 +1,6 @@
 """A file of the lines that `watch` reads: agents, graphs and the world, a step a line."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from attrs import evolve
 
@@ -30,13 +30,8 @@ def from_stream(
     world: list[tuple[int, Cells]] = []
     edges: dict[str, list[tuple[int, Cells]]] = {}
     steps: dict[int, Step] = {}
-    due = None
-    for at, value in lines:
-        try:
-            number, steps[at] = _checked(value, due)
-        except StlgoError as error:
-            raise FileError(f"{source}, {row_word} {at}: {error}") from None
-        step, time, due = steps[at], str(number), number + 1
+    for at, number, step in _numbered_steps(lines, source, row_word):
+        steps[at], time = step, str(number)
         world.append((at, {TIME_KEY: time, **cells_of(step.world)}))
         for id, own in step.agents.items():
             samples.append((at, {TIME_KEY: time, AGENT_KEY: id, **cells_of(own)}))
@@ -62,6 +57,20 @@ def from_stream(
     return evolve(table(samples), declared=declared, writes_all=True)
 
 
+def _numbered_steps(
+    lines: Sequence[tuple[int, object]], source: str, row_word: str
+) -> Iterator[tuple[int, int, Step]]:
+    """For each line: its place in the file, the number of its step, and the step."""
+    due = None
+    for at, value in lines:
+        try:
+            number, step = _checked(value, due)
+        except StlgoError as error:
+            raise FileError(f"{source}, {row_word} {at}: {error}") from None
+        yield at, number, step
+        due = number + 1
+
+
 def _checked(value: object, due: int | None) -> tuple[int, Step]:
     """One line of a stream as a step, with its number. The first line may have any number."""
     line = as_line(value)
@@ -76,4 +85,6 @@ def _checked(value: object, due: int | None) -> tuple[int, Step]:
             raise StlgoError(
                 f"graph {name!r} has an edge with {stranger!r}, who is not in this step"
             )
-    return (due or 0) if number is None else number, step
+    if number is None:
+        number = due or 0
+    return number, step

@@ -105,7 +105,8 @@ class EdgeReader:
             edges = [
                 (str(a), str(b), float(w)) for a, b, w in graph.edges(data="weight", default=1)
             ]
-            edges += [] if graph.is_directed() else [(b, a, w) for a, b, w in edges]
+            if not graph.is_directed():
+                edges += [(b, a, w) for a, b, w in edges]
             frame = pd.DataFrame(edges, columns=["source", "target", "weight"])
         else:
             frame = self._from_matrix(graph, source)

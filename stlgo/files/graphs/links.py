@@ -52,7 +52,8 @@ def graph_from(
 
 def _one_a_step(timed: pd.DataFrame, table: Table, grid: Grid) -> pd.DataFrame:
     edges = timed.drop_duplicates(["step", "source", "target"], keep="last")
-    if dropped := len(timed.drop_duplicates(["step", "source", "target", "weight"])) - len(edges):
+    dropped = len(timed.drop_duplicates(["step", "source", "target", "weight"])) - len(edges)
+    if dropped:
         effect = f"drops {dropped:,} of {len(timed):,} edges"
         finer = offer("to keep more", step=grid.exactly(1 / 2), between="hold")
         table.lose("graph", f"resampling {effect}, for later weights", effect, finer)
@@ -108,7 +109,8 @@ def _located(
                 "time",
                 offer("to let samples last", between="hold"),
             )
-    up, weights = goes_up(table) if is_log else np.ones(len(table), bool), np.ones(len(table))
+    up = goes_up(table) if is_log else np.ones(len(table), bool)
+    weights = np.ones(len(table))
     if "weight" in table.names and up.any():  # a link that goes down needs no weight
         weights[up] = _weights(table.with_frame(table.frame.loc[up]) if is_log else table, options)
     ends = {"source": source, "target": target, "weight": weights, "up": up}

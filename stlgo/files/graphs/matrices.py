@@ -25,10 +25,10 @@ def matrix_edges(
     """The edges of the graph `name`, or None if the table is no matrix and is not told to be."""
     if len(table.names) > len(table) and (table.text(table.names[-1]) == "").all():
         table = table.with_frame(table.frame.iloc[:, :-1])  # each row ends in a separator
-    if len(table) and (
-        labelled := _labelled(table, roster)
-        or _under_numbers(table, name, roster, options, is_told)
-    ):
+    labelled = None
+    if len(table):
+        labelled = _labelled(table, roster) or _under_numbers(table, name, roster, options, is_told)
+    if labelled:
         body, rows, columns = labelled
         table.note("graph", f"{name} is a matrix with ids. A 0 or an empty cell is no edge")
         return _edges(body, _weights(body, options), rows, columns)
@@ -177,7 +177,7 @@ def _is_meant(
     if not (fits or has_signs):
         return False
     if fits and size <= _WIDEST_LIST:
-        roles = ["time", "source", "target", "weight"][1 - first :][:size]
+        roles = ["source", "target"] if size == 2 else ["time", "source", "target", "weight"][:size]
         as_list = offer("for a list of edges", edge_columns={name: roles})
         table.guess(
             "graph", f"{name} is read as a matrix", as_list, pin=next(iter(as_matrix), None)

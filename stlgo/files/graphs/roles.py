@@ -83,7 +83,10 @@ class Roles:
 
     def _starts_with_names(self, table: Table) -> bool:
         """Words above numbers, or words that are no ids above ids."""
-        if len(table) < 2 or any(map(is_value, first := list(map(str, table.frame.iloc[0])))):
+        if len(table) < 2:
+            return False
+        first = list(map(str, table.frame.iloc[0]))
+        if any(map(is_value, first)):
             return False
         rest, roster = table.with_frame(table.frame.iloc[1:200]), self.known.roster
         if roster and (roster.find(first) >= 0).any():
@@ -245,17 +248,16 @@ class Roles:
         """Numbers that are passed over may be the weight."""
         if self._is_given or ("weight" in found and table.has_header):
             return
-        for name in [name for name in ignored if _mostly(table, name, LIKE_A_NUMBER)][:1]:
-            as_weight = self._option_for(table, found | {"weight": name}, "if that is the weight")
-            weight = (
-                f"the weight is {found['weight']}" if "weight" in found else "each edge weighs 1"
-            )
-            table.guess(
-                "graph",
-                f"{weight}, and {name} is passed over",
-                as_weight,
-                pin=self._option_for(table, found),
-            )
+        numeric = [name for name in ignored if _mostly(table, name, LIKE_A_NUMBER)]
+        if not numeric:
+            return
+        weight = f"the weight is {found['weight']}" if "weight" in found else "each edge weighs 1"
+        table.guess(
+            "graph",
+            f"{weight}, and {numeric[0]} is passed over",
+            self._option_for(table, found | {"weight": numeric[0]}, "if that is the weight"),
+            pin=self._option_for(table, found),
+        )
 
 
 def _mostly(table: Table, column: str, pattern: str) -> bool:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from stlgo.helpers.offers import Offer, offer
+from stlgo.helpers.offers import offer
 
 from ..accounts import Doubt
 from ..cells.numerals import NUMBER, WHOLE
@@ -63,7 +63,8 @@ def by_agent_columns(table: Table, time: str | None, options: Options) -> Layout
         judge_whole_columns(table, names, time, options)
     told = f"columns for each agent, named {split.pattern}: {listed(list(split.columns))}"
     is_sure = options.agent_columns or split.is_numbered or LEVELS in split.pattern or options.value
-    table.account.record(Doubt(table.source, "layout", told, not is_sure, pin=_pin(split)))
+    pin = offer(agent_columns=split.pattern)
+    table.account.record(Doubt(table.source, "layout", told, not is_sure, pin=pin))
     return _layout(table, time, split, options)
 
 
@@ -92,10 +93,6 @@ def _layout(table: Table, time: str | None, split: _Split, options: Options) -> 
             as_time = offer(f"if {first} is the time", time=first)
             table.guess("time", told, as_time, pin=offer(time=NO_COLUMN))
     return Layout(table, time, None, split.columns)
-
-
-def _pin(split: _Split) -> Offer:
-    return offer(agent_columns=split.pattern)
 
 
 def _as_told(table: Table, names: list[str], pattern: str, options: Options) -> _Split:
@@ -171,11 +168,13 @@ def _expressions(pattern: str) -> Iterator[re.Pattern[str]]:
     if pattern.count("{agent}") != 1 or pattern.count("{signal}") > 1:
         return
     ways = [(r"[^\W_]+", ".+"), (".+?", ".+"), (".+", ".+?")]
-    if "}{" in pattern:  # only digits can be told from letters
+    if "{signal}" not in pattern:
+        ways = [(".+", "")]
+    elif "}{" in pattern:  # only digits can be told from letters
         ways = [(r"\d+", r"\D+")]
     has_unit = "{signal}" in pattern and pattern[-1] not in ")]"
     end = r"(?<![)\] ])(?: ?[(\[][^(\[]*[)\]])?$" if has_unit else "$"
-    for agent, signal in ways if "{signal}" in pattern else [(".+", "")]:
+    for agent, signal in ways:
         escaped = re.escape(pattern).replace(r"\{agent\}", f"(?P<agent>{agent})")
         yield re.compile(escaped.replace(r"\{signal\}", f"(?P<signal>{signal})") + end)
 
@@ -189,10 +188,8 @@ def _without_data_in_header(table: Table, options: Options) -> Table:
     if options.header is not None or not matches(cells, NUMBER).all():
         return table
     if matches(cells, WHOLE).all() and cells.is_unique:
-        as_data, pin = (
-            offer("if it is data", header=NO_COLUMN),
-            offer(header=int(table.frame.index[0]) - 1),
-        )
+        as_data = offer("if it is data", header=NO_COLUMN)
+        pin = offer(header=int(table.frame.index[0]) - 1)
         table.guess("header", "the first row is read as the agents' ids", as_data, pin=pin)
         return table
     first = pd.DataFrame([cells.tolist()], [table.frame.index[0] - 1], table.names, dtype=TEXT)

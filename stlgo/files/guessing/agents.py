@@ -161,6 +161,15 @@ def _among_staggered(table: Table, time: str, likely: list[str], options: Option
     turns = [name for name in likely if _takes_turns(table, time, name, options)]
     if turns and speaks_of_agents(turns[0]):
         return _guessed(table, turns[0], "as its values take turns")
+    suspects = [*turns, *filter(speaks_of_agents, likely), *_unread_labels(table, time, options)]
+    if suspects:
+        told = "it is read as one agent"
+        table.guess("agent", told, *as_agents(suspects[:1]), pin=offer(agent=NO_COLUMN))
+    return None
+
+
+def _unread_labels(table: Table, time: str, options: Options) -> list[str]:
+    """The columns that no formula reads and that may hold ids: by their names, then by words."""
     head, read = table.head(), {time, *(n for name in options.uses or () for n in table.find(name))}
     in_words = [
         name
@@ -180,11 +189,7 @@ def _among_staggered(table: Table, time: str, likely: list[str], options: Option
         and len(table.spellings(name)) > 1
         and _repeats(table, name)
     ]
-    for name in [*turns, *filter(speaks_of_agents, likely), *like_ids, *in_words][:1]:
-        table.guess(
-            "agent", "it is read as one agent", *as_agents([name]), pin=offer(agent=NO_COLUMN)
-        )
-    return None
+    return like_ids + in_words
 
 
 def _takes_turns(table: Table, time: str, name: str, options: Options) -> bool:

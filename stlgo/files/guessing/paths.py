@@ -51,12 +51,8 @@ def smoother_agent(long: Long, options: Options) -> Offer | None:
         others = table.spellings(name).of_row
         signals, are_positions = _signals(table, [time, name, agent])
         ratio = _jump_ratio(signals, when, others, labels)
-        is_smoother = (
-            ratio < _SMOOTHER
-            if speaks_of_agents(name)
-            else are_positions and 0 < ratio < _FAR_SMOOTHER
-        )
-        if is_smoother and (not are_lasting or _lasting_share(when, others) >= _LASTING):
+        lasts_as_well = not are_lasting or _lasting_share(when, others) >= _LASTING
+        if _is_smooth_enough(name, ratio, are_positions) and lasts_as_well:
             found.append((ratio, name))
     if not found:
         return None
@@ -64,6 +60,12 @@ def smoother_agent(long: Long, options: Options) -> Offer | None:
     if labels.any() and speaks_of_agents(agent or "") and not _is_a_slot(when, labels):
         return offer(f"if {name} is the agent", agent=name)
     return reading(f"{name} is the agent", agent=name)
+
+
+def _is_smooth_enough(column: str, jump_ratio: float, are_positions: bool) -> bool:
+    if speaks_of_agents(column):
+        return jump_ratio < _SMOOTHER
+    return are_positions and 0 < jump_ratio < _FAR_SMOOTHER
 
 
 def _crosses(table: Table, name: str, agent: str | None) -> bool:
@@ -76,11 +78,8 @@ def _crosses(table: Table, name: str, agent: str | None) -> bool:
 
 def _signals(table: Table, keys: Sequence[str | None]) -> tuple[list[np.ndarray], bool]:
     """The numbers to judge by, and whether they are positions. Of those there is one array."""
-    numbers = {
-        name: n
-        for name in table.names
-        if name not in keys and (n := table.numbers(name)) is not None
-    }
+    converted = {name: table.numbers(name) for name in table.names if name not in keys}
+    numbers = {name: values for name, values in converted.items() if values is not None}
     if axes := usual_axes(list(numbers)) or next(iter(possible_places(list(numbers))), []):
         return [np.stack([numbers[axis] for axis in axes[:2]], axis=1)], True
     measured = (name for name in numbers if not speaks_of_agents(name) and not speaks_of_time(name))

@@ -102,7 +102,8 @@ def judge_whole_columns(
 ) -> None:
     """Where each column is an agent, one that is something else would be judged with them."""
     odd = [name for name in agents if plain(name) in TIME_NAMES]
-    if odd := list(dict.fromkeys([*odd, *_unlike_the_rest(table, agents)])):
+    odd = list(dict.fromkeys([*odd, *_unlike_the_rest(table, agents)]))
+    if odd:
         told = f"every column is read as an agent, even {listed(odd)}, unlike the others"
         as_world = offer("for those that are no agents", world=[*options.world, *odd])
         _misread(table, "layout", told, f"makes agents of {listed(odd)}", as_world)
@@ -138,9 +139,8 @@ def _judge_single_samples(
     if agent is None or options.time == NO_COLUMN or len(table.spellings(agent)) < len(table):
         return
     if time is None:
-        clock = next(iter(like_times(table, [agent], options)), None) or _rising(
-            table, agent, options
-        )
+        likely = like_times(table, [agent], options)
+        clock = likely[0] if likely else _rising(table, agent, options)
     else:
         clock = time if len(table) > 2 and agent not in table.made_up else None
     if clock is None or len(table.spellings(clock)) == 1:

@@ -42,7 +42,7 @@ def _check_header(table: Table, times: list[str], agents: Sequence[str], options
     if len(times) == len(names):
         is_even = len(times) > 1 and gaps[0] > 0 and np.allclose(gaps, gaps[0])
         has_dates = len(times) > 1 and (are_dates(spelt) or matches(spelt, TIME_OF_DAY).all())
-        is_header = is_even and options.value if are_numbers else has_dates
+        is_header = (is_even and options.value) if are_numbers else has_dates
     else:
         is_repeated = (table.head().text(names[0]) == names[0]).any()
         is_header = bool(agents) or not (is_repeated or names[0] in times)
@@ -50,7 +50,9 @@ def _check_header(table: Table, times: list[str], agents: Sequence[str], options
     if not (is_header or is_told):
         raise without_header(table, options)
     among_times = names[names.index(times[0]) : names.index(times[-1])]
-    for name in [n for n in agents if n in times] + [n for n in among_times if n not in times]:
+    misplaced = [n for n in agents if n in times] + [n for n in among_times if n not in times]
+    if misplaced:
+        name = misplaced[0]
         raise table.error(
             f"{name!r} is out of place in a wide table, which has the agent first and then a "
             "column for each time. If there is no header, name the columns with --columns"

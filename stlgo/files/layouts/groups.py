@@ -16,21 +16,8 @@ def ungrouped(table: Table, first: Sequence[str] | None, group: Sequence[str]) -
 
     A group with no id is numbered from 0, and so is a row with no time.
     """
-    group, names = distinct(group), table.names
-    while (
-        len(names) > 1
-        and (len(names) - len(first or ())) % len(group)
-        and _is_empty(table, names[-1])
-    ):
-        names = names[:-1]  # each row ends in a separator
-    leading = list(first) if first else _leading_in_header(table, names, group)
-    agents, left_over = divmod(len(names) - len(leading), len(group))
-    if agents < 1 or left_over:
-        raise table.error(
-            f"its {len(names)} columns are not {len(leading)} and then groups of {listed(group)}. "
-            "Name those before the groups with --columns",
-            offer("if the first is the time", columns=["time"]),
-        )
+    group = distinct(group)
+    names, leading, agents = _fitted(table, first, group)
     cells = [f"(cell {at})" for at in range(agents * len(group))]
     units = {
         new: table.units[old]
@@ -53,6 +40,28 @@ def ungrouped(table: Table, first: Sequence[str] | None, group: Sequence[str]) -
         long = stacked(table, columns, "agent")
     times = table.called(TIME_NAMES)
     return evolve(long, every_time=table.with_frame(table.frame[times]) if times else None)
+
+
+def _fitted(
+    table: Table, first: Sequence[str] | None, group: Sequence[str]
+) -> tuple[list[str], list[str], int]:
+    """The columns to read, the names of those before the groups, and the number of groups."""
+    names = table.names
+    while (
+        len(names) > 1
+        and (len(names) - len(first or ())) % len(group)
+        and _is_empty(table, names[-1])
+    ):
+        names = names[:-1]  # each row ends in a separator
+    leading = list(first) if first else _leading_in_header(table, names, group)
+    agents, left_over = divmod(len(names) - len(leading), len(group))
+    if agents < 1 or left_over:
+        raise table.error(
+            f"its {len(names)} columns are not {len(leading)} and then groups of {listed(group)}. "
+            "Name those before the groups with --columns",
+            offer("if the first is the time", columns=["time"]),
+        )
+    return names, leading, agents
 
 
 def _leading_in_header(table: Table, names: list[str], group: Sequence[str]) -> list[str]:

@@ -22,12 +22,7 @@ from .long import Long
 def joined(parts: Sequence[Long], stems: Sequence[str], options: Options) -> Long:
     """`stems` are the files' names without their endings."""
     first, sources = parts[0], [part.table.source for part in parts]
-    for part in parts:
-        if (part.time is None, part.unit) != (first.time is None, first.unit):
-            raise FileError(
-                f"{part.table.source} and {first.table.source} cannot be joined, as their times "
-                "differ in kind or unit. Give every file the same column of times"
-            )
+    _refuse_unlike_times(parts)
     spelling = {plain(name): name for part in reversed(parts) for name in part.table.names}
     agent = first.agent or distinct([*spelling.values(), "agent"])[-1]
     ids = _ids_of_files(sources, stems)
@@ -35,8 +30,7 @@ def joined(parts: Sequence[Long], stems: Sequence[str], options: Options) -> Lon
         _aligned(part, spelling, first.time, agent, id) for part, id in zip(parts, ids, strict=True)
     ]
     frame = pd.concat(frames, keys=sources)
-    delimiters = {part.table.delimiter for part in parts}
-    delimiter = None if None in delimiters else delimiters.pop() if len(delimiters) == 1 else ","
+    delimiter = _common_delimiter(parts)
     table = evolve(
         first.table,
         source=first_of(sources),
@@ -52,15 +46,37 @@ def joined(parts: Sequence[Long], stems: Sequence[str], options: Options) -> Lon
     long = Long(table, first.time, agent, first.unit)
     file = np.arange(len(parts)).repeat(list(map(len, frames)))
     if not options.agent and _share_an_id(long, file, options):
-        table.guess(
-            "agent",
-            f"files have the same {agent} at the same time, so each agent is named after its "
-            f"file: {listed(ids)}",
-            pin=offer(agent=NO_COLUMN),
-        )
-        named = pd.array(np.array(ids)[file], TEXT)
-        return long._replace(table=table.with_frame(table.frame.assign(**{agent: named})))
+        return long._replace(table=_named_after_files(table, agent, ids, file))
     return long
+
+
+def _refuse_unlike_times(parts: Sequence[Long]) -> None:
+    first = parts[0]
+    for part in parts:
+        if (part.time is None, part.unit) != (first.time is None, first.unit):
+            raise FileError(
+                f"{part.table.source} and {first.table.source} cannot be joined, as their times "
+                "differ in kind or unit. Give every file the same column of times"
+            )
+
+
+def _common_delimiter(parts: Sequence[Long]) -> str | None:
+    """The tables' delimiter, or a comma if they differ. None if some table is not of text."""
+    delimiters = {part.table.delimiter for part in parts}
+    if None in delimiters:
+        return None
+    return delimiters.pop() if len(delimiters) == 1 else ","
+
+
+def _named_after_files(table: Table, agent: str, ids: list[str], file_of_row: np.ndarray) -> Table:
+    table.guess(
+        "agent",
+        f"files have the same {agent} at the same time, so each agent is named after its "
+        f"file: {listed(ids)}",
+        pin=offer(agent=NO_COLUMN),
+    )
+    named = pd.array(np.array(ids)[file_of_row], TEXT)
+    return table.with_frame(table.frame.assign(**{agent: named}))
 
 
 def _ids_of_files(sources: Sequence[str], stems: Sequence[str]) -> list[str]:
@@ -98,8 +114,6 @@ def _share_an_id(long: Long, file: np.ndarray, options: Options) -> bool:
     ids = rows.groupby("file")["id"]
     if (ids.nunique() > 1).any() or ids.first().is_unique:
         return False
-    times = rows.assign(time=stamps(table, long.time, options).by_row()).groupby(["id", "file"])[
-        "time"
-    ]
-    spans = times.agg(["min", "max"]).sort_values(["id", "min"])
+    timed = rows.assign(time=stamps(table, long.time, options).by_row())
+    spans = timed.groupby(["id", "file"])["time"].agg(["min", "max"]).sort_values(["id", "min"])
     return bool((spans["min"] < spans.groupby("id")["max"].shift()).any())

@@ -50,7 +50,8 @@ def _pattern_of(table: Table, column: str) -> str | None:
     cells = _as_text(table.frame[column].head(_ROWS_TO_JUDGE_BY))
     cells = cells[~cells.str.lower().isin(GAPS)]
     is_a_place = not PLACES.isdisjoint(words(column)) or plain(column) in _ON_THE_GLOBE
-    for pattern in (_IN_BRACKETS, _BARE) if is_a_place else (_IN_BRACKETS,):
+    patterns = [_IN_BRACKETS, _BARE] if is_a_place else [_IN_BRACKETS]
+    for pattern in patterns:
         if len(cells) and matches(cells, pattern).mean() > 0.5:
             return pattern
     return None

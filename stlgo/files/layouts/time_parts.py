@@ -42,8 +42,10 @@ def with_time(table: Table, parts: Sequence[str], options: Options) -> tuple[Tab
 
     A time of day takes its day from the column `date`, if there is one.
     """
-    if len(parts) != 1:
-        return _put_together(table, parts, options) if parts else (table, None)
+    if not parts:
+        return table, None
+    if len(parts) > 1:
+        return _put_together(table, parts, options)
     dates = [name for name in table.names if plain(name) == "date" and name != parts[0]]
     if not (dates and is_clock(table, parts[0])):
         return table, parts[0]
@@ -80,9 +82,8 @@ def has_dates(table: Table, column: str) -> bool:
     """Unlike numbers and times of day."""
     cells = table.head().text(column)
     is_number = matches(cells, NUMBER) & ~matches(cells, r"(?:19|20)\d\d[01]\d[0-3]\d")
-    return bool((matches(cells, r".*\d.*") & ~is_number).mean() > 0.5) and not is_clock(
-        table, column
-    )
+    has_other_digits = matches(cells, r".*\d.*") & ~is_number
+    return bool(has_other_digits.mean() > 0.5) and not is_clock(table, column)
 
 
 def _largest_first(table: Table, parts: Sequence[str]) -> list[str]:
@@ -169,7 +170,8 @@ def _unit_named(table: Table, part: str) -> Fraction | None:
     usual |= {"date": "d", "nanosec": "ns"}
     in_words = (unit_called(usual.get(word, word)) for word in words(part))
     in_brackets = part.endswith((")", "]")) or part in table.units
-    return (stated_unit(table, part) if in_brackets else None) or next(filter(None, in_words), None)
+    stated = stated_unit(table, part) if in_brackets else None
+    return stated or next(filter(None, in_words), None)
 
 
 def _unit_after(table: Table, part: str, larger: Fraction | None, counts: np.ndarray) -> Fraction:

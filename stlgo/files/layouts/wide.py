@@ -33,7 +33,8 @@ def lengthened(table: Table, agent: str | None, signal: str) -> tuple[Table, str
     frame = table.frame
     if agent is None:
         frame = frame.assign(**{ROW_NUMBER: pd.array(np.arange(len(frame)).astype(str), TEXT)})
-        constant.append(agent := ROW_NUMBER)
+        agent = ROW_NUMBER
+        constant.append(agent)
     table.note("layout", f"a row for each agent, and a column of {signal} for each time")
     long = frame.melt(constant, times, "time", signal, ignore_index=False)
     made_up = {"time": "the header", ROW_NUMBER: "the row's number"}

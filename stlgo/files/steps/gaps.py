@@ -136,7 +136,10 @@ class Gaps:
     def refuse(self, column: Column, rows: np.ndarray, ways_out: list[str]) -> None:
         """If one of these rows has no value. `ways_out` are the choices of `--missing` that fit."""
         options = self.options
-        if options.missing in ways_out or not (gaps := gaps_in(column.values)).any():
+        if options.missing in ways_out:
+            return
+        gaps = gaps_in(column.values)
+        if not gaps.any():
             return
         may_be_unread = options.lets_samples_last or rows is not self.row_at
         faulty = gaps & np.isin(np.arange(len(gaps)), rows) if may_be_unread else gaps
@@ -172,7 +175,8 @@ class Gaps:
         absent = np.any([found[name] for name in counted], axis=0)
         effect = dropping(absent.sum(), present.sum(), "samples")
         told = f"--missing absent {effect}, for a gap in {listed(counted)}"
-        if is_broad := self.options.uses is None and len(placed) > 1:
+        is_broad = self.options.uses is None and len(placed) > 1
+        if is_broad:
             told += ". To count only some signals, name them in uses="
         keeping = offer("to keep them as unknown", missing="unknown")
         offers = [keeping] if not is_broad and set(axes).isdisjoint(counted) else []

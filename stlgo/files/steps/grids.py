@@ -226,7 +226,10 @@ class Timeline:
 
     def _in_whole_seconds(self, step: float) -> float:
         """Decimals of a day or an hour only come near a length such as 10 minutes."""
-        if self.unit is None or self.unit <= 1 or not (seconds := round(step * self.unit)):
+        if self.unit is None or self.unit <= 1:
+            return step
+        seconds = round(step * self.unit)
+        if not seconds:
             return step
         whole = float(seconds / self.unit)
         is_near = math.isclose(whole, step, rel_tol=1e-3)
@@ -251,7 +254,8 @@ class Timeline:
             or spacing.least <= step / 2
         ):
             return False
-        if is_near := SLACK < off_whole(self.offsets / step) <= _NEAR:
+        is_near = SLACK < off_whole(self.offsets / step) <= _NEAR
+        if is_near:
             self.account.note(self.source, "steps", self._snapping(step))
         return is_near
 

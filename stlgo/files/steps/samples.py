@@ -77,10 +77,7 @@ class SampleRows:
         options, shape = self.options, (grid.steps, len(self.ids))
         needed = {*(options.uses or ()), *axes}
         columns = {name: self._signal(name, name in needed) for name in self._wanted(needed)}
-        position = np.zeros(1) if self.times is None else grid.position(self.times)
-        if grid.is_made_up and not options.between:
-            options = evolve(options, between="hold")
-        sampling = Sampling(self._without_repeats(position), position, grid, len(self.ids), options)
+        sampling = self._sampling(grid)
         row_at = self._rows_on(sampling)
         gaps = Gaps(self.table, sampling, row_at)
         held = gaps.held(columns)
@@ -95,15 +92,10 @@ class SampleRows:
             rows, written = held.get(name, (row_at, sampling))
             if name in needed:  # an edge cannot be unknown
                 gaps.refuse(column, rows, ["absent"] if name in axes else ["unknown", "absent"])
-            is_linear = options.between == "linear" and column.values.dtype.kind == "f"
-            if is_linear and self.times is not None:
-                values = written.interpolated(column.values, rows)
-            else:
-                values = _placed(column.values, rows)
+            values = self._values_on(written, column, rows)
             if plain(name) in map(plain, options.world):
-                latest = self._latest_agents(
-                    column, position[self.stamps.of_row], rows, name in held
-                )
+                of_row = sampling.position[self.stamps.of_row]
+                latest = self._latest_agents(column, of_row, rows, name in held)
                 world[name] = np.broadcast_to(values[np.arange(len(values)), latest], grid.steps)
             else:
                 signals[name] = values
@@ -181,6 +173,20 @@ class SampleRows:
 
     # Rows
 
+    def _sampling(self, grid: Grid) -> Sampling:
+        options = self.options
+        position = np.zeros(1) if self.times is None else grid.position(self.times)
+        if grid.is_made_up and not options.between:
+            options = evolve(options, between="hold")
+        return Sampling(self._without_repeats(position), position, grid, len(self.ids), options)
+
+    def _values_on(self, sampling: Sampling, column: Column, rows: np.ndarray) -> np.ndarray:
+        """The column's value for each step and agent, from the table's row that `rows` gives."""
+        is_linear = self.options.between == "linear" and column.values.dtype.kind == "f"
+        if is_linear and self.times is not None:
+            return sampling.interpolated(column.values, rows)
+        return _placed(column.values, rows)
+
     def _rows_on(self, sampling: Sampling) -> np.ndarray:
         """The row of each step and agent, or -1. Without times, one step stands for all."""
         table, grid, options = self.table, sampling.grid, sampling.options
@@ -225,7 +231,8 @@ class SampleRows:
             told = f"--duplicates {effect}, which repeat an agent and a time"
             self.table.lose("agent", told, effect, is_guess=False)
         starts = np.flatnonzero(np.r_[True, ~repeats])
-        kept = (np.maximum if keep == "last" else np.minimum).reduceat(samples.row, starts)
+        choose = np.maximum if keep == "last" else np.minimum
+        kept = choose.reduceat(samples.row, starts)
         return Sorted(kept, samples.agent[starts], samples.time[starts])
 
     def _refuse_differences(self, samples: Sorted, repeats: np.ndarray) -> None:

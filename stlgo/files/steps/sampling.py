@@ -118,9 +118,8 @@ class Sampling:
     def remark_on_slow_agents(self, table: Table, ids: Sequence[str]) -> None:
         """Where no sample lasts, an agent with a lower rate than most is mostly absent."""
         gaps, whose = self.samples.gaps(self.position.astype(np.int32)), self.samples.agent[1:]
-        if (
-            0 < 2 * np.count_nonzero(gaps > 1) <= np.count_nonzero(gaps)
-        ):  # else the grid has said so
+        are_few_long = 0 < 2 * np.count_nonzero(gaps > 1) <= np.count_nonzero(gaps)
+        if are_few_long:  # of many, the grid has warned
             long, own = (np.bincount(whose, gaps > least, len(ids)) for least in (1, 0))
             if (is_slow := 2 * long > np.maximum(own, 2)).any():
                 agent = f"agent {ids[int(is_slow.argmax())]}"
@@ -164,11 +163,8 @@ class Sampling:
         if (is_long := gaps > _LONG_PAUSE * usual[whose]).any():
             worst = int(np.where(is_long, gaps, 0).argmax())
             start = step_at_or_after(self.position)[self.samples.time[worst]]
-            more = (
-                f", and so through {is_long.sum() - 1:,} shorter pauses"
-                if is_long.sum() > 1
-                else ""
-            )
+            others = is_long.sum() - 1
+            more = f", and so through {others:,} shorter pauses" if others else ""
             cap = self.grid.exactly(math.ceil(gaps[~is_long].max()))
             table.guess(
                 "steps",
