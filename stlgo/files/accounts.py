@@ -118,4 +118,5 @@ class Account:
 
 
 def first_of(sources: Sequence[str]) -> str:
+    """`a.csv and 2 more` for three sources, of which `a.csv` is the first."""
     return sources[0] + (f" and {len(sources) - 1} more" if sources[1:] else "")

@@ -61,7 +61,7 @@ def _arrays_of_bars(bars: EdgeBars, key: str) -> dict[str, np.ndarray]:
 
 
 def read_archive(path: PathLike, options: Options, needs_values: bool) -> Parts | None:
-    """None if it has to be read as any other arrays are, for its layout or for the options."""
+    """The trace in an .npz, or None if its layout or the options make it mere arrays."""
     try:
         with zipfile.ZipFile(path) as zipped:
             refuse_huge_arrays(zipped)
@@ -123,12 +123,13 @@ def _saved_graph(archive: Mapping[str, np.ndarray], key: str, steps: int, agents
 
 
 def coordinates_of(states: np.ndarray) -> tuple[str, ...]:
-    """The third one is a heading if it never leaves [0, 2π], and a height otherwise."""
+    """The names of the coordinates: x, y, and theta if the third stays in [0, 2π], else z."""
     is_height = ((states[..., 2:] < 0) | (states[..., 2:] > 2 * np.pi)).any()
     return ("x", "y", "z" if is_height else "theta")[: states.shape[2]]
 
 
 def _in_authors_layout(archive: Mapping[str, np.ndarray], refuses_gaps: bool) -> Parts | None:
+    """The trace in `trajectories` and the `G_` arrays. None if it has to be read as a table."""
     states = archive["trajectories"]
     if states.ndim != 3 or states.shape[2] not in (2, 3):
         return None

@@ -46,6 +46,7 @@ class Assembly:
         self.given = graphs = options.graphs
         self.options, self.account, self.is_a_trial = options, account, is_a_trial
         self.ready = {name: how for name, how in graphs.items() if isinstance(how, Graph)}
+        """The graphs that need no reading. Others follow from positions, or have listed edges."""
         self.nearness = options.nearness
         self.listed = [name for name in graphs if name not in (*self.ready, *self.nearness)]
         self.lists: dict[str, list[EdgeList]] = {}
@@ -147,11 +148,13 @@ class Assembly:
         return not has_samples and any(_is_same(source, self.given[name]) for name in self.listed)
 
     def _axes(self, names: Sequence[str], source: str, rivals: Sequence[Offer] = ()) -> list[str]:
+        """The columns of the position. There are none unless a graph follows from positions."""
         if not self.nearness:
             return []
         return position_columns(names, self.options.position, source, rivals)
 
     def _numbered(self) -> np.ndarray:
+        """The times 0, 1, …, for a trace in which only graphs, if anything, have steps."""
         return np.arange(max(self.lengths.values(), default=1))
 
     def _read_edges(self, known: Known) -> list[np.ndarray]:
@@ -170,6 +173,7 @@ class Assembly:
         source: str,
         units: Mapping[str, str],
     ) -> Parts:
+        """The parts with the graphs and the error bars that the options ask for."""
         errors = dict(self.options.errors or {})
         of_graphs = {
             name: errors.pop(name) for name in errors.keys() & {*parts.graphs, *self.given}

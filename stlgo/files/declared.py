@@ -41,6 +41,7 @@ def _times(table: Table, options: Options) -> np.ndarray:
 
 
 def own_edges(table: Table, options: Options) -> dict[str, list[EdgeList]]:
+    """The edge lists that the table's own file holds, by the name of their graph."""
     graphs = table.declared.graphs if table.declared else {}
     return {
         name: [EdgeList(edges, _times(edges, options) if len(edges) else None)]
@@ -49,7 +50,7 @@ def own_edges(table: Table, options: Options) -> dict[str, list[EdgeList]]:
 
 
 class World:
-    """A table's first column is the time, and the others are the world's signals."""
+    """The world's signals that a format holds beside the samples, in a table with time first."""
 
     def __init__(self, samples: Table, options: Options) -> None:
         self.samples, self.options = samples, options
@@ -83,7 +84,7 @@ class World:
         return evolve(options, uses=uses, gap=[*options.gap, *declared.gap])
 
     def on(self, grid: Grid) -> dict[str, np.ndarray]:
-        """Each step takes the latest value that is less than a step old, or that may last."""
+        """Each signal by step: the latest value that is less than a step old, or that may last."""
         if self.table is None:
             return {}
         options, signals = self.options, {}

@@ -20,7 +20,7 @@ _BODY_PARTS = re.compile(
 
 
 def are_measures(names: Sequence[str]) -> bool:
-    """Whether they are of different kinds, as x and y are, but not speed_1 and speed_2."""
+    """Whether the names are of different quantities, as x and y are, but not x_1 and x_2."""
     kinds = [frozenset(filter(MEASURES.fullmatch, words(name))) for name in names]
     units = {unit_in(name) for name in names if name.endswith((")", "]"))}
     has_units = len(units) > 1 and len(set(map(without_unit, names))) == len(names)
@@ -29,6 +29,6 @@ def are_measures(names: Sequence[str]) -> bool:
 
 
 def are_body_parts(names: Sequence[str]) -> bool:
-    """As nose and tail are, but not head_1 and head_2."""
+    """Whether the names are of different body parts: nose and tail, but not head_1 and head_2."""
     parts = [name for name in names if any(map(_BODY_PARTS.fullmatch, words(name)))]
     return 2 * len(parts) >= len(names) and len({re.sub(r"\d", "", name) for name in parts}) > 1

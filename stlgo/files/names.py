@@ -80,13 +80,13 @@ def words(name: str) -> list[str]:
 
 
 def speaks_of_time(name: str) -> bool:
-    """As `sim_time`, `BaseDateTime`, `frame_id`, `t_ms` and `recorded_at` do."""
+    """Whether a name suggests time, as `sim_time`, `frame_id`, `t_ms` and `recorded_at` do."""
     found = words(name)
     return any(map(_OF_TIME.search, found)) or found[:1] == ["t"] or found[1:][-1:] == ["at"]
 
 
 def speaks_of_agents(name: str) -> bool:
-    """As `vehicle.id`, `mmsi` and `playerId` do."""
+    """Whether a name suggests ids, as `vehicle.id`, `mmsi` and `playerId` do."""
     return not AGENT_HINTS.isdisjoint(words(name)) or plain(name).removesuffix("id") in AGENT_HINTS
 
 

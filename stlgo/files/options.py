@@ -128,7 +128,7 @@ class Options:
         }
 
     def header_lines(self) -> range | None:
-        """The lines that --header names."""
+        """The lines that --header names: an empty range for `none`, and None if it is not given."""
         if self.header is None:
             return None
         if self.header == NO_COLUMN:
@@ -143,7 +143,7 @@ class Options:
 
     @property
     def time_text(self) -> str:
-        """As `--time` has it, or empty."""
+        """The time's columns as `--time` takes them, such as `date,hour`. Empty if not given."""
         return self.time if isinstance(self.time, str) else ",".join(self.time or ())
 
     def only_for_tables(self) -> list[str]:

@@ -27,7 +27,7 @@ def read(
     options: Options,
     by_formula: Mapping[str, Collection[str]] | None = None,
 ) -> LoadedTrace:
-    """A list of sources is joined. `by_formula` has the signals that each formula uses."""
+    """The trace in a source, or in a list of them. `by_formula` has each formula's signals."""
     trace = _read(source, options, by_formula or {})
     if arrow := sys.modules.get("pyarrow"):  # it would keep the memory of the tables for itself
         arrow.default_memory_pool().release_unused()
@@ -124,6 +124,7 @@ def _remark_on_formulas(
         return
 
     def differing(names: Collection[str]) -> Draft | None:
+        """The draft for these signals alone, or None if it has the same agents at each step."""
         alone = Readings(readings.sources, evolve(options, uses=names)).best()
         if alone.parts and list(alone.parts.ids) == list(parts.ids):
             return None if np.array_equal(alone.parts.present, parts.present) else alone

@@ -19,7 +19,7 @@ _OPENERS = {
 
 
 class RefusalError(FileError):
-    """Its `offers` have been tried, and the best come first."""
+    """A file that cannot be read. The `offers` have been tried, and the best come first."""
 
     def __init__(self, problem: str, offers: Sequence[Offer] = (), way_out: str = "") -> None:
         super().__init__(problem, *offers)

@@ -26,12 +26,13 @@ from .tables import Table
 def tables_in(
     sources: Sequence[Source], options: Options, account: Account
 ) -> Iterator[tuple[str, Table]]:
-    """Each with the name that an agent without an id would get. Just one, unless joining."""
+    """Each table, after the name that an agent with no id would get. One, unless joining."""
     for number, source in enumerate(sources):
         yield from _tables(source, number, options, account)
 
 
 def _refuse_idle(options: Options, source: str, has_axes: bool) -> None:
+    """Refuse `--topic` and `--axes` where they would do nothing."""
     if options.topic:
         raise FileError(f"--topic is for ROS bags, and {source} is none: leave it out")
     if options.axes and not has_axes:

@@ -32,7 +32,7 @@ def _by_chunks(compute: Callable[[pa.Array], pa.Array], cells: Text) -> pa.Chunk
 
 
 def floats(cells: Text) -> np.ndarray:
-    """Correctly rounded. A cell that is no plain number raises `ValueError`."""
+    """The cells as correctly rounded floats. One that is no plain number raises `ValueError`."""
     return np.asarray(_by_chunks(lambda chunk: chunk.cast(pa.float64()), cells))
 
 
@@ -52,7 +52,7 @@ class Level(NamedTuple):
     label: str
     """What the file calls the row, if anything."""
     cells: Mapping[str, str]
-    """By the name of their column. The time's column has none."""
+    """The row's cells, by the name of their column. The time's column has none."""
 
 
 class Declared(NamedTuple):
@@ -75,19 +75,19 @@ class Declared(NamedTuple):
 
 @frozen(eq=False)
 class Table:
-    """The frame's index is the line of each row; or its file and line, if files were joined."""
+    """A file's cells. The frame's index is each row's line; or its file and line, if joined."""
 
     source: str
     frame: pd.DataFrame
     account: Account
     delimiter: str | None = None
-    """With one, all cells are trimmed text. Without, they have a data frame's own types."""
+    """With a delimiter, all cells are trimmed text. With None, they have a data frame's types."""
     has_header: bool = True
     units: Mapping[str, str] = field(factory=dict)
     """What the file says of a column's unit, other than in its name."""
     row_word: str = "line"
     decimal_marks: Collection[str] = ()
-    """Those that the first rows show beyond doubt."""
+    """The decimal marks that the first rows show beyond doubt."""
     every_time: "Table | None" = None
     """The times of all steps, where the format also lists those with no rows."""
     writes_all: bool = False
@@ -110,7 +110,7 @@ class Table:
         return [name for name in self.names if name not in self.made_up]
 
     def title(self, column: str) -> str:
-        """What a message calls it."""
+        """What a message calls the column: its name, or where a made-up one comes from."""
         return self.made_up.get(column, column)
 
     def __len__(self) -> int:
@@ -131,11 +131,12 @@ class Table:
     # Cells
 
     def text(self, column: str) -> Text:
+        """The column's cells as trimmed text, with an empty text for a missing one."""
         cells = self.frame[column]
         return cells if self.delimiter else cells.astype(TEXT).fillna("").str.strip()
 
     def numbers(self, column: str) -> np.ndarray | None:
-        """If every cell is a number with a decimal point, or is empty."""
+        """The column as floats, with NaN for an empty cell. None if a cell is no plain number."""
         if column not in self._numbers:
             self._numbers[column] = self._converted(column)
         return self._numbers[column]
@@ -189,7 +190,10 @@ class Table:
         return alike[0]
 
     def called(self, names: Sequence[str]) -> list[str]:
-        """The columns with the first of these names, or its initial; else those with any."""
+        """The columns called by the first of `names`; else by its initial; else by any of them.
+
+        The initial counts only if it is the second name, as `t` is after `time`.
+        """
         by_initial = names[1:2] if names[1] == names[0][0] else ()
         for wanted in names[:1], by_initial, names:
             if found := [column for column in self.names if plain(column) in wanted]:
@@ -214,12 +218,14 @@ class Table:
     def lose(
         self, topic: Topic, text: str, effect: str, *offers: Offer, is_guess: bool = True
     ) -> None:
+        """Record a decision that keeps data from the formulas. `effect` is like "drops 3 rows"."""
         self.account.record(Doubt(self.source, topic, text, is_guess, offers, effect=effect))
 
     def error(self, text: str, *offers: Offer) -> FileError:
         return FileError(f"{self.source}: {text}", *offers)
 
     def place(self, row: int) -> str:
+        """Where a row is, for a message: `run.csv, line 12`."""
         at = self.frame.index[row]
         source, line = at if isinstance(at, tuple) else (self.source, at)
         return f"{source}, {self.row_word} {line}"
@@ -241,7 +247,7 @@ class Spellings:
     column: str
     text: Text
     of_row: np.ndarray
-    """Which of them each row has."""
+    """For each row, the index of its cell in `text`."""
 
     def __len__(self) -> int:
         return len(self.text)

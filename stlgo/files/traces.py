@@ -25,6 +25,7 @@ class Parts:
     graphs: Mapping[str, Graph | Callable[[], Graph]] = field(factory=dict)
     errors: Mapping[str, np.ndarray | float] = field(factory=dict)
     keys: Mapping[str, str] = field(factory=dict)
+    """The columns that gave the "agent" and the "step", where the file has such."""
     made_up_step: str | None = None
     counts_from_start: bool = False
 

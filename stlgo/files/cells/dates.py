@@ -67,7 +67,7 @@ class _Format(NamedTuple):
 
 
 def _formats() -> Iterator[_Format]:
-    """The time of day may be left out, as it often is at midnight."""
+    """Every format to try. A date may lack its time of day, as it often does at midnight."""
     for clock in _CLOCKS:
         for name, date in _DATES.items():
             between = "[T _-]?" if name == "YYYYMMDD" else r"(?:[T_:-]|,? +| at | - )"
@@ -81,7 +81,7 @@ def _formats() -> Iterator[_Format]:
 
 
 def are_dates(cells: Text) -> bool:
-    """Whether these look like dates. Digits alone do not."""
+    """Whether the first cells look like dates of one format. Digits alone do not."""
     sample = cells.head(_CELLS_TO_TRY)
     if not len(sample) or not (matches(sample, r".*\d.*") & ~matches(sample, r"\d*\.?\d*")).all():
         return False
@@ -89,7 +89,7 @@ def are_dates(cells: Text) -> bool:
 
 
 def dates(cells: Spellings, order: str | None) -> np.ndarray:
-    """In UTC, if they have zones."""
+    """The date and time in each distinct cell, moved to UTC if the cells have zones."""
     form = _best_format(cells)
     parts = _parts(cells.text, form.pattern)
     days, told = _days(cells, parts, form, order)
@@ -103,7 +103,7 @@ def dates(cells: Spellings, order: str | None) -> np.ndarray:
 
 
 def times_of_day(cells: Spellings) -> np.ndarray:
-    """As durations since midnight."""
+    """Each distinct cell as the duration since midnight: `07:30` gives 450 minutes."""
     is_stopwatch = cells.match(STOPWATCH).all()
     parts = _parts("0:" + cells.text if is_stopwatch else cells.text, TIME_OF_DAY)
     days = _number(parts, "days")
@@ -136,7 +136,7 @@ def _remark_on_stopwatch(cells: Spellings, parts: pd.DataFrame) -> None:
 
 
 def as_formatted(text: Text, form: str) -> np.ndarray:
-    """By a format of `strptime`, with NaT where it does not fit."""
+    """The times that the cells spell in a format of `strptime`, with NaT where one does not."""
     example = pd.Timestamp(2000, 1, 1).strftime(form)
     padded = text.str.zfill(len(example)) if example.isdigit() and "%f" not in form else text
     found = pd.to_datetime(padded, format=form, errors="coerce", utc=True)
@@ -144,6 +144,7 @@ def as_formatted(text: Text, form: str) -> np.ndarray:
 
 
 def _best_format(cells: Spellings) -> _Format:
+    """The first format that fits every cell. If none does, an odd cell is refused."""
     sample = cells.text.iloc[:: len(cells) // _CELLS_TO_TRY + 1]
     fits: dict[_Format, int] = {}
     for form in _formats():
@@ -164,6 +165,7 @@ def _parts(text: Text, pattern: str) -> pd.DataFrame:
 
 
 def _number(parts: pd.DataFrame, name: str, default: int = 0) -> np.ndarray:
+    """One part of each date, such as the hour, as an integer. `mar` gives 3."""
     if name not in parts:
         return np.full(len(parts), default)
     codes, spelt = pd.factorize(parts[name])
@@ -225,7 +227,7 @@ def _orders(orders: list[str]) -> list[Offer]:
 
 
 def _calendar(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarray:
-    """NaT where there is no such day. As in POSIX, the years 69 to 99 are before 2000."""
+    """The days, with NaT where there is none. As in POSIX, years 69 to 99 are before 2000."""
     year = np.where(year < 100, year + np.where(year < 69, 2000, 1900), year)
     months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
     days = months + (day - 1).astype("timedelta64[D]")

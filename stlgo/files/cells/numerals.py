@@ -51,7 +51,7 @@ def may_have_commas(table: Table) -> bool:
 
 
 def _decimal_mark(cells: Spellings, text: Text) -> str:
-    """What the cells show. For the likes of 1,234 or 1.234 alone, what the table shows."""
+    """The decimal mark that the cells show; or, if all are like 1,234, that the table shows."""
     if shown := marks_shown(text):
         return shown.most_common(1)[0][0]
     table = cells.table
@@ -76,7 +76,7 @@ def _decimal_mark(cells: Spellings, text: Text) -> str:
 
 
 def _groups(mark: str) -> str:
-    """Of three digits; or of two before the last, as in India."""
+    """A pattern for digits in groups with this mark: 1,234,567, or as in India 12,34,567."""
     return rf"[+-]?[1-9][0-9]{{0,2}}(?:(?:{mark}[0-9]{{3}})*|(?:,[0-9]{{2}})*){mark}[0-9]{{3}}"
 
 

@@ -36,7 +36,7 @@ def signal_cells(
 
 
 def _plain_numbers(table: Table, column: str, decimal: str | None) -> np.ndarray | None:
-    """The usual column, which needs no look at its cells."""
+    """The column as floats, as most are read. None if its cells need a closer look."""
     kind = table.frame[column].dtype.kind
     is_doubtful = may_have_commas(table) if decimal is None else decimal == ","
     values = None if is_doubtful and kind not in "iuf" else table.numbers(column)
@@ -49,7 +49,7 @@ def _plain_numbers(table: Table, column: str, decimal: str | None) -> np.ndarray
 def _values(
     cells: Spellings, decimal: str | None, codes: Sequence[str], as_text: bool
 ) -> np.ndarray:
-    """The kind of value that most rows have. A cell of another kind is an error."""
+    """Each distinct cell as the kind of value that most rows have. Other kinds are refused."""
     lower, rows = cells.text.str.lower(), np.bincount(cells.of_row, minlength=len(cells))
     coded = lower.isin(list(map(str.lower, codes))).to_numpy(bool)
     gaps, truths = coded | lower.isin(GAPS).to_numpy(bool), cells.match("true|false")

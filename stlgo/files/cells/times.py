@@ -34,7 +34,7 @@ class Stamps(NamedTuple):
 
     rising: np.ndarray
     of_row: np.ndarray
-    """Which of them each row has."""
+    """For each row, the index of its time in `rising`."""
 
     def by_row(self) -> np.ndarray:
         return np.asarray(self.rising[self.of_row])
@@ -98,7 +98,7 @@ def _numbers(cells: Spellings, options: Options) -> np.ndarray:
 
 
 def _spell_dates(cells: Spellings, text: Text, options: Options) -> bool:
-    """A unit says that they are numbers, unless they are days alone."""
+    """Whether the digits spell dates. With `--time-unit`, only days such as 20260314 do."""
     are_days, are_stamps = matches(text, _DAY), matches(text, _DAY_AND_TIME)
     if are_days.all() and not np.isnat(as_formatted(text, "%Y%m%d")).any():
         return True
@@ -138,6 +138,6 @@ def _remark_on_stamps(cells: Spellings, text: Text, values: np.ndarray) -> None:
 
 
 def _uneven_gaps(times: np.ndarray) -> int:
-    """How many gaps differ from the most common one."""
+    """How many distances between successive times differ from the most common one."""
     _, counts = np.unique(np.diff(np.unique(times)), return_counts=True)
     return int(counts.sum() - counts.max(initial=0))

@@ -21,7 +21,7 @@ _CLEAR_IN_PAIRS = {frozenset({"cst", "cdt"}): {"cst": -6}, frozenset({"gmt", "bs
 
 
 def minutes_east(cells: Spellings, parts: pd.DataFrame) -> np.ndarray | None:
-    """Of Greenwich, for each cell. None if the times are to be taken as they are written."""
+    """Each cell's minutes east of Greenwich. None if the times are taken as they are written."""
     if "zone" not in parts:
         return None
     # An offset says it all. GMT+2 is east, as people and browsers write it.
@@ -43,6 +43,7 @@ def minutes_east(cells: Spellings, parts: pd.DataFrame) -> np.ndarray | None:
 
 
 def _minutes(offset: str) -> float:
+    """150 for `+02:30`, and NaN for an offset that no zone has."""
     digits = offset[1:].replace(":", "")
     hours, minutes = divmod(int(digits), 100) if len(digits) > 2 else (int(digits), 0)
     sign = -1 if offset[0] == "-" else 1

@@ -24,7 +24,9 @@ def order_of(
     account: Account,
     others: Sequence[Offer],
 ) -> tuple[str, ...]:
-    """`lengths` are those of the axes that a vector of times, ids or names gives away.
+    """What each axis of an array counts, such as `("time", "agent", "signal")`.
+
+    `lengths` are those of the axes that a vector of times, ids or names gives away.
 
     `others` are the offers to make if no order fits those.
     """
@@ -67,7 +69,7 @@ def _as_reading(order: tuple[str, ...]) -> Offer:
 def _likely_orders(
     name: str, shape: tuple[int, ...], lengths: Mapping[str, int]
 ) -> list[tuple[str, ...]]:
-    """The likeliest first. The coordinates of a position lie along a short axis."""
+    """What the axes may count, the likeliest first. Coordinates lie along a short axis."""
     is_place = bool(OF_POSITIONS.fullmatch(name))
     if len(shape) == 1:
         return [("time",), ("agent",)] if lengths else [("time",)]

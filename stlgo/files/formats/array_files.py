@@ -76,6 +76,7 @@ def refuse_huge_arrays(archive: zipfile.ZipFile) -> None:
 
 
 def refuse_huge(file: IO[bytes], name: str) -> None:
+    """Refuse an .npy whose header promises more than fits a trace, before it is loaded."""
     if npy.read_magic(file) == (1, 0):
         shape, _, dtype = npy.read_array_header_1_0(file)
     else:
@@ -129,7 +130,7 @@ def _dense_bytes(value: object) -> int:
 
 
 def _unpacked(name: str, value: object) -> Iterator[tuple[str, np.ndarray]]:
-    """A struct's fields get dotted names. Cells and arrays of structs add a first axis."""
+    """The named arrays in a variable: `a.b` for a field. Cells and structs add a first axis."""
     if type(value).__name__ == "MatlabOpaque":
         raise ValueError(
             "it holds a table, string or datetime, which only MATLAB opens. Convert it with "

@@ -89,7 +89,7 @@ def _plain(name: str, given: object, source: str) -> np.ndarray:
 
 
 def _as_columns(arrays: Mapping[str, np.ndarray], options: Options) -> pd.DataFrame | None:
-    """If they are the columns or the rows of a table that has its own time or agent."""
+    """The arrays as one frame, or None unless they make a table that has a time or an agent."""
     first, *others = arrays.values() or [np.zeros(())]
     if first.dtype.names and not others:
         fields: np.ndarray = first
@@ -111,7 +111,7 @@ def _as_columns(arrays: Mapping[str, np.ndarray], options: Options) -> pd.DataFr
 
 
 def _whole_if_possible(array: np.ndarray) -> np.ndarray:
-    """An array of floats has the id 7 as 7.0."""
+    """The array as integers, if all its floats are whole: they have the id 7 as 7.0."""
     is_whole = array.dtype.kind == "f" and (abs(array) < 2**53).all() and (array % 1 == 0).all()
     return array.astype(np.int64) if is_whole else array
 
@@ -142,7 +142,7 @@ class _Arrays:
         self.ids = np.arange(self.agents) if ids is None else ids
 
     def _vector(self, given: str | None, role: str) -> tuple[str, np.ndarray | None]:
-        """Take out the times or the ids, and return them with their name."""
+        """Take out the times or the ids, after their name. If there are none, they are None."""
         vectors = {name: array for name, array in self.arrays.items() if array.ndim == 1}
         for name, array in self.arrays.items():  # each struct of an array may have the same times
             if role == "time" and array.ndim == 2 and (array == array[0]).all():
@@ -167,6 +167,7 @@ class _Arrays:
         return named[0], _whole_if_possible(vectors[named[0]])
 
     def _rank(self, name: str) -> tuple[bool, bool, int, int]:
+        """The array of the highest rank is the main one: no graph, of positions, and large."""
         array = self.arrays[name]
         is_graph = bool(_OF_A_GRAPH.fullmatch(name)) and len(set(array.shape)) < array.ndim
         is_graph |= array.ndim == 3 and array.shape[1] == array.shape[2] > 3
@@ -224,7 +225,7 @@ class _Arrays:
             self.account.note(self.source, "signals", told)
 
     def _as_cube(self, name: str, array: np.ndarray) -> np.ndarray | None:
-        """As (steps, agents, signals), in the main array's order of axes if that fits."""
+        """The array as (steps, agents, signals), or None. The main one's order is tried first."""
         sizes = {"time": self.steps, "agent": self.agents}
         same = (
             self.order if array.ndim == len(self.order) else [n for n in self.order if n in sizes]
@@ -240,6 +241,7 @@ class _Arrays:
         return None
 
     def _names(self, name: str, cube: np.ndarray) -> Sequence[str]:
+        """The names of the signals along the last axis of the array `name`."""
         count, is_main = cube.shape[2], name == self.main
         if is_main and self.options.columns and "signal" in self.order:
             return self.options.columns
@@ -261,7 +263,7 @@ class _Arrays:
         return names
 
     def _as_graph(self, name: str, array: np.ndarray) -> np.ndarray | None:
-        """As (steps, agents, agents). Where a signal could have its shape, the name decides."""
+        """The array as (steps, agents, agents), or None. If in doubt, its name decides."""
         square = self.agents, self.agents
         is_named = bool(_OF_A_GRAPH.fullmatch(name))
         if name == self.main or array.dtype.kind not in "biuf" or self.agents == 1:

@@ -39,7 +39,7 @@ class _Message(NamedTuple):
     agent: str | None
     received: int
     stamp: int
-    """0 if it has none."""
+    """The time in the message's header, in nanoseconds, or 0 if it has none."""
     cells: Cells
 
 
@@ -150,6 +150,7 @@ def _messages(
     path: str,
     joints_are_agents: bool,
 ) -> Iterator[_Message]:
+    """The chosen topics' messages as cells. The names of skipped arrays go into `too_long`."""
     joints: dict[tuple[str, str], dict[str, str]] = defaultdict(dict)
 
     def plain(value: object, name: str) -> object:
@@ -182,7 +183,7 @@ def _messages(
 
 
 def _table(messages: Sequence[_Message], path: str, options: Options, account: Account) -> Table:
-    """Topics that name no agent are the world's, if others do."""
+    """The messages as a table. Topics that name no agent are the world's, if others do."""
     has_agents = any(each.agent is not None for each in messages)
     by_stamps = _has_stamps(messages, path, options, account)
 
@@ -253,7 +254,7 @@ def _merged(messages: Sequence[_Message], by_stamps: bool) -> list[tuple[int, Ce
 
 
 def _remark_on_frames(table: Table) -> None:
-    """Odometry often starts from where each robot was switched on."""
+    """Warn of positions in several frames: odometry starts where each robot was switched on."""
     for column in table.find("header.frame_id"):
         topic = column.removesuffix("header.frame_id")
         has_position = any(n.startswith(topic) and n.endswith("position.x") for n in table.names)

@@ -69,7 +69,7 @@ def _decoded(data: bytes, source: str, encoding: str) -> str:
 
 
 def _detected(data: bytes, source: str, account: Account) -> str:
-    """Unicode of any kind; failing that, the Western Windows code page, as a guess."""
+    """The encoding: Unicode of any kind, or else the Western Windows code page, as a guess."""
     for mark, encoding in _MARKS.items():
         if data.startswith(mark):
             return encoding
@@ -89,7 +89,7 @@ def _detected(data: bytes, source: str, account: Account) -> str:
 
 
 def _other_pages(data: bytes) -> list[Offer]:
-    """A few words fit several code pages, so each comes with what it makes of one word."""
+    """Offers of the code pages that fit, each with what it makes of one word."""
     if not re.search(_NOT_WESTERN, data):
         return []
     words = list(dict.fromkeys(re.findall(rb"[@-z]*[\x80-\xff][@-z\x80-\xff]*", data)))[:200]

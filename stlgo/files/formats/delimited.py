@@ -32,7 +32,7 @@ _STRAY_QUOTE = "Look for a stray quotation mark"
 def from_text(
     text: bytes, source: str, expected: Expected, account: Account, is_sheet: bool = False
 ) -> Table:
-    """`text` is UTF-8 whose lines end in line feeds."""
+    """The table in `text`, which is UTF-8 whose lines end in line feeds."""
     if expected.lines:  # what stands above the header has no say in the delimiter
         above = expected.lines.start - 1
         text = b"\n" * above + text[sum(map(len, islice(io.BytesIO(text), above))) :]
@@ -67,7 +67,7 @@ def _for_the_longest_row(header: Header, text: bytes, delimiter: str, first_line
 
 
 def _first_lines(text: bytes) -> list[str]:
-    """Blank lines and comments do not count. A lone quotation mark in a comment opens nothing."""
+    """Enough lines to sniff, without the lone quotation mark that a comment may have."""
     lines, rows = [], 0
     for line in map(bytes.decode, io.BytesIO(text)):
         is_comment = COMMENT.match(line)
@@ -80,7 +80,7 @@ def _first_lines(text: bytes) -> list[str]:
 
 
 def _delimiter(lines: Sequence[str]) -> str:
-    """The first one that splits most rows."""
+    """The first delimiter that splits most rows, or else a comma."""
     for delimiter in _DELIMITERS:
         spaced = [" ".join(line.split()) for line in lines] if delimiter == " " else lines
         try:
@@ -93,7 +93,7 @@ def _delimiter(lines: Sequence[str]) -> str:
 
 
 def _without_padding(text: bytes, delimiter: str) -> bytes:
-    """pyarrow takes each space for a delimiter, and a quotation mark after a space for text."""
+    """The text without the spaces that pyarrow would take for delimiters or for text."""
     if delimiter == " ":
         text = text.replace(b"\t", b" ")
         while b"  " in text:
@@ -217,7 +217,7 @@ class _Body:
         return pd.Index(list[int](starts.tolist()))
 
     def _only_data(self, frame: pd.DataFrame) -> pd.DataFrame:
-        """Without blank rows, and without the header where it comes again in files put together."""
+        """The frame without blank rows, or repeats of the header from files put together."""
         for cells in [], *(row.cells for row in self.header.rows):
             padded = dict(zip(frame.columns, [*cells, *[""] * self.width], strict=False))
             if all(has_cell(frame[column], cell) for column, cell in padded.items()):

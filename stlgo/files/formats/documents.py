@@ -49,12 +49,12 @@ class Document(NamedTuple):
 
 
 def is_many(path: str) -> bool:
-    """Whether it is a folder or a glob."""
+    """Whether the path is a folder or a glob."""
     return os.path.isdir(path) or (glob.has_magic(path) and not os.path.exists(path))
 
 
 def documents(path: str, account: Account, decimal: str | None) -> list[Document]:
-    """At least one. `decimal` is the mark with which a sheet's numbers are written."""
+    """The documents at a path: one or more. A sheet's numbers get the mark `decimal`."""
     container = next((each for each in Path(path).parents if os.path.isfile(each)), None)
     unpacker = _Unpacker(account, decimal, Path(path).as_posix() if container else None)
     files = [container.as_posix()] if container else _files(path, account)
@@ -133,7 +133,7 @@ def _is_arrays(name: str, data: bytes) -> bool:
 
 
 def _all_of(read: Callable[[int], bytes], name: str) -> bytes:
-    """Piece by piece, as a small file may unpack to any size."""
+    """All that `read` gives, taken piece by piece, as a small file may unpack to any size."""
     whole = io.BytesIO()
     while piece := read(2**24):
         if whole.tell() + whole.write(piece) > _MOST_BYTES:

@@ -35,7 +35,7 @@ def as_pandas(frame: object) -> pd.DataFrame:
 
 
 def from_frame(frame: object, source: str, account: Account) -> Table:
-    """An index is a column if it has a name, or holds the only times."""
+    """A data frame as a table. Its index is a column if it is named, or holds the only times."""
     given = as_pandas(frame)
     names = [_name(column) for column in given.columns]
     has_time = any(plain(name) in TIME_NAMES for name in names)
@@ -62,7 +62,7 @@ def from_parquet(content: bytes | Path, source: str, account: Account) -> Table:
 
 
 def _levels(columns: pd.Index, names: list[str]) -> list[Level]:
-    """Numbered from 1, as the lines of the frame's CSV file are."""
+    """The rows of a header that has several, numbered from 1 as in the frame's CSV file."""
     if columns.nlevels == 1:
         return []
     cells = [map(str, columns.get_level_values(at)) for at in range(columns.nlevels)]

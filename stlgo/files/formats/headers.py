@@ -52,10 +52,11 @@ class Expected(NamedTuple):
     given: Sequence[str] | None = None
     """Names to use in place of the file's own."""
     may_lack: bool = False
-    """Whether a first row that is not so marked is data."""
+    """Whether a first row that is not so marked is data. It is set for edge lists alone."""
     flag: str = "--columns"
+    """The option that gives names, for messages."""
     lines: range | None = None
-    """Those of the header, if the user has said. There are none if it has no header."""
+    """The header's lines, or None if the user has not said. Empty if there is no header."""
     agent_row: str | None = None
     has_groups: bool = False
     """Whether a row has a group of cells for each agent, and so may be of any length."""
@@ -74,10 +75,10 @@ class Expected(NamedTuple):
 class Header(NamedTuple):
     names: list[str]
     rows: Sequence[Row] = ()
-    """Those that make it up. A table with no header has none."""
+    """The rows that make up the header. A table with no header has none."""
     units: Sequence[str] = ()
     doubtful: Sequence[Row] = ()
-    """Those of its rows that give no names, and may be spoilt data."""
+    """The header's rows that give no names, and may be spoilt data."""
     levels: Sequence[Level] = ()
     made_up: Mapping[str, str] = {}
 
@@ -131,6 +132,7 @@ class _Top:
         return _numbered(rows[first:]), rows[first:]
 
     def _as_told(self, lines: range) -> tuple[Header, Sequence[Row]]:
+        """The header on the lines that `--header` names, and the rows under it."""
         header = [row for row in self.rows if row.line in lines]
         body = [row for row in self.rows if row.line >= lines.stop]
         if not lines:
@@ -150,7 +152,7 @@ class _Top:
         return self.expected.has_groups and is_wordy(row.cells)
 
     def _is_setting(self, at: int) -> bool:
-        """Whether it is a row of names or the one row of their values, above the real header."""
+        """Whether row `at` is half of a pair of names and values above the real header."""
         for start in at, at - 1:
             four = self.rows[start : start + 4]
             if start >= 0 and len(four) == 4:
@@ -163,6 +165,7 @@ class _Top:
         return False
 
     def _is_title(self, row: Row) -> bool:
+        """Whether the row is a comment, or too short to be the header or data."""
         filled = list(filter(None, row.cells))
         is_short = len(row.cells) < self.filled_width or len(filled) < min(2, self.filled_width)
         is_key_and_value = self.needs_header and len(filled) == 2 < self.filled_width - 1
@@ -173,13 +176,14 @@ class _Top:
         return (is_short or is_key_and_value) and not may_be_data
 
     def _is_marked(self, row: Row) -> bool:
+        """Whether the row is plainly the header: whole, without values, and with known names."""
         if is_comment(row) and not self._numbers_rows(row):
             return False
         is_whole = len(row.cells) >= self.filled_width
         return is_whole and self._known_in(row.cells) >= min(2, self.width) and is_wordy(row.cells)
 
     def _numbers_rows(self, row: Row) -> bool:
-        """Whether its `#` is the name of a column, and starts no comment."""
+        """Whether the row's first cell, `#`, is the name of a column, and starts no comment."""
         return row.cells[0] == "#" and self.delimiter != " " and len(row.cells) == self.width
 
     def _known_in(self, cells: Iterable[str]) -> int:
@@ -231,6 +235,7 @@ class _Top:
         return Header(_with_owners(names), header, unit_cells, doubtful)
 
     def _refuse_data(self, start: int, width: int, body: Sequence[Row]) -> None:
+        """Refuse a row of data above the header, which starts at row `start`."""
         for at, row in enumerate(self.rows[:start]):
             starts_with_value = is_value(row.cells[0])
             is_whole = len(row.cells) == width or (
@@ -245,6 +250,7 @@ class _Top:
                 )
 
     def _is_group_row(self, at: int) -> bool:
+        """Whether row `at` names groups of the columns under it, as `ant, ant, bee, bee` does."""
         row = self.rows[at]
         is_adjacent = row.line + 1 == self.rows[at + 1].line
         is_wide = 2 * len(row.cells) > self.width and any(row.cells[1:])
@@ -252,7 +258,7 @@ class _Top:
         return belongs and is_wide and not is_comment(row) and not is_value(row.cells[0])
 
     def _continues(self, header: Sequence[Row], at: int) -> bool:
-        """Whether this row has words where the next rows have values, and cannot be data."""
+        """Whether row `at` is more of the header: it has words where the next rows have values."""
         cells, below = self.rows[at].cells, self.rows[at + 1 : at + _ROWS_TO_COMPARE]
         if set(cells) <= {"", "-", "--"}:  # units, where no column has one
             return True
@@ -277,7 +283,7 @@ def _are_alike(names: Sequence[str]) -> bool:
 
 
 def _commented(names: list[str], row: Row, is_in_cells: bool) -> Header:
-    """A ROS topic dump counts nanoseconds. Among words, the name in `x/m` is `x`."""
+    """The header in a comment. A ROS dump counts nanoseconds. Among words, `x/m` names `x`."""
     if is_in_cells:
         is_ros = row.cells[0] == "%time" and any("field" in name for name in names)
         return Header(names, [row], ["ns"] if is_ros else [])

@@ -15,7 +15,7 @@ class Stacked(NamedTuple):
 
 
 def stacked(header: Sequence[tuple[int, Sequence[str]]]) -> Stacked:
-    """From each row's line and cells. The first columns are keys, such as the time."""
+    """One name for each column, from each row's line and cells. Keys such as time come first."""
     width = 1 + max(at for _, row in header for at, cell in enumerate(row) if cell)
     rows = [[*row, *[""] * width][:width] for _, row in header]
     keys = _count_keys(rows)
@@ -37,7 +37,7 @@ def stacked(header: Sequence[tuple[int, Sequence[str]]]) -> Stacked:
 
 
 def _count_keys(rows: Sequence[Sequence[str]]) -> int:
-    """They stand before the first group, or have a name of time that no other column has."""
+    """How many columns are keys: they precede the first group, or have a unique name of time."""
     top = next((row for row in rows if any(row[1:])), rows[0])
     for at in range(len(top)):
         is_time = any(speaks_of_time(row[at]) and row.count(row[at]) == 1 for row in rows)
@@ -49,7 +49,7 @@ def _count_keys(rows: Sequence[Sequence[str]]) -> int:
 
 
 def _filled(cells: list[str]) -> list[str]:
-    """A group's name holds until the next one, unless the row writes it over every column."""
+    """`ant, ant, bee, bee` for `ant, , bee, `. A row that repeats names is left as it is."""
     if any(one and one == other for one, other in pairwise(cells)):
         return cells
     for at in range(1, len(cells)):
@@ -58,7 +58,7 @@ def _filled(cells: list[str]) -> list[str]:
 
 
 def _key_name(cells: Sequence[str], rest_of_last_row: Sequence[str]) -> str:
-    """Nothing, if its cells only label the rows of the header."""
+    """The name of a key column. It is empty if the cells only label the rows of the header."""
     filled = list(filter(None, cells))
     if times := list(filter(speaks_of_time, filled)):
         return times[-1]

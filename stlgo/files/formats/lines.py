@@ -19,7 +19,7 @@ class Step(NamedTuple):
     agents: Agents
     world: Mapping[str, object]
     graphs: Mapping[str, tuple[list[str], list[str], list[float]]]
-    """The sources, targets and weights of each."""
+    """The sources, targets and weights of each graph."""
 
 
 def parsed(line: bytes) -> Mapping[str, object]:

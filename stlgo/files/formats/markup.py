@@ -6,7 +6,7 @@ from stlgo.helpers.disk import FileError
 
 
 def xml_parser(source: str, writer: str) -> expat.XMLParserType:
-    """For UTF-8. Entities are refused, as a few can expand to any size."""
+    """A parser of UTF-8 that refuses entities, as a few can expand to any size."""
 
     def refuse(*_: object) -> None:
         raise FileError(f"{source} declares XML entities, which {writer} never does: remove them")

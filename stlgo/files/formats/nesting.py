@@ -56,7 +56,7 @@ def table_of(
 
 
 def _add(cells: Cells, more: Cells, prefix: str) -> Cells:
-    """A name that is taken gets the prefix."""
+    """Add `more` to `cells`, and return them. A name that is taken gets the prefix."""
     cells.update({prefix + name if name in cells else name: cell for name, cell in more.items()})
     return cells
 

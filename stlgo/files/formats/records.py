@@ -28,7 +28,7 @@ _Lists = dict[tuple[str, ...], list[Record]]
 
 
 def is_json(text: bytes, name: str) -> bool:
-    """The name tells too, so that a spoilt first line is blamed as such."""
+    """Whether the text or its file's name says JSON, so that a spoilt first line is blamed."""
     return bool(_LIKE_JSON.match(text) or re.search(r"(?i)\.(?:nd)?jsonl?(?:\.\w\w2?)?$", name))
 
 
@@ -138,7 +138,7 @@ def _records_inside(
 
 
 def _of_a_network(whole: Record) -> Sequence[object] | None:
-    """The edges, as networkx and D3 write them."""
+    """The edges of a graph as networkx and D3 write one, or None for other JSON."""
     for edges in map(whole.get, _OF_EDGES):
         if whole.get("directed") is False and are_records(edges):
             back = [{**n, "source": n.get("target"), "target": n.get("source")} for n in edges]
@@ -159,7 +159,7 @@ def _lists_of_records(whole: Record, *path: str) -> _Lists:
 
 
 def _by_key(lists: _Lists, source: str, account: Account) -> list[Record]:
-    """A list of records for each agent, or for each time."""
+    """The records of a list for each agent or time, each with its list's key as a field."""
     levels = [level for level in zip(*lists, strict=False) if len(set(level)) == len(lists)]
     names = [set(records[0]) for records in lists.values()]
     if not levels or 2 * len(set.intersection(*names)) <= max(map(len, names)):
@@ -188,7 +188,7 @@ def _from_labelled(keys: list[str], inner: list[Record], expected: Expected) -> 
 
 
 def _with_index(index: Sequence[object], records: Sequence[Record]) -> list[Record]:
-    """A data frame's index is a column, unless it only numbers rows that have a time."""
+    """The records with a data frame's index, unless it only numbers rows that have a time."""
     names = {plain(name) for record in records[:1] for name in record}
     has_keys = not names.isdisjoint((*TIME_NAMES, *EDGE_ROLES["source"]))
     if len(index) != len(records) or (has_keys and all(str(at).isdigit() for at in index)):
@@ -199,7 +199,7 @@ def _with_index(index: Sequence[object], records: Sequence[Record]) -> list[Reco
 def _from_lists(
     lists: list[tuple[int, object]], source: str, expected: Expected, account: Account, word: str
 ) -> Table:
-    """Rows with no names, unless the first has them."""
+    """The table of rows that are lists. The first row may name the columns."""
     rows = [(at, list(cells_of({"": row}).values())) for at, row in lists]
     names = [f"column {n + 1}" for n in range(max(len(cells) for _, cells in rows))]
     has_header = sum(plain(cell) in expected.names for cell in rows[0][1]) > 1

@@ -24,7 +24,7 @@ def usual_width(rows: Iterable[Sequence[str]]) -> int:
 
 
 def is_value(cell: str) -> bool:
-    """Whether it is a number, a date or a time of day, as no name or unit is."""
+    """Whether the cell is a number, a date or a time of day, as no name or unit is."""
     return bool(_VALUE.fullmatch(cell))
 
 
@@ -37,7 +37,7 @@ def is_wordy(cells: Iterable[str]) -> bool:
 
 
 def is_units(cells: Iterable[str]) -> bool:
-    """Most are units or in brackets, and none is a value other than the unit 1."""
+    """Whether most cells are units or in brackets, and none is a value but the unit 1."""
     filled = [cell for cell in cells if cell.lower() not in (*GAPS, "1")]
     units = [cell for cell in filled if re.fullmatch(rf"{UNIT}|[(\[].*[)\]]", cell)]
     return 2 * len(units) >= len(filled) > 0 and is_wordy(filled)
@@ -53,7 +53,7 @@ def without_last_blanks(cells: Sequence[str]) -> Sequence[str]:
 
 
 def ways_to_split(cells: list[str], delimiter: str) -> list[list[str]]:
-    """A comment's names need not be separated as the data are, and may follow `columns:`."""
+    """Each way to read a comment as names, which need not be separated as the data are."""
     text = re.sub(rf"^{COMMENT.pattern}\s*(?:\w[\w ]*:\s+)?", "", delimiter.join(cells))
     spaced = re.findall(r"[^\s(\[]+(?:\s*[(\[][^)\]]*[)\]])?", text)
     ways = [text.split(mark) for mark in dict.fromkeys([delimiter, ","]) if mark != " "] + [spaced]

@@ -25,7 +25,7 @@ def is_a_step(value: object) -> bool:
 def from_stream(
     lines: Sequence[tuple[int, object]], source: str, account: Account, row_word: str
 ) -> Table:
-    """A line that `watch` would skip, or a step that it would lose, is an error."""
+    """The lines as a table. One that `watch` would skip, or a lost step, is an error."""
     samples: list[tuple[int, Cells]] = []
     world: list[tuple[int, Cells]] = []
     edges: dict[str, list[tuple[int, Cells]]] = {}

@@ -22,7 +22,7 @@ _Merged = tuple[tuple[int, int], tuple[int, int]]
 
 
 def is_workbook(data: bytes) -> bool:
-    """Of Excel, old or new, or of OpenDocument."""
+    """Whether the bytes are a workbook of Excel, old or new, or of OpenDocument."""
     if data.startswith(b"PK\x03\x04"):
         return not _PARTS.isdisjoint(zipfile.ZipFile(io.BytesIO(data)).namelist())
     return data.startswith(_OLD_EXCEL)

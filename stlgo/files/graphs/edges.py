@@ -35,7 +35,7 @@ class EdgeList(NamedTuple):
 
 
 def steps_in(how: object) -> Sequence[object] | None:
-    """A graph or a matrix for each step, if that is what it is. A list of rows is one matrix."""
+    """The graph of each step, or None if `how` is one graph. A list of rows is one matrix."""
     if isinstance(how, np.ndarray):
         return list(how) if how.ndim == 3 else None
     if not isinstance(how, (list, tuple)):
@@ -46,7 +46,7 @@ def steps_in(how: object) -> Sequence[object] | None:
 
 @frozen
 class EdgeReader:
-    """For the graph `name`."""
+    """It reads the edge lists of the graph `name`, however they are given."""
 
     name: str
     known: Known
@@ -127,7 +127,7 @@ class EdgeReader:
         return evolve(table, has_header=not is_numbered)
 
     def _from_matrix(self, graph: object, source: str) -> pd.DataFrame:
-        """Of NumPy or SciPy, or a list of rows."""
+        """The edges in a matrix of NumPy or SciPy, or in a list of rows."""
         from scipy.sparse import coo_array  # it takes long to load
 
         if hasattr(graph, "tocoo"):

@@ -15,7 +15,7 @@ _STATE_NAMES = ("state", "status", "event", "action", "change", "up", "connected
 
 
 def state_column(table: Table, names: list[str]) -> str | None:
-    """The first of these that says whether a link goes up or down."""
+    """The first of these columns that says whether a link goes up or down, if any does."""
     for name in names:
         pattern = f"{_IN_WORDS}|{_SIGNS}" + (f"|{_TRUTHS}" if plain(name) in _STATE_NAMES else "")
         cells = table.head().text(name)
@@ -25,13 +25,13 @@ def state_column(table: Table, names: list[str]) -> str | None:
 
 
 def is_plainly_a_state(table: Table, column: str) -> bool:
-    """`+` may be a sign, and `up` a direction."""
+    """Whether the column surely says up or down: `+` may be a sign, and `up` a direction."""
     is_named_so = plain(column) in _STATE_NAMES or not table.has_header
     return is_named_so and bool(table.spellings(column).match(_IN_WORDS).any())
 
 
 def remark_on_unread_states(table: Table, ignored: list[str]) -> None:
-    """A log in other words would pass for a list of edges."""
+    """Warn of an ignored column that may say up and down in words that we do not know."""
     for name in ignored:
         cells = table.spellings(name)
         if plain(name) in _STATE_NAMES and len(cells) == 2 and not cells.match(_ANY).all():
@@ -43,7 +43,7 @@ def remark_on_unread_states(table: Table, ignored: list[str]) -> None:
 
 
 def goes_up(table: Table) -> np.ndarray:
-    """For each row of a log."""
+    """For each row of a log, whether its link goes up."""
     cells = table.spellings("state")
     problem = "but a link goes up or down. Mend it"
     cells.refuse(~cells.match(_ANY), problem)

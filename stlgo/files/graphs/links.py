@@ -29,7 +29,7 @@ def graph_from(
     grid: Grid,
     options: Options,
 ) -> Graph:
-    """When resampling, an edge belongs to the step after it, where the latest one counts."""
+    """The graph of these lists. An edge between steps belongs to the later one."""
     located = [_located(each, roster, present, grid, options) for each in lists]
     edges = pd.concat([each.assign(list=n) for n, each in enumerate(located)], ignore_index=True)
     first, (steps, agents) = lists[0].table, present.shape
@@ -51,6 +51,7 @@ def graph_from(
 
 
 def _one_a_step(timed: pd.DataFrame, table: Table, grid: Grid) -> pd.DataFrame:
+    """The edges with only the latest weight that each has within a step."""
     edges = timed.drop_duplicates(["step", "source", "target"], keep="last")
     dropped = len(timed.drop_duplicates(["step", "source", "target", "weight"])) - len(edges)
     if dropped:
@@ -85,7 +86,11 @@ def _one_a_time(edges: pd.DataFrame, lists: Sequence[EdgeList], duplicates: str)
 def _located(
     edges: EdgeList, roster: Roster, present: np.ndarray, grid: Grid, options: Options
 ) -> pd.DataFrame:
-    """Each edge between known agents, with its columns in the trace, its step and its row."""
+    """Each edge between known agents, as a row of a frame.
+
+    `source` and `target` are the trace's columns, `position` is the time in steps, `step` is that
+    rounded up, and `row` is the edge's row in its table. `up` is false where a link goes down.
+    """
     table = edges.table
     source, target = (_columns(table, end, roster, options) for end in ("source", "target"))
     known = (source >= 0) & (target >= 0)

@@ -49,7 +49,7 @@ def matrix_edges(
 def edges_of(
     i: np.ndarray, j: np.ndarray, weights: np.ndarray, rows: Sequence[str], columns: Sequence[str]
 ) -> pd.DataFrame:
-    """From a matrix's entries. The index is the row of each edge."""
+    """The edges of the entries (i, j) that are finite and not 0. The index is each one's i."""
     ends = {"source": np.array(rows, object)[i], "target": np.array(columns, object)[j]}
     is_edge: np.ndarray = np.isfinite(weights) & (weights != 0)
     return pd.DataFrame(ends | {"weight": weights}, i).loc[is_edge]
@@ -138,7 +138,7 @@ def _as_matrix(name: str, options: Options) -> list[Offer]:
 
 
 def _has_signs(weights: np.ndarray) -> bool:
-    """Of a matrix: it is the same along its diagonal, or symmetric."""
+    """Whether a square looks like a matrix: its diagonal is constant, or it is symmetric."""
     filled = np.nan_to_num(weights)
     return len(set(filled.diagonal())) == 1 or np.array_equal(filled, filled.T)
 
@@ -210,6 +210,7 @@ def ids_in_order(
 
 
 def _order(roster: Roster | None, options: Options) -> list[str] | None:
+    """The ids in the order that `--matrix-order` asks for. None if no agents are known yet."""
     told = options.matrix_order or "sorted"
     ids = [str(each).strip() for each in (told.split(",") if isinstance(told, str) else told)]
     if ids not in (["sorted"], ["table"]):

@@ -31,7 +31,7 @@ class Known(NamedTuple):
 
 @frozen
 class Roles:
-    """For the lists of the graph `name`."""
+    """It finds the role of each column in the edge lists of the graph `name`."""
 
     name: str
     known: Known
@@ -74,6 +74,7 @@ class Roles:
         return self.name in (self.options.edge_columns or {})
 
     def _option(self, table: Table, roles: Sequence[str], when: str = "") -> Offer:
+        """The offer of `--edge-columns` with these roles, and `other` for further columns."""
         names = [*roles, *["other"] * len(table.names)][: max(2, len(table.names))]
         return offer(when, edge_columns={self.name: names})
 
@@ -82,7 +83,7 @@ class Roles:
         return self._option(table, [role_of.get(column, "other") for column in table.names], when)
 
     def _starts_with_names(self, table: Table) -> bool:
-        """Words above numbers, or words that are no ids above ids."""
+        """Whether the first row is a header: words above numbers, or other words above ids."""
         if len(table) < 2:
             return False
         first = list(map(str, table.frame.iloc[0]))
@@ -100,7 +101,7 @@ class Roles:
         return self._by_header(table) if table.has_header else self._by_order(table)
 
     def _in_a_log(self, table: Table) -> dict[str, str] | None:
-        """The roles, if a column says that each link goes up or down."""
+        """The column of each role, or None unless a column says that links go up or down."""
         roster, usual = self.known.roster, {n for names in EDGE_ROLES.values() for n in names}
         names = [n for n in table.names if n == "state" or not self._is_given]
         names = [n for n in names if plain(n) not in usual]
@@ -145,6 +146,7 @@ class Roles:
         )
 
     def _by_header(self, table: Table, state: str | None = None) -> dict[str, str]:
+        """The column of each role, by the usual names. Other roles are guessed."""
         found: dict[str, str] = {}
         for role, names in EDGE_ROLES.items():
             if len(alike := table.called(names)) > 1:
@@ -192,7 +194,7 @@ class Roles:
         return found
 
     def _order(self, table: Table) -> list[str]:
-        """Whatever is not plainly time, source and target is a guess."""
+        """The roles of the columns in order. All but a plain time, source, target is a guess."""
         first, second, third = table.names[:3]
         if not len(table):
             return _TIMED
@@ -270,6 +272,6 @@ def _rises(table: Table, column: str) -> bool:
 
 
 def _has_times(table: Table, column: str) -> bool:
-    """Or numbers, which could be."""
+    """Whether the column mostly has dates, times of day, or numbers, which could be times."""
     cells = table.head().text(column)
     return 2 * sum(map(is_value, cells)) > len(cells) or are_dates(cells)

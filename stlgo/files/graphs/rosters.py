@@ -10,7 +10,7 @@ from ..tables import Table
 
 
 class Roster:
-    """`as_listed` are the same ids in the order of their table, if that is another."""
+    """A trace's ids, to look up. `as_listed` has them in the order of their table, if any."""
 
     def __init__(self, ids: Sequence[AgentId], as_listed: Sequence[str] = ()) -> None:
         self.ids, self.as_listed = list(map(str, ids)), list(as_listed)
@@ -23,6 +23,7 @@ class Roster:
         return np.fromiter(found, np.intp)
 
     def of_rows(self, table: Table, column: str) -> np.ndarray:
+        """For each row, the trace's column of the agent that its cell names, or -1."""
         cells = table.spellings(column)
         return np.asarray(self.find(cells.text)[cells.of_row])
 
@@ -32,5 +33,5 @@ class Roster:
 
 
 def _whole(name: str) -> str:
-    """Files often save the id 7 as 7.0."""
+    """`7` for `7.0`, as files often save that id."""
     return re.sub(r"^(\d+)\.0+$", r"\1", name)

@@ -105,6 +105,7 @@ def _as_told(table: Table, names: list[str], pattern: str, options: Options) -> 
 
 
 def _if_needed(table: Table, names: list[str], options: Options) -> _Split | None:
+    """The split into agents that gives what the table lacks, or None to leave it whole."""
     used = _used(options)
     read = {column for name in used for column in table.find(name)}
     lacks_signals = not all(map(table.find, used))
@@ -146,6 +147,7 @@ def _splits(table: Table, names: list[str], patterns: list[str], options: Option
 def _by_agent(
     expression: re.Pattern[str], names: list[str], lacking: set[str], only_signal: str
 ) -> dict[str, dict[str, str]]:
+    """For each agent that `expression` finds in the names, the column of each signal."""
     by_signal: dict[str, dict[str, str]] = {}
     for found in filter(None, map(expression.match, names)):
         signal = found.groupdict().get("signal", only_signal).replace(LEVELS, "_")
@@ -164,7 +166,7 @@ def _by_agent(
 
 
 def _expressions(pattern: str) -> Iterator[re.Pattern[str]]:
-    """The agent is as short as can be, or else the signal is. A unit may follow both."""
+    """The regular expressions for a pattern: with the shortest agent, then the shortest signal."""
     if pattern.count("{agent}") != 1 or pattern.count("{signal}") > 1:
         return
     ways = [(r"[^\W_]+", ".+"), (".+?", ".+"), (".+", ".+?")]

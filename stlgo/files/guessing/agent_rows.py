@@ -21,7 +21,7 @@ _POSITION = re.compile(r"(?:position|t)([xyz])")
 
 
 def with_groups_only(table: Table) -> Table:
-    """A column that only one row of the header names, such as `wind`, is no agent's."""
+    """The table whose header's rows leave out a column that only one names, such as `wind`."""
     if len(table.levels) < 2:
         return table
     grouped = [n for n in table.levels[0].cells if sum(bool(k.cells[n]) for k in table.levels) > 1]
@@ -30,7 +30,7 @@ def with_groups_only(table: Table) -> Table:
 
 
 def agent_row(table: Table, options: Options) -> Level | None:
-    """None if all columns are of one agent."""
+    """The row of the header that names the agents, or None if all columns are of one agent."""
     if options.agent_row is not None:
         return _as_told(table, str(options.agent_row))
     for level in table.levels:
@@ -107,6 +107,7 @@ def _cells(level: Level) -> list[str]:
 
 
 def _has_types(level: Level) -> bool:
+    """Whether the row is Motive's row of types, such as `Rigid Body` and `Marker`."""
     return any(level.cells.values()) and all(map(_MOTION_CAPTURE_TYPES.fullmatch, _cells(level)))
 
 
@@ -120,20 +121,20 @@ def _may_hold_agents(table: Table, level: Level) -> bool:
 
 
 def _follows(level: Level, other: Level) -> bool:
-    """Whether columns that agree in the other row agree in this one."""
+    """Whether columns that agree in the row `other` also agree in the row `level`."""
     pairs = set(zip(other.cells.values(), level.cells.values(), strict=True))
     return len(pairs) == len(set(other.cells.values()))
 
 
 def _describes(level: Level, agents: Level) -> bool:
-    """Whether it says more about each agent, as a serial number does, and names no signal."""
+    """Whether a row says more about each agent, as a serial number does, and names no signal."""
     if _has_types(level) or _label(level) in ("id", "parent"):
         return True
     return _follows(level, agents) and (level.line < agents.line or len(_cells(level)) > 1)
 
 
 def _is_needed(level: Level, options: Options) -> bool:
-    """A row that is the same throughout, such as the only body part, may be left out of names."""
+    """Whether the signals' names need this row: its cells differ, or a name in use has one."""
     cells, used = _cells(level), [*(options.uses or ()), *(options.position or ())]
     return len(cells) > 1 or any(plain(cell) in plain(name) for cell in cells for name in used)
 
@@ -178,7 +179,7 @@ def _markers(table: Table, names: Level) -> dict[str, tuple[str, str] | None]:
 
 
 def _with_axes(own: dict[str, str]) -> dict[str, str]:
-    """`Position_X` and `TX` are also called `x`."""
+    """An agent's columns by signal, where `Position_X` and `TX` are also called `x`."""
     found = ((_POSITION.fullmatch(plain(signal)), column) for signal, column in own.items())
     taken = set(map(plain, own))
     return own | {axis[1]: column for axis, column in found if axis and axis[1] not in taken}

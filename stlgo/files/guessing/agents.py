@@ -45,7 +45,7 @@ def named_agents(table: Table, options: Options) -> list[str]:
 
 
 def agent_column(table: Table, time: str | None, options: Options) -> str | None:
-    """None if all rows are of one agent."""
+    """The column of the ids, or None if all rows are of one agent."""
     named = [name for name in named_agents(table, options) if name != time]
     if options.agent:
         return next(iter(named), None)
@@ -99,7 +99,7 @@ def is_surely_agent(name: str) -> bool:
 
 
 def _is_a_course(table: Table, name: str) -> bool:
-    """The `track` of an aircraft or a ship is its direction. Then another column says who."""
+    """Whether the column is a `track` that gives a craft's direction, and not its id."""
     if plain(name) != "track" or table.numbers(name) is None:
         return False
     labels = len(table.spellings(name))
@@ -109,6 +109,7 @@ def _is_a_course(table: Table, name: str) -> bool:
 
 
 def _repeats(table: Table, name: str) -> bool:
+    """Whether at least a third of the column's cells repeat an earlier one."""
     return 3 * len(table.spellings(name)) <= 2 * len(table)
 
 
@@ -119,7 +120,7 @@ def distinct_pairs(table: Table, one: str, other: str) -> int:
 
 
 def _is_key(table: Table, time: str | None, name: str) -> bool:
-    """Whether it and the time tell the rows apart. A few may be there twice."""
+    """Whether the column and the time tell the rows apart. A few may be there twice."""
     rows = distinct_pairs(table, time, name) if time else len(table.spellings(name))
     return rows >= 0.9 * len(table) and not table.spellings(name).match("").any()
 
@@ -142,6 +143,7 @@ def _among_named(table: Table, time: str | None, named: list[str]) -> str:
 
 
 def _instead_of_counter(table: Table, time: str, counter: str, likely: list[str]) -> str | None:
+    """The column of the ids, where the one so named differs in every row. None for one agent."""
     are_numbers = table.spellings(counter).match(WHOLE).all()
     times_repeat = len(table.spellings(time)) < len(table)
     for name in likely:
@@ -157,7 +159,7 @@ def _instead_of_counter(table: Table, time: str, counter: str, likely: list[str]
 
 
 def _among_staggered(table: Table, time: str, likely: list[str], options: Options) -> str | None:
-    """Agents whose times never coincide would pass for one."""
+    """The column of agents whose times never coincide, or None if there seems to be one agent."""
     turns = [name for name in likely if _takes_turns(table, time, name, options)]
     if turns and speaks_of_agents(turns[0]):
         return _guessed(table, turns[0], "as its values take turns")
@@ -193,7 +195,7 @@ def _unread_labels(table: Table, time: str, options: Options) -> list[str]:
 
 
 def _takes_turns(table: Table, time: str, name: str, options: Options) -> bool:
-    """Whether its labels alternate in time, and each is sampled as evenly as all together are."""
+    """Whether a column's labels alternate in time, each sampled as evenly as all together."""
     with suppress(FileError):  # a fault in the times is reported when they are read for good
         times = stamps(evolve(table, account=Account(is_quiet=True)), time, options).by_row()
         order = times.argsort(kind="stable")

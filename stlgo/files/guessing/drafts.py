@@ -43,17 +43,17 @@ class Draft:
 
     @property
     def effects(self) -> list[str]:
-        """What it loses, and the signs that it is a misreading."""
+        """What the draft loses, and the signs that it is a misreading, in words."""
         return list(dict.fromkeys(each.effect for each in self.doubts if each.effect))
 
     @property
     def signs(self) -> int:
-        """How many things show that it is a misreading."""
+        """How many things show that the draft is a misreading."""
         return sum(each.is_a_sign for each in self.doubts)
 
     @property
     def faults(self) -> tuple[int, int]:
-        """The fewer, the better the reading. A sign outweighs any loss."""
+        """The numbers of signs and of effects. Fewer are better, and a sign outweighs any loss."""
         return self.signs, len(self.effects)
 
     @property

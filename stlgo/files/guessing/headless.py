@@ -25,7 +25,7 @@ def without_header(table: Table, options: Options) -> FileError:
 
 
 def _in_groups_with_ids(table: Table, options: Options) -> Iterator[Offer]:
-    """If every so many columns there is one of ids: `time, id, x, y, id, x, y`."""
+    """The offer of `--each-agent`, if ids recur among the columns: `time, id, x, y, id, x, y`."""
     first_row = [name.replace(AGAIN, "") for name in table.names]
     cells = np.array([first_row, *table.head().frame.astype(str).to_numpy()])
     for first in 1, 0, 2:
@@ -38,7 +38,7 @@ def _in_groups_with_ids(table: Table, options: Options) -> Iterator[Offer]:
 
 
 def _are_ids(cells: np.ndarray, beside: np.ndarray) -> bool:
-    """Whether no row has one of these twice, and they stay put or are whole beside fractions."""
+    """Whether `cells` are ids: distinct in each row, and constant or else beside fractions."""
     rows = [list(filter(None, row)) for row in cells.tolist()]
     if cells.shape[1] < 2 or any(len(set(row)) < len(row) for row in rows):
         return False

@@ -74,7 +74,7 @@ def _by_columns(table: Table, options: Options) -> Layout:
 
 
 def _likely_time(table: Table, agents: list[str], options: Options) -> list[str]:
-    """For a table with no usual name for it. One with a row for each agent is constant."""
+    """The time's columns, where none has a usual name. With a row for each agent, none."""
     likely = like_times(table, agents, options)
     unique = [agent for agent in agents if len(table.spellings(agent)) == len(table)]
 

@@ -23,7 +23,7 @@ from .agents import distinct_pairs, is_surely_agent, likely_agents
 
 _ROWS_TO_JUDGE_BY = 20_000
 _SMOOTHER, _FAR_SMOOTHER = 0.5, 0.1
-"""How long its jumps may be, beside the present ones, for a column named like an id or not."""
+"""The limit on a rival column's `_jump_ratio`: if it is named like an id, and if it is not."""
 _LASTING = 0.7
 """The share of agents that are still there at the next time."""
 
@@ -77,7 +77,7 @@ def _crosses(table: Table, name: str, agent: str | None) -> bool:
 
 
 def _signals(table: Table, keys: Sequence[str | None]) -> tuple[list[np.ndarray], bool]:
-    """The numbers to judge by, and whether they are positions. Of those there is one array."""
+    """The numbers to judge by, and whether they are positions, which come as one array."""
     converted = {name: table.numbers(name) for name in table.names if name not in keys}
     numbers = {name: values for name, values in converted.items() if values is not None}
     if axes := usual_axes(list(numbers)) or next(iter(possible_places(list(numbers))), []):
@@ -89,7 +89,7 @@ def _signals(table: Table, keys: Sequence[str | None]) -> tuple[list[np.ndarray]
 def _jump_ratio(
     signals: Sequence[np.ndarray], when: np.ndarray, labels: np.ndarray, against: np.ndarray
 ) -> float:
-    """How far a signal typically moves between the rows of one label, beside the other labels'."""
+    """How far signals move along the paths of `labels`, over how far along those of `against`."""
 
     def mean_jump(signal: np.ndarray, of_row: np.ndarray) -> float:
         order = np.lexsort((when, of_row))

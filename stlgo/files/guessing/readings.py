@@ -30,7 +30,7 @@ class Readings:
     def __init__(self, sources: Sequence[Source], options: Options) -> None:
         self.sources, self.options = sources, options
         self.first = drafted(sources, options, Offer(), is_a_trial=False)
-        """With the user's options alone."""
+        """The draft with the user's options alone."""
         self._tried: dict[Offer, Draft | None] = {Offer(): self.first}
 
     def best(self) -> Draft:

@@ -135,7 +135,7 @@ def _is_text(cells: Text) -> bool:
 def _judge_single_samples(
     table: Table, time: str | None, agent: str | None, options: Options
 ) -> None:
-    """Nothing changes for an agent with one sample, so `always` and `eventually` say nothing."""
+    """Record a sign if each agent has one sample, though a column looks like time."""
     if agent is None or options.time == NO_COLUMN or len(table.spellings(agent)) < len(table):
         return
     if time is None:

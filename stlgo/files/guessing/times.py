@@ -15,7 +15,7 @@ _SECONDS, _NANOSECONDS = ("sec", "secs"), ("nsec", "nsecs", "nanosec")
 
 
 def given_column(table: Table, name: str) -> str | None:
-    """What `--time` or `--agent` names."""
+    """The column that `--time` or `--agent` names, or None for `none`."""
     return None if name == NO_COLUMN and not table.find(name) else table.named(name)
 
 
@@ -85,7 +85,7 @@ def _usual_parts(table: Table) -> list[str]:
 
 
 def _with_finer_parts(table: Table, day: str, agents: Sequence[str]) -> list[str]:
-    """An hour belongs to the time only if an agent has several rows a day. Else it is a signal."""
+    """The day's column, and those of its hour and so on if an agent has several rows a day."""
     head, parts = table.head(), [day]
     units = [name for unit in ("h", "min", "s") for name in CALENDAR[unit] if name != "mm"]
     finer = [n for unit in units for n in table.names if unit in words(n)[:1]]
@@ -117,7 +117,7 @@ def _calendar_parts(table: Table) -> list[str]:
 
 
 def _seconds_and_nanoseconds(table: Table) -> list[str]:
-    """The two halves of a ROS stamp."""
+    """The columns of the two halves of a ROS stamp, if the table has them."""
     for whole in (name for name in table.names if "".join(words(name)[-1:]) in _SECONDS):
         halves = [[*words(whole)[:-1], ending] for ending in _NANOSECONDS]
         for part in (name for name in table.names if words(name) in halves):

@@ -21,7 +21,7 @@ _LIKE_A_SPOILT_TIME = r"(?i).*\d.*|\W.*|nan|n/?a|inf(?:inity)?"
 
 
 def as_wide(table: Table, agents: Sequence[str], options: Options) -> Layout:
-    """`agents` are the columns with a usual name for one. Else it is the first that is no time."""
+    """The layout with times in the header. The ids are in `agents`, or the first other column."""
     times = list(filter(is_a_time, table.names))
     _check_header(table, times, agents, options)
     constant = [name for name in table.names if name not in times]
@@ -35,7 +35,7 @@ def as_wide(table: Table, agents: Sequence[str], options: Options) -> Layout:
 
 
 def _check_header(table: Table, times: list[str], agents: Sequence[str], options: Options) -> None:
-    """The first row of a table with no header also has numbers in it."""
+    """Refuse a first row of numbers that is data, and so no header of times."""
     names, spelt = table.names, pd.Series([n.replace(AGAIN, "") for n in times], dtype=TEXT)
     are_numbers = matches(spelt, NUMBER).all()
     gaps = np.diff(spelt.to_numpy(object).astype(float)) if are_numbers else np.ones(1)

@@ -54,7 +54,7 @@ def possible_places(names: Sequence[str]) -> list[list[str]]:
 def position_columns(
     names: Sequence[str], given: Sequence[str] | None, source: str, rivals: Sequence[Offer] = ()
 ) -> list[str]:
-    """`rivals` are other ways to open the file, for the refusal to offer."""
+    """The columns of the position. If there are none, the refusal also offers the `rivals`."""
     if usual := given or usual_axes(names):
         return list(usual)
     places = possible_places(names)
@@ -70,11 +70,13 @@ def position_columns(
 
 
 def is_called(name: str, kind: re.Pattern[str]) -> bool:
+    """Whether a name says latitude or longitude, as `kind` asks: `gps_lat`, but not `lat_acc`."""
     found = {*words(name), unit_in(name)}
     return any(map(kind.fullmatch, found)) and _NO_DEGREES.isdisjoint(found)
 
 
 def _in_degrees(names: Sequence[str]) -> list[list[str]]:
+    """The names of latitudes, and the names of longitudes."""
     return [[name for name in names if is_called(name, kind)] for kind in (LATITUDE, LONGITUDE)]
 
 

@@ -20,7 +20,7 @@ from .long import Long
 
 
 def joined(parts: Sequence[Long], stems: Sequence[str], options: Options) -> Long:
-    """`stems` are the files' names without their endings."""
+    """The tables one under another. `stems` are their files' names without the endings."""
     first, sources = parts[0], [part.table.source for part in parts]
     _refuse_unlike_times(parts)
     spelling = {plain(name): name for part in reversed(parts) for name in part.table.names}
@@ -80,7 +80,7 @@ def _named_after_files(table: Table, agent: str, ids: list[str], file_of_row: np
 
 
 def _ids_of_files(sources: Sequence[str], stems: Sequence[str]) -> list[str]:
-    """Their names; or their folders', as in a/odom.csv and b/odom.csv; or both."""
+    """An id for each file: its name; or its folder's, as for a/odom.csv and b/odom.csv; or both."""
     common = os.path.commonpath([os.path.abspath(source) for source in sources])
     folders = [Path(os.path.relpath(source, common)).parent.as_posix() for source in sources]
     both = [f"{folder}/{stem}" for folder, stem in zip(folders, stems, strict=True)]

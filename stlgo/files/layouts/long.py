@@ -27,7 +27,7 @@ class Layout(NamedTuple):
     time: str | None
     agent: str | None
     columns: AgentColumns | None = None
-    """If each agent has columns of its own."""
+    """Each agent's own columns, or None if the agents share theirs."""
     is_wide: bool = False
     """Whether the times are in the header."""
 

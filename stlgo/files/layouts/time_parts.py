@@ -73,13 +73,14 @@ def _put_together(table: Table, parts: Sequence[str], options: Options) -> tuple
 
 
 def is_clock(table: Table, column: str) -> bool:
+    """Whether the column's first cells are all times of day, such as `07:30`."""
     cells = table.head().text(column)
     are_zones = matches(cells, r"-\d\d:\d\d").all()
     return not are_zones and bool(matches(cells, rf"{TIME_OF_DAY}(?: ?(?:Z|[+-][\d:]+))?").all())
 
 
 def has_dates(table: Table, column: str) -> bool:
-    """Unlike numbers and times of day."""
+    """Whether the column has dates, rather than numbers or times of day."""
     cells = table.head().text(column)
     is_number = matches(cells, NUMBER) & ~matches(cells, r"(?:19|20)\d\d[01]\d[0-3]\d")
     has_other_digits = matches(cells, r".*\d.*") & ~is_number
@@ -87,7 +88,7 @@ def has_dates(table: Table, column: str) -> bool:
 
 
 def _largest_first(table: Table, parts: Sequence[str]) -> list[str]:
-    """A date may be given after the hour, and the year after the day."""
+    """The time's columns from the year down, as a date may be given after the hour."""
     ranks = [[n for n, names in enumerate(CALENDAR.values()) if plain(p) in names] for p in parts]
     if all(len(rank) == 1 for rank in ranks):
         return [part for _, part in sorted(zip(ranks, parts, strict=True))]
@@ -115,6 +116,7 @@ def _day(table: Table, parts: Sequence[str]) -> tuple["Text | None", Sequence[st
 
 
 def _on_day(table: Table, time: str, day: Text, rest: Sequence[str], options: Options) -> Text:
+    """Each row's date and time as text, from its `day` and the columns of the smaller parts."""
     is_spelt_out = len(rest) == 1 and table.frame[rest[0]].dtype.kind != "m"
     if not rest or (is_spelt_out and is_clock(table, rest[0])):
         return _spaced([day, *map(table.text, rest)])
@@ -127,7 +129,7 @@ def _on_day(table: Table, time: str, day: Text, rest: Sequence[str], options: Op
 def _sum(
     table: Table, parts: Sequence[str], larger: Fraction | None, options: Options
 ) -> tuple[np.ndarray, Fraction]:
-    """In the smallest of their units, and that unit. Whole numbers stay exact."""
+    """The sum of the parts in the smallest of their units, and the seconds in that unit."""
     counted: list[tuple[np.ndarray, Fraction]] = []
     for part in parts:
         if is_clock(table, part):
@@ -157,7 +159,7 @@ def _counts(table: Table, part: str, options: Options) -> np.ndarray:
 
 
 def _since_midnight(table: Table, part: str, options: Options) -> tuple[np.ndarray, Fraction]:
-    """Another part counts the days, so these times may run past midnight."""
+    """Each row's time since midnight, which may pass a day, and the seconds in its unit."""
     text = table.text(part)
     on_day_0 = text.mask(~text.str.contains("day"), "0 days " + text).to_frame(part)
     counts = stamps(table.with_frame(on_day_0), part, options).by_row().astype(np.int64)
@@ -165,7 +167,7 @@ def _since_midnight(table: Table, part: str, options: Options) -> tuple[np.ndarr
 
 
 def _unit_named(table: Table, part: str) -> Fraction | None:
-    """As in `hour`, `second_of_day` and `offset (ms)`."""
+    """The seconds in the unit that a column's name tells, as `hour` and `offset (ms)` do."""
     usual = {name: unit for unit, names in CALENDAR.items() for name in names}
     usual |= {"date": "d", "nanosec": "ns"}
     in_words = (unit_called(usual.get(word, word)) for word in words(part))
@@ -175,6 +177,7 @@ def _unit_named(table: Table, part: str) -> Fraction | None:
 
 
 def _unit_after(table: Table, part: str, larger: Fraction | None, counts: np.ndarray) -> Fraction:
+    """The seconds in the unit guessed for a part: hours after days, minutes after hours."""
     unit, most = _NEXT_SMALLER.get(larger or Fraction(0), ("", -1))
     if not 0 <= counts.min() <= counts.max() <= most:
         raise table.error(

@@ -39,7 +39,7 @@ class Held(NamedTuple):
 
 @frozen
 class Gaps:
-    """`row_at` has the table's row for each step and agent."""
+    """The empty cells of a table on a grid. `row_at` has its row for each step and agent."""
 
     table: Table
     sampling: Sampling
@@ -66,13 +66,13 @@ class Gaps:
 
     @property
     def _are_topics_held(self) -> bool:
-        """A message of one topic leaves the fields of the others empty, and as they were."""
+        """Whether a topic's fields keep their values through the messages of other topics."""
         options, declared = self.options, self.table.declared
         is_unsaid = options.step is None and options.hold is None and options.missing == "error"
         return bool(declared and declared.topics and (options.between or is_unsaid))
 
     def _likely_held(self, sparse: Mapping[str, Column]) -> list[str]:
-        """Numbers and truth values. Text may name events, which do not last."""
+        """The signals to hold: numbers and truth values. Text may name events, which pass."""
         chosen = [name for name, each in sparse.items() if not each.is_text]
         if chosen:
             names = listed([sparse[name].name for name in chosen])
@@ -134,7 +134,7 @@ class Gaps:
         return holding if has_every_step else holding + offer(between="hold")
 
     def refuse(self, column: Column, rows: np.ndarray, ways_out: list[str]) -> None:
-        """If one of these rows has no value. `ways_out` are the choices of `--missing` that fit."""
+        """Refuse a gap in these rows, unless `--missing` is one of the `ways_out`."""
         options = self.options
         if options.missing in ways_out:
             return

@@ -54,7 +54,7 @@ class Grid:
         return timedelta(microseconds=round(microseconds)) if 0.999 < microseconds < 1e17 else None
 
     def position(self, times: np.ndarray) -> np.ndarray:
-        """In steps from the origin: whole numbers, unless resampling."""
+        """Each time in steps from the origin: a whole number, unless resampling."""
         origin = np.asarray(self.origin)
         if _is_dated(origin):
             times = times.astype(origin.dtype)
@@ -104,7 +104,7 @@ class Timeline:
     def grid(
         self, spacing: Spacing | None, streams: Sequence[Stream] = (), agents: int = 1
     ) -> Grid:
-        """`spacing` is that of the samples' `streams`. Edges come when they will, and have none."""
+        """The grid for these times. `spacing` is that of the samples, and None for edges alone."""
         self._check_units(spacing)
         if self.options.step is None and (monthly := self._monthly()):
             return monthly
@@ -151,7 +151,7 @@ class Timeline:
                 raise FileError(f"{flag} has a unit, but the times have none", *units)
 
     def _monthly(self) -> Grid | None:
-        """The first days of months are steps, though of unequal length."""
+        """A grid of months, if the times are unevenly spaced first days of months. Else None."""
         if self.times.dtype.kind != "M" or len(np.unique(np.diff(self.offsets))) < 2:
             return None
         months = self.times.astype("datetime64[M]")
@@ -225,7 +225,7 @@ class Timeline:
         return step
 
     def _in_whole_seconds(self, step: float) -> float:
-        """Decimals of a day or an hour only come near a length such as 10 minutes."""
+        """The step as whole seconds, if near: decimals of a day only come near 10 minutes."""
         if self.unit is None or self.unit <= 1:
             return step
         seconds = round(step * self.unit)
@@ -236,6 +236,7 @@ class Timeline:
         return whole if is_near and spacings.is_only_rounded(self.offsets, whole, 0) else step
 
     def _snapped(self, step: float, resolution: float) -> float:
+        """The simplest step near this one. The account is told that the times move to it."""
         step = spacings.simplest(step, self.offsets, resolution)
         if spacings.is_only_rounded(self.offsets, step, resolution):
             self.account.note(self.source, "steps", self._snapping(step))
@@ -246,7 +247,7 @@ class Timeline:
         return step
 
     def _snaps_to(self, step: float, spacing: Spacing | None) -> bool:
-        """A sample that is a little late would otherwise miss its step, and its agent vanish."""
+        """Whether the times move to the nearest step, which a slightly late one would miss."""
         if (
             self.options.hold is not None
             or self.options.between

@@ -31,7 +31,7 @@ class RepeatedRowsError(FileError):
 
 
 class SampleRows:
-    """Each row has a time (unless nothing changes), an agent and signals."""
+    """A long table's rows, each with a time (unless nothing changes), an agent and signals."""
 
     def __init__(self, long: Long, options: Options) -> None:
         table, time, agent, _ = long
@@ -60,7 +60,7 @@ class SampleRows:
 
     @property
     def times(self) -> np.ndarray | None:
-        """Each time once."""
+        """The distinct times in rising order, or None if the table has no column of times."""
         return self.stamps.rising if self.long.time else None
 
     def all_times(self) -> list[np.ndarray]:
@@ -73,7 +73,7 @@ class SampleRows:
         return [self.times, stamps(listing, listing.names[0], self.options).rising]
 
     def on(self, grid: Grid, axes: Sequence[str]) -> Parts:
-        """`axes` are the signals that give positions."""
+        """The agents and their signals on the grid. `axes` are the signals that give positions."""
         options, shape = self.options, (grid.steps, len(self.ids))
         needed = {*(options.uses or ()), *axes}
         columns = {name: self._signal(name, name in needed) for name in self._wanted(needed)}
@@ -124,7 +124,7 @@ class SampleRows:
         return [name for name in self.table.names if name not in (self.long.time, self.long.agent)]
 
     def _signal(self, name: str, is_needed: bool) -> Column:
-        """A fault in a column is an error only if the column is needed."""
+        """A signal's column. A fault in it is an error if it is needed, and else makes it text."""
         table, options = self.table, self.options
         column = self._column(name) if is_needed or name in options.world else name
         as_text = column in self.text_columns
@@ -154,7 +154,7 @@ class SampleRows:
         return column
 
     def _refuse_partial_heights(self, axes: Sequence[Column]) -> None:
-        """A ball may have a height where the players have none. They are no less there for that."""
+        """Refuse distances in space if an agent never has a height, as when only the ball has."""
         if len(axes) < 3 or self.options.position or axes[2].is_empty is None:
             return
         has_place, has_height = (
@@ -269,7 +269,7 @@ class SampleRows:
         return np.asarray(np.where(row_at >= 0, staleness, np.inf).argmin(axis=1))
 
     def _warn_if_most_are_lost(self, taken: Sequence[np.ndarray], present: np.ndarray) -> None:
-        """Each loss may be small and asked for, and yet little be left."""
+        """Warn if under half of the samples are left, though each loss was asked for."""
         doubts = (each for each in self.table.account if isinstance(each, Doubt))
         if not (unwarned := [each for each in doubts if each.effect and not each.is_guess]):
             return

@@ -116,7 +116,7 @@ class Sampling:
     # What is lost
 
     def remark_on_slow_agents(self, table: Table, ids: Sequence[str]) -> None:
-        """Where no sample lasts, an agent with a lower rate than most is mostly absent."""
+        """Warn of an agent with a lower rate than most: no sample lasts, so it is mostly absent."""
         gaps, whose = self.samples.gaps(self.position.astype(np.int32)), self.samples.agent[1:]
         are_few_long = 0 < 2 * np.count_nonzero(gaps > 1) <= np.count_nonzero(gaps)
         if are_few_long:  # of many, the grid has warned
@@ -131,7 +131,7 @@ class Sampling:
                 )
 
     def remark_on_late_starts(self, table: Table, present: np.ndarray) -> None:
-        """The first step is the earliest sample, which other clocks miss by a moment."""
+        """Warn of agents that just miss the first step, which is at the earliest sample."""
         if len(present) > 1 and (late := np.count_nonzero(present[1] & ~present[0])):
             table.guess(
                 "steps",
@@ -141,7 +141,7 @@ class Sampling:
             )
 
     def remark_on_vanishing(self, table: Table, present: np.ndarray, *, is_meant: bool) -> None:
-        """`is_meant` if the user has capped the pauses, so that no warning is needed."""
+        """Record that agents are absent between samples, with a warning unless that `is_meant`."""
         between = np.logical_or.accumulate(present) & np.logical_or.accumulate(present[::-1])[::-1]
         if not (vanished := np.count_nonzero(between & ~present)):
             return
@@ -155,7 +155,7 @@ class Sampling:
         table.lose("steps", told, f"leaves agents {absent}", filling, is_guess=not is_meant)
 
     def remark_on_pauses(self, table: Table, ids: Sequence[str]) -> None:
-        """An agent that is held through a long pause may have been gone, or anywhere."""
+        """Warn of an agent that is held through a long pause: it may have been anywhere."""
         gaps, whose = self.samples.gaps(self.position), self.samples.agent[1:]
         if not gaps.any():
             return
@@ -174,7 +174,7 @@ class Sampling:
             )
 
     def remark_on_dropped(self, table: Table, taken: Iterable[np.ndarray]) -> None:
-        """`taken` are the tables of rows that the signals read."""
+        """Warn of the samples that are in none of `taken`, the tables of rows that signals read."""
         is_taken = np.zeros(len(table) + 1, bool)  # the last is for row -1
         for rows in taken:
             is_taken[rows] = True

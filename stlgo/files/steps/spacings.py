@@ -7,12 +7,12 @@ import numpy as np
 _ROUNDING = 0.02
 """How far off the grid, in steps, a time may be and still pass for rounded."""
 _JITTER = 0.15
-"""The same for a time that is early or late, once there are enough to show the grid."""
+"""How early or late, in steps, a time may be, once there are enough to show the grid."""
 ENOUGH_GAPS = 10
 
 
 class Spacing(NamedTuple):
-    """Of the gaps between the samples of one agent, in the units that the times count."""
+    """The median and least time between an agent's samples, and how many such `gaps` there are."""
 
     typical: float
     least: float
@@ -90,4 +90,5 @@ def is_only_rounded(offsets: np.ndarray, step: float, resolution: float) -> bool
 
 
 def off_whole(values: np.ndarray) -> float:
+    """The farthest that any value is from a whole number: 0.25 for 1.0 and 2.75."""
     return float(np.abs(values - np.rint(values)).max())

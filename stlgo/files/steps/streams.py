@@ -28,7 +28,7 @@ class Sorted(NamedTuple):
         return np.asarray(self.agent[1:] == self.agent[:-1])
 
     def only(self, rows: np.ndarray) -> "Sorted":
-        """`rows` marks those of the table to keep."""
+        """The samples of the table's rows that the mask `rows` marks."""
         kept = rows[self.row]
         return Sorted(self.row[kept], self.agent[kept], self.time[kept])
 
@@ -48,7 +48,7 @@ class Stream(NamedTuple):
 
     @classmethod
     def of_one(cls, times: np.ndarray) -> "Stream":
-        """One agent's, with a row for each of these times, in any order."""
+        """The stream of one agent that has a row for each of these times, in any order."""
         rising, number = np.unique(times, return_inverse=True)
         order = number.argsort(kind="stable")
         return cls(Sorted(order, np.zeros(len(order), np.intp), number[order]), rising)
