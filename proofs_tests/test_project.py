@@ -173,6 +173,16 @@ def test_importing_is_light():
         "z3",
         "jax",
     }
+    assert not loaded & {"stlgo.engine.forms", "stlgo.compiler", "stlgo.results", "stlgo.live"}
+
+
+def test_evaluating_does_not_load_the_monitor_and_old_attributes_are_still_there():
+    program = """
+import stlgo, sys
+stlgo.evaluate("x > 0", stlgo.Trace({"x": [[1]]}), stlgo.instances.minmax())
+print("stlgo.live" in sys.modules, stlgo.live.Reading.__name__, stlgo.incidents.Incident.__name__)
+"""
+    assert run(sys.executable, "-c", program).split() == ["False", "Reading", "Incident"]
 
 
 NO_EXTRAS = """

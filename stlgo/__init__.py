@@ -1,6 +1,7 @@
 """Quantitative semantics of STL-GO: signal temporal logic with graph operators."""
 
 from importlib import import_module
+from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
 from . import instances
@@ -17,11 +18,8 @@ from .algebra import (
     Semiring,
     aggregator,
 )
-from .live import Monitor
+from .helpers.pickles import restore
 from .logic import Formula, Graph, Local, Pair, StlgoError, System, Trace, parse
-from .released.pickling import restore
-from .results.evaluation import Result, evaluate
-from .results.incidents import Incident
 from .semantics import Folds, Semantics, layered, product, two_sided
 
 __version__ = "0.3.0"
@@ -29,6 +27,10 @@ __version__ = "0.3.0"
 # Loaded on first use, with the libraries that they need.
 _LAZY_MODULES = ("batch", "gradients", "laws", "plots", "questions", "scenarios")
 _LAZY_NAMES = {
+    "evaluate": "results",
+    "Result": "results",
+    "Incident": "results.incidents",
+    "Monitor": "live",
     "load": "files",
     "save": "files",
     "evaluate_many": "batch",
@@ -54,17 +56,21 @@ if TYPE_CHECKING:
     from .explanations import explain
     from .files import load, save
     from .gradients import differentiable
+    from .live import Monitor
     from .questions import equivalent, find, implies
     from .replays import replay
+    from .results import Result, evaluate
     from .results.comparisons import compare
     from .results.export import to_frame, write_results
+    from .results.incidents import Incident
 else:
 
     def __getattr__(name: str) -> object:
-        if name in _LAZY_MODULES:
-            return import_module(f".{name}", __name__)
         if name in _LAZY_NAMES:
-            return getattr(import_module(f".{_LAZY_NAMES[name]}", __name__), name)
+            globals()[name] = getattr(import_module(f".{_LAZY_NAMES[name]}", __name__), name)
+            return globals()[name]
+        if name.isidentifier() and not name.startswith("_") and find_spec(f".{name}", __name__):
+            return import_module(f".{name}", __name__)
         raise AttributeError(f"module 'stlgo' has no attribute {name!r}")
 
     def __dir__() -> list[str]:

@@ -15,6 +15,8 @@ from stlgo import Count, instances
 from stlgo.algebra import Storage
 from stlgo.engine.reporting import DECLARED
 from stlgo.instances.surrogates import Mean
+from stlgo.released import kernels, names
+from stlgo.released.attributes import HAD_A_KERNEL
 from support import ROOT
 
 RECORDED = {}
@@ -130,3 +132,11 @@ def test_an_aggregator_goes_over_groups():
 )
 def test_a_module_that_has_moved_still_has_its_names(module, name):
     assert getattr(import_module(f"stlgo.{module}"), name).__name__ == name
+
+
+def test_every_old_name_of_a_pickle_has_a_home():
+    places = names._PUBLIC | names._IN_MODULES_THAT_REMAIN | names._IN_MODULES_THAT_ARE_GONE
+    for place, homes in places.items():
+        module = import_module(f"stlgo.{place}")
+        assert all(hasattr(module, name) for name in homes.keys() - {"*"}), place
+    assert set(HAD_A_KERNEL) == set(kernels.KERNELS)

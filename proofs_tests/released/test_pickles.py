@@ -7,6 +7,8 @@ x = 1, 2, 3, 4 for one agent under min-max.
 import io
 import lzma
 import pickle
+import subprocess
+import sys
 
 import pytest
 
@@ -150,3 +152,26 @@ def test_graphs_that_were_still_to_be_made_are_pickled_without_their_makers():
 def test_a_pickle_from_a_later_version_says_so():
     with pytest.raises(stlgo.StlgoError, match="newer stlgo"):
         stlgo.restore(3, "Result")
+
+
+OPENING = """
+import os, pickle, sys
+import stlgo
+for at, stored in enumerate(pickle.load(sys.stdin.buffer)):
+    if not (child := os.fork()):  # each is opened with nothing but `stlgo` loaded
+        pickle.dumps(pickle.loads(stored))
+        os._exit(0)
+    assert os.waitpid(child, 0)[1] == 0, at
+"""
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it forks")
+def test_a_pickle_loads_whatever_it_needs():
+    result = evaluate("x > 0", lone(x=[-1]), instances.minmax())
+    monitor = Monitor("x > 0", instances.minmax())
+    new = [result, result.incidents[0], monitor, monitor.push({"x": [1]})]
+    old = sorted(ROOT.glob("proofs_tests/released/stored/*.pickle"))
+    held = [recorded(ROOT / "proofs_tests/released/stored/held" / each) for each in RECORDINGS]
+    kernels = [next(state for use, state, _ in each if use != "of_report") for each in held]
+    stored = [*map(pickle.dumps, new), *(path.read_bytes() for path in old), *kernels]
+    subprocess.run([sys.executable, "-c", OPENING], input=pickle.dumps(stored), check=True)

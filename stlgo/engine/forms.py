@@ -32,7 +32,7 @@ from .folds.states import SlidingFold, WeightedFold, sliding
 from .time.until import Stretch, UntilByDefinition, followed_by, stretches
 from .values.algebras import ArrayAlgebra, DerivedAlgebra
 from .values.chains import ChainAlgebra
-from .values.declared import PROVIDERS
+from .values.declared import declarations
 from .values.elementwise import Elementwise
 from .values.labelling import labelling, marks, unwrapped
 from .values.monoids import ArrayMonoid, B, CompilableMonoid
@@ -259,9 +259,8 @@ def array_algebra(
     if type(algebra) in (Dual, DualDeMorgan):
         return DualAlgebra(algebra, array_algebra(given.inner, deriver, semantics))
     require_algebra(algebra)
-    for provider in PROVIDERS:
-        if declared := provider.algebra(algebra):
-            return declared
+    if declared := declarations().algebra(algebra):
+        return declared
     sources = _sources(semantics)
     storage = storage_for(algebra, sources, deriver)
     if isinstance(storage, Objects):

@@ -17,6 +17,7 @@ from ..engine.checks.operators import CHECKED, arrays_for
 from ..engine.forms import forms_for
 from ..engine.signals import Arrays, SignalArray, with_infinities
 from ..helpers.long_integers import brief_repr
+from ..helpers.pickles import store_as
 from ..instances import Truth
 from ..logic import AgentId, AnyFormula, EvaluationError, Local, StlgoWarning, Trace
 from ..logic import formulas as f
@@ -399,3 +400,13 @@ _OWN = {
     *("_lookahead", "_given", "_last", "_of_no_agents", "_noise"),
 }
 """Any other attribute is a user's own, and is saved as it is."""
+
+
+def _resumed(state: states.State) -> Monitor[object]:
+    monitor: Monitor[object] = Monitor.__new__(Monitor)
+    monitor.__setstate__(state)
+    return monitor
+
+
+store_as("Monitor", Monitor, lambda monitor: (monitor.__getstate__(),), _resumed)
+store_as("Reading", Reading)

@@ -1,16 +1,24 @@
-"""`arraywise` on the classes that had it, and `Aggregator.over`. The engine uses neither."""
+"""`arraywise` and `kernel()` on those of our classes that had them, and `Aggregator.over`."""
 
-from typing import TypeVar
+from collections.abc import Callable
+from importlib import import_module
 
-import numpy as np
+from .. import instances
+from ..algebra import Aggregator, AtLeast, Between, duals, mapping, products
+from ..instances import (
+    bounds,
+    degrees,
+    probabilities,
+    reals,
+    soft,
+    surrogates,
+    tallies,
+    tropical,
+    truth,
+)
+from ..semantics import layering, pairing
 
-from ..algebra import Aggregator
-from ..engine.folds.groups import Groups
-from ..engine.values.records import objects
-from ..engine.values.storage import Storage
-from ..instances import bounds, degrees, probabilities, reals, soft, surrogates, tropical, truth
-
-K = TypeVar("K")
+_KERNELS = "stlgo.released.kernels"  # it needs the engine, so it is loaded on use
 
 WERE_ARRAYWISE: tuple[type, ...] = (
     bounds.Intervals,
@@ -31,18 +39,33 @@ WERE_ARRAYWISE: tuple[type, ...] = (
 )
 
 
-def _over(
-    self: Aggregator[K], groups: Groups, values: np.ndarray, storage: Storage[K]
-) -> np.ndarray:
-    """F of every group of stored values."""
-    plain, found = storage.unpack(values), [self(())] * groups.total
-    for owners, members in groups.blocks:
-        for owner, group in zip(owners.tolist(), plain[members.T].tolist(), strict=True):
-            found[owner] = self(group)
-    return storage.pack(objects(found))
+HAD_A_KERNEL: tuple[type, ...] = (
+    *(instances.MinMax, instances.Booleans, instances.Truths, instances.Degrees),
+    *(instances.IntervalMinMax, products.ProductSemiring, duals.Dual),
+    *(instances.Largest, instances.CriticalNeighbour, instances.CountSatisfied, instances.Deficit),
+    *(AtLeast, Between, tallies.CountTrue, truth.InInterval, probabilities.PoissonBinomial),
+    *(products.ProductAccumulator, products.ProductReadout),
+    *(mapping.MappedInput, mapping.MappedOutput),
+    *(instances.kleene, layering.Derived, pairing.ProductSemantics),
+)
+
+
+def _kernel_method(kind: type) -> Callable[[object], object]:
+    def kernel(self: object) -> object:
+        return import_module(_KERNELS).KERNELS[kind](self)
+
+    return kernel
+
+
+def _over(self: Aggregator[object], groups: object, values: object, storage: object) -> object:
+    """The aggregator's value for every group of stored values."""
+    return import_module(_KERNELS).over(self, groups, values, storage)
 
 
 def install() -> None:
+    # The layers must not know of these, so mypy does not.
     for kind in WERE_ARRAYWISE:
-        kind.arraywise = True  # type: ignore[attr-defined]  # the layers must not know of it
-    Aggregator.over = _over  # type: ignore[attr-defined]  # nor of this
+        kind.arraywise = True  # type: ignore[attr-defined]
+    for kind in HAD_A_KERNEL:
+        kind.kernel = _kernel_method(kind)  # type: ignore[attr-defined]
+    Aggregator.over = _over  # type: ignore[attr-defined]

@@ -27,12 +27,12 @@ from ..engine.forms import array_algebra, forms_for
 from ..engine.reporting import is_ours
 from ..engine.values import selections
 from ..engine.values.algebras import ArrayAlgebra
-from ..engine.values.declared import PROVIDERS
 from ..engine.values.labelling import Labelling
 from ..engine.values.monoids import ArrayMonoid
-from ..engine.values.records import each
+from ..engine.values.records import each, objects
 from ..engine.values.storage import Storage, storage_like, without_overflow
 from ..engine.values.tuned_algebras import ALGEBRAS, MINMAX
+from ..helpers.pickles import store_as
 from ..instances.probabilities import PoissonBinomial
 from ..instances.tallies import CountTrue
 from ..instances.truth import InInterval
@@ -113,7 +113,9 @@ def _bulk_readout(readout: Readout[M, K]) -> BulkReadout[M, K] | None:
     return BulkReadout(on_arrays(readout.read))
 
 
-class _Declarations:
+class Declared:
+    """The forms that users declare, as `engine.values.declared.Declarations` asks for them."""
+
     def algebra(self, algebra: Semiring[K], /) -> ArrayAlgebra[K] | None:
         kernel: ArrayAlgebra[K] | None = kernel_of(
             algebra, Bulk, "zero", "one", "add", "mul", "neg"
@@ -131,10 +133,8 @@ class _Declarations:
         """Where a user has declared some part, and every part has a form of this kind."""
         if not (_is_declared(aggregator.accumulator) or _is_declared(aggregator.readout)):
             return None
-        accumulator, readout = (
-            _bulk_accumulator(aggregator.accumulator),
-            _bulk_readout(aggregator.readout),
-        )
+        accumulator = _bulk_accumulator(aggregator.accumulator)
+        readout = _bulk_readout(aggregator.readout)
         return partial(_folded, accumulator, readout, storage) if accumulator and readout else None
 
 
@@ -171,6 +171,17 @@ def _spread(values: object, size: int) -> object:
     if fields is None:
         return np.full(size, values)
     return rebuild(values, [_spread(field, size) for field in fields])
+
+
+def over(
+    aggregator: Aggregator[K], groups: Groups, values: np.ndarray, storage: Storage[K]
+) -> np.ndarray:
+    """`Aggregator.over`: its value for every group of stored values."""
+    plain, found = storage.unpack(values), [aggregator(())] * groups.total
+    for owners, members in groups.blocks:
+        for owner, group in zip(owners.tolist(), plain[members.T].tolist(), strict=True):
+            found[owner] = aggregator(group)
+    return storage.pack(objects(found))
 
 
 # The `kernel()` of each of our classes that had one. Any: each takes its own class as `self`.
@@ -272,7 +283,7 @@ def _of_tallies(read: Callable[[Any], object]) -> BulkReadout[Any, Any]:
     return BulkReadout(lambda tally: tally.satisfied, finish=read)
 
 
-_KERNELS: dict[type, Callable[[Any], object]] = {
+KERNELS: dict[type, Callable[[Any], object]] = {
     **ALGEBRAS,
     ProductSemiring: _form_of,
     Dual: _form_of,
@@ -297,7 +308,6 @@ _KERNELS: dict[type, Callable[[Any], object]] = {
 }
 
 
-def install() -> None:
-    for kind, kernel in _KERNELS.items():
-        kind.kernel = kernel  # type: ignore[attr-defined]  # the layers must not know of it
-    PROVIDERS.append(_Declarations())
+store_as("BulkAccumulator", BulkAccumulator)
+store_as("BulkReadout", BulkReadout)
+DECLARED = Declared()

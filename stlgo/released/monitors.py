@@ -3,6 +3,7 @@
 Version 1 was the monitor's own attributes, with values in the engine's storage of that time.
 """
 
+from collections import namedtuple
 from collections.abc import Iterator
 from datetime import timedelta
 from itertools import pairwise
@@ -25,7 +26,27 @@ _OF_VERSION_1 = {
     *("_bulk", "_graphs", "_unseen", "_running", "_pipeline"),
 }
 
-# Any, throughout: these are the blank classes of `names`, with whatever was pickled in them.
+Settled = namedtuple("Settled", "step frame signal")
+Slice = namedtuple("Slice", "roster values")
+Span = namedtuple("Span", "lo hi open past")
+
+
+class Blank:
+    """It stands for any class of the old monitor, and only holds the attributes that
+    were pickled."""
+
+
+class OldReading:
+    """A reading of version 1, which had fewer fields."""
+
+    def __new__(cls) -> monitor.Reading[object]:  # type: ignore[misc]  # pickle then fills it in
+        reading: monitor.Reading[object] = object.__new__(monitor.Reading)
+        object.__setattr__(reading, "lost", False)
+        object.__setattr__(reading, "undecided", None)
+        return reading
+
+
+# Any, throughout: these are `Blank`s, with whatever was pickled in them.
 
 
 def _upgraded(old: State) -> State:
@@ -59,7 +80,7 @@ def _frame(frame: Any) -> object:
 
 
 def _step_lengths(pipeline: Any, running: Any) -> Iterator[timedelta]:
-    """It was not kept, but follows from any bound with a unit and its number of steps."""
+    """The length of a step. It was not kept, but follows from each bound that has a unit."""
     bounds = [(running.window.window.lo, running.lo)] if running else []
     for (formula, _), stage in pipeline.stages.items():
         if operator := stage.operator:
@@ -147,5 +168,5 @@ class _OldState:
         }
 
 
-def install() -> None:
-    monitor.UPGRADES[1] = _upgraded
+# Every state of version 1 holds a `Blank`, so this module is loaded before one is resumed.
+monitor.UPGRADES[1] = _upgraded

@@ -1,36 +1,27 @@
-"""What a pickle of ours names: `stlgo.restore`, and the words below. Classes may then move."""
+"""The words under which the textbook's classes are pickled. Once released, a word stays."""
 
 import copyreg
-from collections.abc import Callable, Mapping
-from contextlib import suppress
-from typing import Any
-
-import attrs
+from collections.abc import Mapping
 
 from .. import algebra, instances
 from ..algebra import duals, mapping, products, tuples
 from ..algebra.counting import AtLeastOnBothSides, ForAndAgainst, Polynomial
 from ..algebra.sides import Twist
+from ..helpers.pickles import parts_of_trace, store_as, trace_from
+from ..helpers.pickles import restore as restore  # it was released here too
 from ..instances.edges import EdgeAware, EdgeAwareOnRoutes
 from ..instances.generalised_means import Logs
 from ..instances.geometric import Sums
 from ..instances.soft_bounds import SoftRanking
-from ..live import Monitor, Reading
-from ..logic import Graph, Local, StlgoError, System, Trace
+from ..logic import Graph, Trace
 from ..logic import formulas as f
 from ..logic.formulas import intervals, terms
 from ..logic.traces.graphs import AllPairs, EdgeBars, GraphWithErrors, NearPairs
-from ..results import evaluation as results
-from ..results.incidents import Incident
 from ..semantics.ends import End
 from ..semantics.layering import Layered, Refolded
 from ..semantics.pairing import ProductSemantics
 from ..semantics.sides import TwoSided
 from ..semantics.tuples import FlatSemantics
-
-VERSION = 2
-
-# Any, throughout: each word has arguments of its own.
 
 _RECORDS: Mapping[str, type] = {
     "true or false": f.Constant,
@@ -93,8 +84,6 @@ _RECORDS: Mapping[str, type] = {
     "Steps": intervals.Steps,
     "open end": intervals.Excluded,
     "Graph": Graph,
-    "Reading": Reading,
-    "Incident": Incident,
     "layered": Layered,
     "layered fold": Refolded,
     "product of many semantics": FlatSemantics,
@@ -127,92 +116,35 @@ _RECORDS: Mapping[str, type] = {
     **{
         name: kind
         for module in (algebra, instances)
-        for name in module.__all__
-        if isinstance(kind := getattr(module, name), type) and "__attrs_attrs__" in vars(kind)
+        for name, kind in vars(module).items()
+        if name in module.__all__ and isinstance(kind, type) and "__attrs_attrs__" in vars(kind)
     },
 }
 """attrs classes, which are stored as the arguments of their constructors."""
 
 
-def _arguments(record: Any) -> tuple[Any, ...]:
-    return tuple(getattr(record, each.name) for each in attrs.fields(type(record)) if each.init)
+_TUPLES: Mapping[str, type] = {
+    "Bounds": instances.Bounds,
+    "Parts": instances.Parts,
+    "state of dgmsr": Logs,
+    "state of soft_minmax": SoftRanking,
+    "Sides": instances.Sides,
+    "Tally": instances.Tally,
+}
 
 
-def _of_all_pairs(graph: AllPairs) -> tuple[Any, ...]:
+def _of_all_pairs(graph: AllPairs) -> tuple[object, ...]:
     parts = graph.points, graph.here, graph.geographic
     return parts if graph.errors is None else (*parts, graph.errors)
 
 
-def _of_trace(trace: Trace, graphs: Mapping[str, Any]) -> tuple[Any, ...]:
-    present = None if trace.absent is None else trace.present
-    named = {"ids": trace.ids, "world": trace.world, "times": trace.given_times}
-    if trace.errors:
-        named["errors"] = trace.errors
-    return trace.signals, dict(graphs), present, {**named, "step_length": trace.step_length}
-
-
-def _trace(signals: Any, graphs: Any, present: Any, named: Any) -> Trace:
-    return Trace(signals, graphs, present, **named)
-
-
-def _of_result(result: results.Result[Any]) -> tuple[Any, ...]:
-    """Its question. Graphs that were still to be made are made, as their makers are functions."""
-    trace, graphs = result.trace, dict(result.trace.graphs_as_given)
-    for name in graphs:
-        with suppress(StlgoError):
-            graphs[name] = trace.graphs[name]
-    return (
-        result.formula,
-        result.sort is Local,
-        _of_trace(trace, graphs),
-        result.semantics,
-        result.open_end,
-    )
-
-
-def _result(formula: Any, is_local: bool, trace: Any, semantics: Any, open_end: bool) -> object:
-    return results.reevaluated(
-        formula, Local if is_local else System, _trace(*trace), semantics, open_end
-    )
-
-
-def _monitor(state: Any) -> object:
-    monitor: Monitor[Any] = Monitor.__new__(Monitor)
-    monitor.__setstate__(state)
-    return monitor
-
-
-_WORDS: Mapping[str, tuple[type, Callable[[Any], tuple[Any, ...]], Callable[..., object]]] = {
-    **{word: (kind, _arguments, kind) for word, kind in _RECORDS.items()},
-    "Bounds": (instances.Bounds, tuple, instances.Bounds),
-    "Parts": (instances.Parts, tuple, instances.Parts),
-    "state of dgmsr": (Logs, tuple, Logs),
-    "state of soft_minmax": (SoftRanking, tuple, SoftRanking),
-    "Sides": (instances.Sides, tuple, instances.Sides),
-    "Tally": (instances.Tally, tuple, instances.Tally),
-    "Truth": (instances.Truth, lambda truth: (int(truth),), instances.Truth),
-    "Robustness": (instances.Robustness, lambda _: (), instances.Robustness),
-    "distances": (AllPairs, _of_all_pairs, AllPairs),
-    "Trace": (Trace, lambda trace: _of_trace(trace, trace.graphs_as_given), _trace),
-    "Result": (results.Result, _of_result, _result),
-    "Monitor": (Monitor, lambda monitor: (monitor.__getstate__(),), _monitor),
-}
-"""For each word: its class, how to take one apart, and how to put it together."""
-
-
-def restore(version: int, word: str, /, *parts: object) -> object:
-    """What `pickle.load` calls to make one of stlgo's objects. There is no need to call it."""
-    if version > VERSION or word not in _WORDS:
-        raise StlgoError(f"this {word} was pickled by a newer stlgo: upgrade to open it")
-    return _WORDS[word][2](*parts)
-
-
-def _register(word: str) -> None:
-    kind, parts_of, _ = _WORDS[word]
-    copyreg.pickle(kind, lambda value: (restore, (VERSION, word, *parts_of(value))))
-
-
-restore.__module__ = "stlgo"
-for _word in _WORDS:
-    _register(_word)
-copyreg.dispatch_table[NearPairs] = copyreg.dispatch_table[Graph]
+def install() -> None:
+    for word, kind in _RECORDS.items():
+        store_as(word, kind)
+    for word, kind in _TUPLES.items():
+        store_as(word, kind, tuple)
+    store_as("Truth", instances.Truth, lambda truth: (int(truth),))
+    store_as("Robustness", instances.Robustness, lambda _: ())
+    store_as("distances", AllPairs, _of_all_pairs)
+    store_as("Trace", Trace, parts_of_trace, trace_from)
+    copyreg.dispatch_table[NearPairs] = copyreg.dispatch_table[Graph]

@@ -106,7 +106,7 @@ def remarks_on(result: Result[K], *, tries_other_readings: bool) -> list[str]:
 def reevaluated(
     formula: AnyFormula, sort: Sort, trace: Trace, semantics: Semantics[K], open_end: bool
 ) -> Result[K]:
-    """A result is pickled as its question, which stays valid when the engine changes."""
+    """The result of a formula, taken as one about agents or about the system."""
     return evaluated(Plan(formula, sort), trace, semantics, open_end)
 
 

@@ -26,7 +26,7 @@ from ..checks.trust import SpotChecks
 from ..derivations import MISMATCH, Derivation, Deriver, differs
 from ..reporting import COMPILED, DECLARED, HAND_TUNED, TRACED, Form
 from ..values.algebras import ArrayAlgebra
-from ..values.declared import PROVIDERS
+from ..values.declared import declarations
 from ..values.keys import KEYS
 from ..values.records import objects, structured
 from ..values.storage import layout_of
@@ -98,8 +98,7 @@ class _Fastest(Generic[K]):
             for method in ("lift", "combine")
         ]
         self.methods += [f"{type(each).__name__}.read" for each in _parts(readout)]
-        declared = (provider.aggregator(aggregator, self.storage) for provider in PROVIDERS)
-        self.declared = next(filter(None, declared), None)
+        self.declared = declarations().aggregator(aggregator, self.storage)
         self.traced = Derivation(deriver, self._traced)
         self.summarised = Derivation(deriver, self._summarised)
         self._checks = SpotChecks(deriver.trust, _CHECKED)

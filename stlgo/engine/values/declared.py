@@ -1,6 +1,8 @@
-"""Where forms that users declare for their own classes come in. `stlgo.released` provides them."""
+"""Where forms that users declare for their own classes come in."""
 
 from collections.abc import Callable
+from functools import cache
+from importlib import import_module
 from typing import Protocol, TypeVar
 
 import numpy as np
@@ -28,4 +30,8 @@ class Declarations(Protocol):
         """From stored values to the stored value of each of `groups.owners`."""
 
 
-PROVIDERS: list[Declarations] = []
+@cache
+def declarations() -> Declarations:
+    """They serve version 0.1, so the room `released` has them. It imports the engine in turn."""
+    found: Declarations = import_module("stlgo.released.kernels").DECLARED
+    return found

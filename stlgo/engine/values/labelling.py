@@ -19,7 +19,7 @@ from stlgo.semantics.tuples import FlatSemantics
 
 from ..derivations import Deriver
 from .algebras import ArrayAlgebra
-from .declared import PROVIDERS
+from .declared import declarations
 from .elementwise import Elementwise
 from .keys import KEYS
 from .records import structured
@@ -103,8 +103,8 @@ class Labelling(Generic[K]):
         takes, gives = (
             (MARGINS, self.storage) if name == "label" else (self.storage, OnlyTruths(refusal))
         )
-        forms = (each.method(self.semantics, name) for each in PROVIDERS)
-        declared = None if self.deriver.engine == "plain" else next(filter(None, forms), None)
+        is_plain = self.deriver.engine == "plain"
+        declared = None if is_plain else declarations().method(self.semantics, name)
         method: Elementwise = Elementwise(
             self.deriver, self.semantics, name, [takes], gives, declared
         )
