@@ -1,4 +1,4 @@
-"""Proofs of the laws, by Z3, on the traced members.
+"""Proofs of the laws, by Z3, on the traced methods.
 
 reals.py        floats as reals, with infinities, NaN and a signed zero
 arithmetic.py   each traced operation on those

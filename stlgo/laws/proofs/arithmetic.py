@@ -76,14 +76,14 @@ OPERATIONS: dict[str, Callable[..., Term]] = {
 }
 
 _SATURATING = {"tanh": 1.0, "erf": 1.0, "atan": math.pi / 2}
-"""They rise, keep the sign, and tend to this."""
+"""Functions that rise and keep the sign, each with its limit at +∞."""
 _LOGARITHMS = ("log", "log2", "log10")
 _LEAST_ARGUMENT = {
     **dict.fromkeys((*_SATURATING, "exp", "expm1", "asinh"), -math.inf),
     **dict.fromkeys((*_LOGARITHMS, "sqrt"), 0.0),
     "log1p": -1.0,
 }
-"""Of each function that rises."""
+"""Where each rising function's domain begins."""
 
 
 class Terms(Line):
@@ -153,6 +153,7 @@ class Terms(Line):
         return z3.SetAdd(z3.EmptySet(whole), number_of(*numbers))
 
     def _applied(self, x: Expr, args: Sequence[Term]) -> Term:
+        """The term of one traced operation, from the terms of its arguments."""
         unknowns = [arg.op != "const" for arg in x.args]
         divides = x.op in ("div", "fmod", "floordiv", "mod") and unknowns[1]
         self.is_nonlinear |= divides or x.op == "pow" or (x.op == "mul" and all(unknowns))
@@ -161,19 +162,21 @@ class Terms(Line):
         if x.op == "to_float":
             return self.real(args[0])
         if x.op == "to_int":
-            is_float = isinstance(args[0], Real)
-            return (
-                z3.ToInt(args[0].value) if is_float else pick(args[0], self.known(1), self.known(0))
-            )
+            if isinstance(args[0], Real):
+                return z3.ToInt(args[0].value)
+            return pick(args[0], self.known(1), self.known(0))
         constants = [arg.value if arg.op == "const" else None for arg in x.args]
         for mask, other in zip(constants, args[::-1], strict=True):
             if x.op == "bitand" and isinstance(mask, int) and mask > 0 and not mask & (mask + 1):
-                return other % (mask + 1)
-        if x.op == "pow" and (times := constants[1] or 0) in (1, 2, 3, 4):
-            return reduce(operator.mul, [args[0]] * int(times))
+                return other % (mask + 1)  # the mask is all ones
+        if x.op == "pow":
+            times = constants[1] or 0
+            if times in (1, 2, 3, 4):
+                return reduce(operator.mul, [args[0]] * int(times))
         return self._called(x.op, args) if x.kind is float else self._on_bits(x.op, *args)
 
     def invent(self, kind: Kind) -> Term:
+        """A new variable for a result that is known only by the facts added about it."""
         result = self.unknown(kind)
         self.invented += variables([result])
         self.facts.append(well_formed([result]))
@@ -186,12 +189,12 @@ class Terms(Line):
         return result
 
     def _called(self, name: str, args: Sequence[Real]) -> Real:
+        """The invented result of a function such as `exp`, consistent with its other calls."""
         x, y, rises = args[0], self.invent(float), name in _LEAST_ARGUMENT
-        y.nan = (
-            either(x.nan, less(x, self.known(_LEAST_ARGUMENT[name])))
-            if rises
-            else self.invent(bool)
-        )
+        if rises:
+            y.nan = either(x.nan, less(x, self.known(_LEAST_ARGUMENT[name])))
+        else:
+            y.nan = self.invent(bool)
         self.facts.append(implies(no(y.nan), self._facts_of(name, x, y)))
         for others, z in self._calls[name]:
             are_numbers = both(*(no(each.nan) for each in (*args, *others)))
@@ -206,6 +209,8 @@ class Terms(Line):
         return y  # type: ignore[no-any-return]  # a float is invented as a Real
 
     def _facts_of(self, name: str, x: Real, y: Real) -> Truth:
+        """What is known of y = name(x)."""
+
         def at(point: float, value: float) -> Truth:
             """y is this at that point, and lies on the side of it that x does."""
             here, there = self.known(point), self.known(value)
@@ -220,12 +225,9 @@ class Terms(Line):
             return both(at(1.0, 0.0), at(0.0, -inf), at(inf, inf), implies(y.is_zero, no(y.minus)))
         if name in ("exp", "expm1"):  # `math` raises where they overflow, so that is kept
             overflows = alike(y.infinite, less(self.known(math.log(_LARGEST)), x))
-            ends = (
-                [at(-inf, 0.0), at(0.0, 1.0), no(y.minus)]
-                if name == "exp"
-                else [at(-inf, -1.0), keeps_sign]
-            )
-            return both(overflows, *ends)
+            if name == "exp":
+                return both(overflows, at(-inf, 0.0), at(0.0, 1.0), no(y.minus))
+            return both(overflows, at(-inf, -1.0), keeps_sign)
         if name in ("log1p", "sqrt", "asinh"):
             middle = {"log1p": (-1.0, -inf), "sqrt": (1.0, 1.0), "asinh": (-inf, -inf)}[name]
             return both(keeps_sign, at(*middle), at(inf, inf))
@@ -242,7 +244,7 @@ def well_formed(leaves: Sequence[Term]) -> Truth:
 
 
 def value_in(model: Term, leaf: Term) -> float:
-    """The nearest of Python's own numbers."""
+    """A leaf's value in the model, as the nearest of Python's own numbers."""
     if isinstance(leaf, Real):
         minus, infinite = value_in(model, leaf.minus), value_in(model, leaf.infinite)
         value = model.eval(leaf.value, model_completion=True)

@@ -39,13 +39,14 @@ class Goal(NamedTuple):
 
     holds: Callable[[Runs], bool]
     faults: Callable[[Runs], Iterable[Example]]
+    """Examples that may refute it, asked for where it is not shown to hold."""
     by_default: Callable[[], Proof]
-    """Its proof for the default count, which every algebra has."""
+    """The proof for the default count, which every algebra has."""
     largest: int
     """The bound up to which it is worth proving count by count."""
 
     def on(self, every: Iterable[Runs]) -> Proof:
-        """Where the induction fails, or the solver gives up on it, its models aim a search."""
+        """The goal's proof on all these runs; or, where the induction fails, some suspects."""
         failing, obstacle = [], NO_INVARIANT
         for runs in every:
             try:
@@ -66,7 +67,10 @@ class Goal(NamedTuple):
 def for_all_counts(
     prover: Prover, goal: Goal, layers: Sequence[Layer] = LAYERS, bounded: bool | None = None
 ) -> Proof:
-    """`bounded` says whether the counts have an upper bound. By default they are of both kinds."""
+    """The goal's weakest proof among the layers, for the counts that `bounded` picks.
+
+    True picks those with an upper bound, False those without, and None both kinds.
+    """
     subject, weakest, suspects = prover.subject, _EVERY_COUNT, list[Example]()
     for own in in_layers(subject, layers):
         is_twisted = own.semantics is not None and isinstance(own.semantics.algebra, Twist)
@@ -89,7 +93,7 @@ def for_all_counts(
 
 
 def in_layers(subject: Subject, layers: Sequence[Layer]) -> list[Subject]:
-    """The subject in each of these that has aggregators of its own. Edges go with neighbours."""
+    """The subject in each layer that has aggregators of its own. Edges go with neighbours."""
     found = []
     for layer in layers:
         with suppress(NotApplicableError):
@@ -103,7 +107,8 @@ def _in_one_layer(prover: Prover, goal: Goal, subject: Subject, bounded: bool | 
         return goal.on([runs for counts in every for runs in _runs(prover, subject.layer, counts)])
 
     has_bounds = subject.semantics is not None and subject.takes_upper_bounds()
-    kinds = [kind for kind in (False, True) if bounded in (None, kind) and (has_bounds or not kind)]
+    possible = [False, True] if has_bounds else [False]
+    kinds = [is_bounded for is_bounded in possible if bounded in (None, is_bounded)]
     counts = _counts_of(subject)
     every = [counts] if counts.count else [evolve(counts, is_bounded=kind) for kind in kinds]
     by_lemma = Proof()
@@ -131,10 +136,15 @@ def _count_by_count(
     kinds: Sequence[bool],
     largest: int,
 ) -> Proof:
+    """A proof for each count with bounds up to `largest`, or as far as the solver gets.
+
+    `kinds` has True for the counts with an upper bound, and False for those without.
+    """
     reached, suspects = largest, Proof().suspects
     for bound in range(largest + 1):
         new = [Count(bound)] if False in kinds else []
-        new += [Count(lo, bound) for lo in range(bound + 1)] if True in kinds else []
+        if True in kinds:
+            new += [Count(lo, bound) for lo in range(bound + 1)]
         try:
             proof = attempt(evolve(counts, count=count) for count in new)
         except (UntraceableError, UndecidedError):
@@ -157,7 +167,7 @@ def _lemmas_apply(prover: Prover) -> Proof:
     values, solver = prover.values, prover.solver
     if not (isinstance(values.shape, Scalar) and values.shape.kind is float):
         return Proof()
-    values.any()
+    values.any()  # finds the invariant now, as that would forget the question below
     solver.forget()
     ((a,), is_a), ((b,), is_b) = values.any(), values.any()
     (low,), (high,) = (solver.run(prover.verdict, value=[x])[0] for x in (a, b))

@@ -65,7 +65,7 @@ def _one_operation_at_a_time(
 
 
 def equation(prover: Prover, law: Callable[..., object]) -> Proof:
-    """`law` takes the structure, and then values."""
+    """The proof of an equation. `law` takes the algebra or monoid, and then values."""
     subject, names = prover.subject, list(signature(law).parameters)[1:]
     values, structure = prover.carrier, subject.algebra or subject.monoid
     try:
@@ -82,18 +82,24 @@ def equation(prover: Prover, law: Callable[..., object]) -> Proof:
         if values.holds(claim, names, reachable=True):
             return Proof(REACHABLE if values.bounds_only is None else values.in_words())
         obstacle = OUTSIDE
-    found: list[object] | None = None
-    if values.origins.label and (breaking := values.breaking_margins(claim, names)):
-        found = list(map(values.origins.label, breaking))
-    elif subject.carrier.members is None and isinstance(values.shape, Scalar):
-        found = values.breaking_numbers(claim, names)
-        if found and not all(can_draw(subject.carrier.strategy(), each) for each in found):
-            found = None
+    found = _breaking_values(prover, claim, names)
     return Proof(None, [dict(zip(names, found, strict=True))] if found else [], obstacle)
 
 
+def _breaking_values(prover: Prover, claim: Claim, names: Sequence[str]) -> list[object] | None:
+    """Values of the carrier that seem to break the claim, one for each name; or None."""
+    values, carrier = prover.carrier, prover.subject.carrier
+    if values.origins.label and (breaking := values.breaking_margins(claim, names)):
+        return list(map(values.origins.label, breaking))
+    if carrier.members is None and isinstance(values.shape, Scalar):
+        found = values.breaking_numbers(claim, names)
+        if found and all(can_draw(carrier.strategy(), each) for each in found):
+            return found
+    return None
+
+
 def semimodule(prover: Prover) -> Proof:
-    """Its laws are a semiring's, taken agent by agent."""
+    """The proof of the semimodule laws, which are a semiring's taken agent by agent."""
     needed = ("distributive", "mul_associative", "mul_identity", "annihilation")
     proofs = [prover.attempt(equation, EQUATIONS[name][1]) for name in needed]
     if all(each.scope for each in proofs):
@@ -102,7 +108,7 @@ def semimodule(prover: Prover) -> Proof:
 
 
 def equations(prover: Prover, names: Iterable[str]) -> Proof:
-    """That the algebra keeps all these laws."""
+    """The proof that the algebra keeps all the named laws."""
     if prover.subject.algebra is None:
         return Proof()
     proofs = (prover.attempt(equation, EQUATIONS[name][1]) for name in names)

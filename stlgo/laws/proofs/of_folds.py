@@ -41,7 +41,7 @@ def _with_empty(f: Any, a: Any) -> Any:
 
 
 def of_states(prover: Prover, law: Callable[..., object]) -> Proof:
-    """`law` takes the monoid, and then states. The one that takes three is associativity."""
+    """The proof of a law that takes a monoid and then states. Associativity alone takes three."""
     subject, names = prover.subject, list(signature(law).parameters)[1:]
     if subject.monoid is not None and not isinstance(subject.monoid, Accumulator):
         return equation(prover, law)
@@ -68,7 +68,7 @@ def of_states(prover: Prover, law: Callable[..., object]) -> Proof:
 def _holds(runs: Runs, claim: Program, names: Sequence[str], *, exactly: bool = False) -> bool:
     """Whether the claim is true of all states that can be reached, and any next member.
 
-    `exactly`, the claim is a pair of states, which must be alike to the sign of zero.
+    With `exactly`, the claim gives a pair of states, which must be alike to the sign of zero.
     """
     if not runs.is_total:
         return False
@@ -136,8 +136,7 @@ def _long_faults(
     (truth,), doubt = runs.on(claim, first, **{name: run.state for name, run in chosen.items()})
     size = sum((run.n for run in chosen.values()), first.hi)
     if model := runs.smallest(size, *conditions, either(doubt, no(truth))):
-        for crowds in zip(
-            *(crowds_like(runs, model, run) for run in chosen.values()), strict=False
-        ):
+        for_each_run = (crowds_like(runs, model, run) for run in chosen.values())
+        for crowds in zip(*for_each_run, strict=False):
             values = {name: list(map(label, own)) for name, own in zip(names, crowds, strict=True)}
             yield runs.example(model, first, []) | values

@@ -24,7 +24,7 @@ from .values import TRUTH
 Claim = Callable[[Run, Run], Truth]
 _LARGEST_BOUND, _LARGEST_CROWD = 2, 20_000
 
-# Any: the functions that are traced take the members and values of whatever is checked.
+# Any: the functions that are traced take the methods and values of whatever is checked.
 
 
 def _absorbed(algebra: Any, a: Any, b: Any) -> bool:
@@ -62,9 +62,9 @@ def monotone(prover: Prover, part: str, bounded: bool | None) -> Proof:
         if bounded or subject.carrier.below or not subject.keeps("add_idempotent"):
             return Proof()
         proof = equations(prover, [*SEMIRING_LAWS, "add_idempotent"])
-        return (
-            proof if proof.scope and _labels_rise(prover, partial(_is_below, prover)) else Proof()
-        )
+        if proof.scope and _labels_rise(prover, partial(_is_below, prover)):
+            return proof
+        return Proof()
 
     return for_all_counts(prover, Goal(holds, faults, by_default, _LARGEST_BOUND), bounded=bounded)
 
@@ -75,6 +75,7 @@ def monotone(prover: Prover, part: str, bounded: bool | None) -> Proof:
 def _labels_rise(
     prover: Prover, is_below: Callable[[Sequence[Term], Sequence[Term]], Truth]
 ) -> bool:
+    """Whether a higher margin always has a label at least as high."""
     prover.solver.forget()
     (a, low, is_a, doubt), (b, high, is_b, _) = prover.values.labelled(), prover.values.labelled()
     return not prover.solver.example(
@@ -83,6 +84,8 @@ def _labels_rise(
 
 
 def _in_order(prover: Prover, runs: Runs, part: str, low: Run, high: Run) -> Truth:
+    """That the "fold", the "readout" or the whole "operator" keeps two runs in order."""
+
     def states_rise(a: Run, b: Run) -> Truth:
         if runs.trace(_has_an_order, gives=TRUTH).outputs[0].datum is False:
             return _fieldwise(runs.shape, a.state, b.state)
@@ -142,6 +145,7 @@ def _paired(low: Run, high: Run) -> list[Term]:
 
 
 def _any_pair(runs: Runs) -> tuple[Run, Run, Truth]:
+    """Two runs of one count and length, and what makes them so."""
     (low, is_low), (high, is_high) = runs.any_run(), runs.any_run()
     high = high._replace(lo=low.lo, hi=low.hi, n=low.n, is_raised=True)
     invariants = (runs.invariant.of(each.leaves) for each in (low, high))
@@ -175,6 +179,7 @@ def _pair_invariant(runs: Runs) -> Invariant:
 
 
 def _any_in_order(runs: Runs) -> tuple[Run, Run, Truth]:
+    """Two runs of which the second had the higher margins, and what is known of them."""
     invariant = _pair_invariant(runs)
     runs.solver.forget()
     low, high, known = _any_pair(runs)
@@ -189,6 +194,7 @@ def _keeps_order(runs: Runs, claim: Claim) -> bool:
 
 
 def _short_faults(runs: Runs, claim: Claim) -> Iterator[Example]:
+    """Examples of one or two neighbours whose rise may break the claim."""
     runs.solver.forget()
     start, is_run = runs.any_run()
     low = runs.started(start)[0]

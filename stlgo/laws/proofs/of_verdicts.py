@@ -28,8 +28,9 @@ _LARGEST_BOUND = 4
 _SHORT_RUNS = (0, 1, 2, 3, 5)
 _LONGEST_RUN = 200_000
 Fault = Callable[[Run], Truth]
+"""The condition under which something is wrong at the end of a run."""
 
-# Any: the functions that are traced take the members and values of whatever is checked.
+# Any: the functions that are traced take the methods and values of whatever is checked.
 
 
 def _labels_keep_the_sign(semantics: Any, margin: float) -> bool:
@@ -68,7 +69,7 @@ def marking(prover: Prover) -> Proof:
     """No mark changes the verdict of any value."""
     values, solver = prover.values, prover.solver
     claim = values.trace_marking(partial(_keeps_the_verdict, prover.subject.semantics), TRUTH)
-    values.any()
+    values.any()  # finds the invariant now, as that would forget the question below
     solver.forget()
     (value, is_value), (sample, is_a_sample) = values.any(), values.any_sample()
     (truth,), doubt = solver.run(claim, value=value, **sample)
@@ -108,7 +109,7 @@ def counting(prover: Prover, layers: Sequence[Layer] = LAYERS) -> Proof:
 
 
 def exactness(prover: Prover) -> Proof:
-    """Both together, which by Theorem 2 give every formula its Boolean verdict."""
+    """`counting` and `connectives`, which by Theorem 2 give every formula its Boolean verdict."""
     counts, others = prover.attempt(counting), prover.attempt(connectives)
     suspects = [*counts.suspects, *others.suspects, *_as_formulas(prover, others)]
     return (counts if others.scope else others)._replace(suspects=suspects)
@@ -143,17 +144,17 @@ def closed(prover: Prover) -> Proof:
         found = values.breaking_margins(claim(), ["value"])
         return Proof(None, [{"margins": found}] if found else [], OUTSIDE)
 
-    def leaves(runs: Runs, run: Run) -> Truth:
+    def is_outside(runs: Runs, run: Run) -> Truth:
         value, doubt = runs.on(runs.read, run)
         truth, unsure = claim()(value=value)
         return both(runs.has_the_count(run), either(doubt, unsure, no(truth)))
 
     def holds(runs: Runs) -> bool:
-        fault = partial(leaves, runs)
+        fault = partial(is_outside, runs)
         return _never_by_guesses(runs, fault) or _never_by_search(runs, fault)
 
     def faults(runs: Runs) -> Iterator[Example]:
-        fault = [partial(leaves, runs)]
+        fault = [partial(is_outside, runs)]
         return chain(_short_faults(runs, fault), _long_faults(runs, fault))
 
     return for_all_counts(
@@ -187,13 +188,14 @@ def _judged(runs: Runs, run: Run) -> tuple[Sequence[Any], Truth, Truth, Truth]:
 
 
 def _is_inexact(runs: Runs, run: Run) -> Truth:
-    """The value must also be one of those that the proof took the neighbours' to be."""
+    """When a run is read with the wrong verdict, or as a value outside the values' invariant."""
     value, _, is_wrong, doubt = _judged(runs, run)
     is_new = no(runs.values.invariant.of(value))
     return both(runs.has_the_count(run), either(doubt, is_wrong, is_new))
 
 
 def _says_wrongly(runs: Runs, says: bool, run: Run) -> Truth:
+    """When a run's verdict is `says` and should not be, or there is a doubt."""
     _, verdict, is_wrong, doubt = _judged(runs, run)
     return both(runs.has_the_count(run), either(doubt, both(is_wrong, no(differ(verdict, says)))))
 
@@ -221,7 +223,7 @@ def _never_by_search(runs: Runs, fault: Fault) -> bool:
 
 
 def _short_faults(runs: Runs, faults: Sequence[Fault]) -> Iterator[Example]:
-    """A few neighbours, of any margins and under any count, on which it seems to go wrong."""
+    """A few neighbours, of any margins and under any count, that seem to show one of the faults."""
     runs.solver.forget()
     run, is_run = runs.any_run()
     (run, doubt), members = runs.started(run), list[Member]()
@@ -229,13 +231,12 @@ def _short_faults(runs: Runs, faults: Sequence[Fault]) -> Iterator[Example]:
         if size in _SHORT_RUNS:
             for fault in faults:
                 wrong = either(both(runs.has_the_count(run), doubt), fault(run))
-                if model := runs.smallest(
-                    run.hi, is_run, *(each.is_one for each in members), wrong
-                ):
-                    yield runs.example(model, run, members) | {
-                        "margins": margins_in(model, members)
-                    }
-        members.append(member := runs.labelled_member())
+                are_members = (each.is_one for each in members)
+                if model := runs.smallest(run.hi, is_run, *are_members, wrong):
+                    example = runs.example(model, run, members)
+                    yield example | {"margins": margins_in(model, members)}
+        member = runs.labelled_member()
+        members.append(member)
         run, raises = runs.stepped(run, member)
         doubt = either(doubt, member.doubt, raises)
 

@@ -25,6 +25,7 @@ from stlgo.engine.derivations import Deriver
 from stlgo.engine.values.labelling import marks
 from stlgo.engine.values.packing import storage_for
 
+from ...algebra import Semiring
 from ...algebra.carriers import UnorderedError, close, numerically_below
 from ...algebra.protocols import has_negation
 from ...algebra.records import parts
@@ -37,7 +38,7 @@ from .values import SAMPLE, TRUTH, Origins, Values
 OUT_OF_STEPS = "the solver ran out of steps; it does best with min, max, + and comparisons"
 _MOST_ROUNDS = 6
 
-# Any: the functions that are traced take the members and values of whatever is checked.
+# Any: the functions that are traced take the methods and values of whatever is checked.
 
 
 def _denied(test: Any, value: Any) -> bool:
@@ -57,7 +58,7 @@ _WITHOUT_ROUNDING: dict[object, Callable[..., Any]] = {close: eq, numerically_be
 
 
 class Prover:
-    """Where it gives up it says why, and the law is still sampled."""
+    """What one subject's proofs share. A proof that gives up says why, and its law is sampled."""
 
     def __init__(self, subject: Subject) -> None:
         self.subject, self.solver = subject, Solver()
@@ -77,7 +78,7 @@ class Prover:
             return Proof(obstacle=obstacle_of(error))
 
     def runs(self, layer: str, counts: Counts, *, of_violations: bool = False) -> Runs:
-        """All are satisfied unless at least one is violated, which is a count like any other."""
+        """The runs of these counts. `of_violations` counts the violated: "all" is none of those."""
         key = layer, counts.count, counts.is_bounded, counts.along_edges, counts.by_lemma
         if key not in self._runs:
             if of_violations:  # c is another number, so the others' invariants do not carry over
@@ -88,6 +89,7 @@ class Prover:
 
     @cached_property
     def shape(self) -> Shape:
+        """How the subject's values are built of numbers."""
         subject = self.subject
         if subject.semantics is None:
             return Margin()
@@ -108,9 +110,9 @@ class Prover:
         """The narrowest shape that the labels have, and that `mark` and the algebra keep to."""
         semantics, trace = self.subject.need_semantics(), self.tracer.trace
         algebra, unknown = semantics.algebra, semantics.unknown
-        constants = (
-            [algebra.zero, algebra.one] if unknown is None else [algebra.zero, algebra.one, unknown]
-        )
+        constants = [algebra.zero, algebra.one]
+        if unknown is not None:
+            constants.append(unknown)
         shape = joined(shape_of_all(constants), trace(semantics.label, margin=REAL).layout.shape)
         for _ in range(_MOST_ROUNDS):
             before = shape = with_any_sets(shape)
@@ -171,7 +173,7 @@ class Prover:
 
 
 def _shape_of_samples(samples: Sequence[object]) -> Shape:
-    """Where one of them has a frozen set, any set may stand."""
+    """The shape that all the samples fit. Where one has a frozen set, any set may stand."""
     return reduce(joined, (with_any_sets(shape_of_all([each])) for each in samples))
 
 
@@ -185,6 +187,7 @@ def obstacle_of(error: Exception) -> str:
     return str(error)
 
 
-def operations_of(algebra: Any) -> Sequence[tuple[Callable[..., object], str]]:
+def operations_of(algebra: Semiring[object]) -> Sequence[tuple[Callable[..., object], str]]:
+    """⊕, ⊗ and any ⊖, each with a letter for each of its operands: `(add, "ab")`."""
     binary = [(algebra.add, "ab"), (algebra.mul, "ab")]
     return [*binary, (algebra.neg, "a")] if has_negation(algebra) else binary

@@ -33,7 +33,7 @@ from .solving import Solver
 
 
 class _AnyRanking(Unviewed):
-    """All that a readout may do with it is `r[k]`."""
+    """A ranking of unknown values. All that a readout may do with one is `r[k]`."""
 
     def __init__(self, depth: Expr) -> None:
         self._depth = depth
@@ -53,7 +53,7 @@ class _AnyRanking(Unviewed):
 
 @frozen
 class _ByLemma:
-    """It stands for `Largest`, and keeps nothing."""
+    """An accumulator that stands for `Largest`, and keeps nothing."""
 
     ranking: _AnyRanking
     empty = None
@@ -84,6 +84,7 @@ class Abstracted:
 
 
 def _with_rankings(accumulator: Any, state: Any) -> Any:
+    """The state that a readout is given: a ranking stands wherever a `Largest` was."""
     kind = type(accumulator)
     if kind == ProductAccumulator:
         first, second = state
@@ -94,7 +95,7 @@ def _with_rankings(accumulator: Any, state: Any) -> Any:
 
 
 def abstracted(aggregator: Any) -> Abstracted | None:
-    """None if it has no `Largest`."""
+    """The aggregator with each `Largest` known only by the lemmas; None if it has none."""
     found = list[_ByLemma]()
 
     def replaced(given: Any) -> Any:
@@ -115,7 +116,7 @@ def abstracted(aggregator: Any) -> Abstracted | None:
 
 
 def _is_largest(part: Any) -> bool:
-    """A subclass will do, if it adds a readout and changes nothing."""
+    """Whether an accumulator is a `Largest`, or a subclass that only adds a readout."""
     kind, own = type(part), getattr(part, "__dict__", {})
     return (
         issubclass(kind, Largest)

@@ -17,6 +17,8 @@ from stlgo.solver.truths import Term, Truth, both, chosen, differ, either, impli
 
 
 class Pieces(NamedTuple):
+    """A float in the parts that arithmetic needs, where order needs only its rank."""
+
     value: Term
     """It is 0 for an infinity."""
     minus: Truth
@@ -48,14 +50,14 @@ class Line:
     def computed(self, parts: Pieces, nan: Truth = False) -> "Real":
         value, minus, infinite = parts
         self.facts.append(both(value + 1 < self.horizon, 1 - value < self.horizon))
-        finite, far = (
-            chosen(minus, value - 1, value + 1),
-            chosen(minus, -self.horizon, self.horizon),
-        )
+        finite = chosen(minus, value - 1, value + 1)
+        far = chosen(minus, -self.horizon, self.horizon)
         return Real(self, chosen(infinite, far, finite), nan, parts)
 
 
 class Real:
+    """A float for the solver: its rank, when it is NaN, and its `Pieces` if those are at hand."""
+
     def __init__(
         self, line: Line, rank: Term, nan: Truth = False, parts: Pieces | None = None
     ) -> None:
@@ -119,11 +121,12 @@ class Real:
         return size
 
     def with_value(self, value: Term) -> "Real":
-        """On the same side, and as infinite."""
+        """A real with another finite value, that keeps this one's sign, infinity and NaN."""
         return self.line.computed(Pieces(value, self.minus, self.infinite), self.nan)
 
 
 def pick(test: Truth, a: Term, b: Term) -> Term:
+    """`a if test else b`, for terms or reals."""
     if not isinstance(a, Real) or isinstance(test, bool):
         return chosen(test, a, b)
     parts = None

@@ -47,6 +47,7 @@ class Counts:
     """Whether a `Largest` is known only by the lemmas of `rankings.py`."""
 
     def symbolic(self, name: str, /) -> object:
+        """The aggregator as the tracer sees it: without a `count`, its bounds are symbols."""
         if self.count is None:
             count = object.__new__(Count)
             hi = Symbol(named((name, 1), int)) if self.is_bounded else math.inf
@@ -65,6 +66,11 @@ def _is_just_a_fold(f: Aggregator[Any]) -> bool:
         return _is_just_a_fold(unviewed(f.first)) and _is_just_a_fold(unviewed(f.second))
     methods = "__call__", "over_edges", "for_size"
     return all(getattr(type(f), name) is getattr(Aggregator, name) for name in methods)
+
+
+def _is_modelled(program: Program) -> bool:
+    """Whether each of a program's operations is in `OPERATIONS`, so that nothing is invented."""
+    return all(x.op in OPERATIONS or not x.args for x in program.steps)
 
 
 def _sees_weights(f: Any) -> bool:
@@ -97,7 +103,7 @@ def may_see_weights(counts: Counts, values: Values) -> bool:
 
 
 class Run(NamedTuple):
-    """The leaves of one."""
+    """A fold part way through, under the count [lo,hi]: c of n neighbours were satisfied."""
 
     lo: Term
     hi: Term
@@ -124,11 +130,11 @@ class Member(NamedTuple):
 
 
 Invariants = dict[object, Invariant]
-"""By the traced members: many counts share an accumulator."""
+"""Invariants by the traced methods, as many counts share an accumulator."""
 
 
 class Runs:
-    """`verdict` says which values are satisfied."""
+    """All runs of an aggregator, as terms. `verdict` says which values are satisfied."""
 
     def __init__(self, counts: Counts, values: Values, verdict: Program, known: Invariants) -> None:
         self.counts, self.values, self.solver, self.verdict = counts, values, values.solver, verdict
@@ -143,13 +149,14 @@ class Runs:
     def trace(
         self, function: Callable[..., object], *known: object, gives: Layout | None, **takes: Layout
     ) -> Program:
-        """function(*known, the aggregator, *takes)"""
+        """The program of `function(*known, the aggregator, *takes)`."""
         finite = gives is not None and self.values.layout.is_finite
         return self.values.tracer.trace(
             function, *known, gives=gives, finite=finite, f=self.counts, **takes
         )
 
     def _closed_shape(self) -> Shape:
+        """The narrowest shape that holds every state."""
         along = self.counts.along_edges
         try:
             shape = joined(
@@ -174,6 +181,7 @@ class Runs:
     # Runs and their members
 
     def any_run(self) -> tuple[Run, Truth]:
+        """New variables for a run, and what makes them one."""
         lo, hi, n, c = (self.solver.unknown(int) for _ in range(4))
         state, is_state = self.solver.value(self.shape)
         return Run(lo, hi, n, c, state), both(is_state, lo >= 0, lo <= hi, c >= 0, c <= n)
@@ -194,6 +202,7 @@ class Runs:
     def on(
         self, program: Program, run: Run, member: Member | None = None, /, **states: Sequence[Term]
     ) -> tuple[list[Term], Truth]:
+        """A program's outputs on the run's count and state, and the doubt."""
         given = {"f": [run.lo, run.hi], "state": run.state, **states}
         if member:
             given |= {"value": member.value, "weight": [member.weight]}
@@ -211,10 +220,12 @@ class Runs:
         return truth, doubt
 
     def started(self, run: Run) -> tuple[Run, Truth]:
+        """The run of the same count before any neighbour, and the doubt."""
         state, doubt = self.on(self.empty, run)
         return run._replace(n=self.solver.known(0), c=self.solver.known(0), state=state), doubt
 
     def stepped(self, run: Run, member: Member, by: Program | None = None) -> tuple[Run, Truth]:
+        """The run after one more member, and the doubt. `by` stands in for the usual step."""
         state, doubt = self.on(by or self.step, run, member)
         truth, unsure = self.is_satisfied(member.value)
         c = pick(truth, run.c + 1, run.c)
@@ -240,7 +251,7 @@ class Runs:
     def invariant(self) -> Invariant:
         key = tuple((each.outputs, each.doubt) for each in (self.empty, self.lift, self.step))
         if key not in self.known:
-            self.values.any()
+            self.values.any()  # finds their invariant now, as that would forget the question below
             self.solver.forget()
             run, _, steps, _, _ = self.steps()
             self.known[key] = Invariant(self.solver, run.leaves, list(self._guesses(run)), steps)
@@ -248,7 +259,7 @@ class Runs:
 
     @cached_property
     def is_total(self) -> bool:
-        """Whether no member can raise, or give NaN, in a state that can be reached."""
+        """Whether no method can raise, or give NaN, in a state that can be reached."""
         invariant = self.invariant
         self.solver.forget()
         run, is_run, _, doubt, _ = self.steps()
@@ -256,10 +267,21 @@ class Runs:
         return self.values.is_closed and not may_fail
 
     def _guesses(self, run: Run) -> Iterator[Truth]:
+        """What may be true of every run. `Invariant` drops the guesses that a step breaks."""
+        yield from self._guesses_by_tally(run)
+        yield from self.values.guesses(self.shape, run.state)
+        if set(self.shape.kinds) == {int}:  # a count that stops at a cap has only states below it
+            with suppress(UntraceableError):
+                again = self.trace(_after_empty, gives=self.layout, state=self.layout)
+                if _is_modelled(again):
+                    yield both(*map(identical, self.on(again, run)[0], run.state))
+
+    def _guesses_by_tally(self, run: Run) -> Iterator[Truth]:
+        """Guesses that tie a part of the state to n and c, such as "this field is c"."""
         lo, hi, n, c = run[:4]
         deepest = self.counts.count.depth if self.counts.count and not self.counts.by_lemma else 0
         ranks = range(1, min(deepest, _MOST_ROUNDS) + 2)
-        is_plain_verdict = all(x.op in OPERATIONS or not x.args for x in self.verdict.steps)
+        is_plain_verdict = _is_modelled(self.verdict)
         tallies = [c, n, n - c, c - lo, lo - c, c + c - n]
         tallies += [pick(c < k, c, k) for k in (lo, hi + 1)]
         for guard, part, own in pieces(self.shape, run.state):
@@ -279,16 +301,11 @@ class Runs:
             for test in tests:
                 meanings = [*(c >= k for k in ranks), c == n, c < n, c == 0]
                 yield from (implies(guard, no(differ(test, meaning))) for meaning in meanings)
-        yield from self.values.guesses(self.shape, run.state)
-        if set(self.shape.kinds) == {int}:  # a count that stops at a cap has only states below it
-            with suppress(UntraceableError):
-                again = self.trace(_after_empty, gives=self.layout, state=self.layout)
-                if all(x.op in OPERATIONS or not x.args for x in again.steps):
-                    yield both(*map(identical, self.on(again, run)[0], run.state))
 
     # From the solver's models to examples
 
     def smallest(self, size: Term, *conditions: Truth) -> Term | None:
+        """A model of the conditions, with `size` small if it can be; None if there is none."""
         model = self.solver.example(*conditions)
         if model is None:
             return None
@@ -297,12 +314,14 @@ class Runs:
 
     def several(self, run: Run, *conditions: Truth) -> Iterator[Term]:
         """Small models whose runs differ in their sizes. The first may be of no real run."""
-        sizes, others = run[:4], list[Truth]()
+        others = list[Truth]()
         for _ in range(_MOST_MODELS):
             if (model := self.smallest(run.n + run.hi, *conditions, *others)) is None:
                 return
             yield model
-            others.append(either(*(x != model.eval(x, model_completion=True) for x in sizes[2:])))
+            others.append(
+                either(*(x != model.eval(x, model_completion=True) for x in (run.n, run.c)))
+            )
 
     def example(self, model: Term, run: Run, members: Sequence[Member]) -> dict[str, object]:
         """The count, and along edges the members' weights."""

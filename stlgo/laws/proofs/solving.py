@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import compress
 from typing import NamedTuple
 
 import z3
@@ -24,7 +25,7 @@ class Proof(NamedTuple):
     scope: str | None = None
     """For what it is proved, in words; None if it is not."""
     suspects: Sequence[Mapping[str, object]] = ()
-    """Examples that may refute it. They count only once they are replayed on the plain members."""
+    """Examples that may refute it. They count only once they are replayed on the plain methods."""
     obstacle: str = ""
     """Why it is not proved, or not for every count; and what would help."""
     up_to: float = math.inf
@@ -65,7 +66,7 @@ class Solver(Terms):
         self._spent = dict(iter(solver.statistics())).get("rlimit count", before)
         self.steps_left -= (self._spent - before) * price
         if answer == z3.unknown:
-            self.steps_left -= steps  # these members may well be beyond it
+            self.steps_left -= steps  # these methods may well be beyond it
             raise UndecidedError
         return answer
 
@@ -107,11 +108,9 @@ class Solver(Terms):
             premises = [
                 reached(self.horizon, *map(self.term, variables(each))) for each in step.before
             ]
-            after = (
-                False
-                if step is bad
-                else reached(self.horizon, *map(self.term, variables(step.after)))
-            )
+            after: Truth = False
+            if step is not bad:
+                after = reached(self.horizon, *map(self.term, variables(step.after)))
             clause = z3.Implies(
                 self.term(both(step.condition, *self.assumptions, *premises)), self.term(after)
             )
@@ -124,14 +123,12 @@ def pieces(
 ) -> Iterator[tuple[Truth, Shape, Sequence[Term]]]:
     """Every part of a value: when it is in use, its shape, and its leaves."""
     yield guard, shape, leaves
-    inner = (
-        shape.options
-        if isinstance(shape, Union)
-        else shape.fields
-        if isinstance(shape, Record)
-        else ()
-    )
-    at = int(isinstance(shape, Union))
+    if isinstance(shape, Union):
+        inner, at = shape.options, 1  # the first leaf says which option is in use
+    elif isinstance(shape, Record):
+        inner, at = shape.fields, 0
+    else:
+        return
     for position, part in enumerate(inner):
         when = both(guard, leaves[0] == position) if isinstance(shape, Union) else guard
         yield from pieces(part, leaves[at : at + len(part.kinds)], when)
@@ -158,20 +155,21 @@ class Invariant:
     ) -> None:
         self.solver, self.variables = solver, variables(leaves)
         self.guesses = [each for each in guesses if not isinstance(each, bool)]
-        settled = 0
-        while self.guesses and settled < len(steps):
-            settled = 0
+        has_changed = True
+        while self.guesses and has_changed:
+            has_changed = False
             for step in steps:
-                settled += not self._prune(step)
+                has_changed |= self._prune(step)
 
     def of(self, leaves: Sequence[Term]) -> Truth:
+        """The invariant, said of these leaves."""
         if not self.guesses:
             return True
         pairs = zip(self.variables, map(self.solver.term, variables(leaves)), strict=True)
         return z3.substitute(both(*self.guesses), *pairs)
 
     def _prune(self, step: Step) -> bool:
-        """Whether the step broke any."""
+        """Drop the guesses that the step breaks, and say whether there were any."""
         at_first, after = len(self.guesses), self._each_of(step.after)
         while self.guesses and (
             model := self.solver.example(
@@ -181,12 +179,10 @@ class Invariant:
             kept = [z3.is_true(model.eval(each, model_completion=True)) for each in after]
             if all(kept):  # the model leaves something open, such as a division by zero
                 raise UndecidedError
-            self.guesses, after = (
-                [x for x, keep in zip(xs, kept, strict=True) if keep]
-                for xs in (self.guesses, after)
-            )
+            self.guesses, after = list(compress(self.guesses, kept)), list(compress(after, kept))
         return len(self.guesses) < at_first
 
     def _each_of(self, leaves: Sequence[Term]) -> list[Term]:
+        """Each guess, said of these leaves."""
         pairs = list(zip(self.variables, map(self.solver.term, variables(leaves)), strict=True))
         return list(z3.substitute(z3.Or(self.guesses), *pairs).children()) if self.guesses else []

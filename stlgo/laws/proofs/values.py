@@ -35,7 +35,7 @@ def are_equal(same: Callable[[Any, Any], bool] | None, sides: Sides[Any]) -> boo
 
 
 class Origins(NamedTuple):
-    """All values come from these."""
+    """What all values are made from: constants, labels, operations and marks."""
 
     shape: Shape
     constants: Sequence[object]
@@ -59,12 +59,8 @@ class Values:
         *,
         bounds_only: Sequence[float] | None = None,
     ) -> None:
-        self.solver, self.tracer, self.origins, self.bounds_only = (
-            solver,
-            tracer,
-            origins,
-            bounds_only,
-        )
+        self.solver, self.tracer, self.origins = solver, tracer, origins
+        self.bounds_only = bounds_only
         self.shape, self.layout = origins.shape, Layout(origins.shape)
 
     def trace(
@@ -80,7 +76,7 @@ class Values:
         )
 
     def claim(self, test: Callable[..., object], *known: object, names: Sequence[str]) -> Claim:
-        """That test(*known, *values) is true."""
+        """The claim that `test(*known, *values)` is true, with one value for each name."""
         program = self.trace(test, *known, names=names, gives=TRUTH)
 
         def of_leaves(**values: Sequence[Term]) -> tuple[Truth, Truth]:
@@ -90,7 +86,7 @@ class Values:
         return of_leaves
 
     def trace_marking(self, function: Callable[..., object], gives: Layout) -> Program:
-        """function(value, agent, step)"""
+        """The program of `function(value, agent, step)`."""
         return self.tracer.trace(
             function, gives=gives, finite=self.layout.is_finite, value=self.layout, **SAMPLE
         )
@@ -119,18 +115,19 @@ class Values:
 
     @cached_property
     def invariant(self) -> Invariant:
-        solver, origins, steps = self.solver, self.origins, []
+        """What is true of every value that can be reached. Finding it also sets `is_closed`."""
+        solver, origins = self.solver, self.origins
         solver.forget()
         (a, is_a), (b, is_b) = solver.value(self.shape), solver.value(self.shape)
         known = map(self.known, origins.constants)
-        steps.append(
-            Step(both(is_a, either(*(both(*map(identical, a, each)) for each in known))), [], a)
-        )
+        is_a_constant = either(*(both(*map(identical, a, each)) for each in known))
+        steps = [Step(both(is_a, is_a_constant), [], a)]
+        doubts: list[Truth] = []
         if self.label:
             _, leaves, is_margin, doubt = self.labelled()
             steps.append(Step(both(is_margin, no(doubt)), [], leaves))
-        doubts = [both(is_margin, doubt)] if self.label else []
-        for program, names in zip(self.operations, (n for _, n in origins.operations), strict=True):
+            doubts.append(both(is_margin, doubt))
+        for program, (_, names) in zip(self.operations, origins.operations, strict=True):
             leaves, doubt = solver.run(program, a=a, b=b)
             steps.append(Step(both(is_a, is_b, no(doubt)), [a, b][: len(names)], leaves))
             doubts.append(both(is_a, is_b, doubt))
@@ -142,7 +139,7 @@ class Values:
             steps.append(Step(both(is_a, is_a_sample, no(doubt)), [a], leaves))
             doubts.append(both(is_a, is_a_sample, doubt))
         found = Invariant(solver, a, list(self.guesses(self.shape, a)), steps)
-        # Under a doubt a member may give anything, such as a value of another type.
+        # Under a doubt a method may give anything, such as a value of another type.
         self.is_closed = not solver.example(found.of(a), found.of(b), either(*doubts))
         return found
 
@@ -168,9 +165,8 @@ class Values:
         if self.bounds_only is not None:
             return list(self.bounds_only)
         given = [x for each in self.origins.constants for x in self.leaves_of(each)]
-        traced = [
-            x.value for p in (self.label, *self.operations) if p for x in p.steps if x.op == "const"
-        ]
+        programs = filter(None, (self.label, *self.operations))
+        traced = [x.value for program in programs for x in program.steps if x.op == "const"]
         numbers = (x for x in (0, *given, *traced) if not isinstance(x, bool) and math.isfinite(x))
         return list(dict.fromkeys(numbers))[:_MOST_CONSTANTS]
 
@@ -184,7 +180,8 @@ class Values:
                 numbers.append((guard, part.kind, x := own[0]))
                 for k in (known(part.kind(k)) for k in self.constants if part.kind(k) == k):
                     yield from (implies(guard, at_most(*pair)) for pair in ((x, k), (k, x)))
-                    yield implies(guard, no(equal(x, k))) if self.bounds_only is None else True
+                    if self.bounds_only is None:
+                        yield implies(guard, no(equal(x, k)))
                 if isinstance(x, Real) and self.bounds_only is None:
                     yield from (
                         implies(guard, no(each))
@@ -195,6 +192,7 @@ class Values:
                 yield implies(guard, below(x, y))
 
     def is_within(self, bound: Callable[[Term], Truth]) -> bool:
+        """Whether the first leaf of every value keeps the bound. False if there is no leaf."""
         with suppress(IndexError):
             leaves, is_value = self.any()
             return not self.solver.example(is_value, no(bound(leaves[0])))
@@ -222,7 +220,7 @@ class Values:
         return model and [value_in(model, each[0]) for each in chosen.values()]
 
     def breaking_numbers(self, claim: Claim, names: Sequence[str]) -> list[object] | None:
-        """Numbers that break it, between the least and the greatest of the constants."""
+        """Numbers that break the claim, between the least and the greatest of the constants."""
         self.solver.forget()
         known = sorted(self.leaves_of(each)[0] for each in self.origins.constants)
         least, most = map(self.solver.known, (known[0], known[-1]))
@@ -236,7 +234,7 @@ class Values:
         return model and [self.value_of(model, each[0]) for each in chosen.values()]
 
     def in_words(self) -> str:
-        """The bounds of a box."""
+        """The scope of a proof within bounds, such as "for all values from 0 up to 1"."""
         if not isinstance(self.shape, Scalar) or self.shape.kind is bool:
             return "for all values within the bounds that the carrier's samples keep"
         kind, known = self.shape.kind, self.solver.known
