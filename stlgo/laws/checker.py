@@ -47,15 +47,16 @@ def check(
     examples: about how many for each law.
     progress: whether to show a bar on standard error. By default, if that is a terminal.
     """
-    asked = list(LAWS if only is None else [only] if isinstance(only, str) else only)
+    if isinstance(only, str):
+        only = [only]
+    asked = list(LAWS if only is None else only)
     prepared = subject_of(subject, values, equal, count, over)
     if only is not None:
         prepared = evolve(prepared, claims={*prepared.claims, *asked})
     _refuse_unknown([*asked, *prepared.claims])
     judge = Judge(prepared, _spelt(subject), seed, examples)
-    names = list(
-        dict.fromkeys([*asked, *(each for name in asked for each in judge.premises(name))])
-    )
+    premises = [premise for name in asked for premise in judge.premises(name)]
+    names = list(dict.fromkeys([*asked, *premises]))
     outcomes = {name: judge.outcome(name) for name in _with_progress(names, progress)}
     refuted = [name for name, outcome in outcomes.items() if outcome.holds is False]
     outcomes |= {n: evolve(outcomes[n], cause=judge.cause_of(n, refuted)) for n in refuted}
@@ -134,7 +135,7 @@ def _with_progress(names: Sequence[str], is_wanted: bool | None) -> Iterator[str
 
 
 def _spelt(subject: object) -> str:
-    """How a test would refer to it: a class or function by its name."""
+    """What a replay line calls the subject: the name of a class or function, or else "subject"."""
     name = getattr(subject, "__name__", "")
     return name if name.isidentifier() else "subject"
 

@@ -43,7 +43,7 @@ def mismatch(
     equal: Relation[K] | None = None,
     below: Relation[K] | None = None,
 ) -> str | None:
-    """The first pair that breaks its relation. Skips the example if floats may be to blame."""
+    """How the sides break their relation, in words, or None. Skips if floats may be to blame."""
 
     def keeps(pair: Pair[K]) -> bool:
         left, right = pair.left, pair.right
@@ -78,7 +78,7 @@ def unequal(sides: Sides[K], inputs: Iterable[object], carrier: Carrier[K]) -> s
 
 
 def is_extreme(inputs: object) -> bool:
-    """Whether a float in them is so large or so small that no difference would refute a law."""
+    """Whether the inputs have a float so large or small that no difference would refute a law."""
     sizes = (abs(each) for each in _numbers(inputs) if isinstance(each, float))
     return any(0 < size < 1 / _LARGEST or _LARGEST < size < math.inf for size in sizes)
 

@@ -59,7 +59,7 @@ def parts_of(whole: object) -> Sequence[object]:
 
 
 def rule_for(whole: object, law: str) -> Rule | None:
-    """None if the law does not follow from the parts, or there are none."""
+    """How a law follows from the whole's parts. None if it does not, or there are no parts."""
     if type(whole) in (TwoSided, Twist):
         return _OF_TWO_SIDES.get(law)
     parts = range(len(parts_of(whole)))

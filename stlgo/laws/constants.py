@@ -20,7 +20,7 @@ _WIDTHS = {"int8": 2**7, "uint8": 2**8, "int16": 2**15, "uint16": 2**16, "float1
 class Constants(NamedTuple):
     numbers: list[float]
     texts: list[str]
-    """Any of them may be an agent's id, which a proof takes to be a number."""
+    """Any text may be an agent's id, which a proof takes to be a number."""
 
     @classmethod
     def of(cls, *structures: object) -> "Constants":
@@ -55,7 +55,7 @@ class Constants(NamedTuple):
 
 
 def _inside(thing: object) -> Iterator[object]:
-    """What it holds or refers to. Of code, only the user's own is read."""
+    """The objects that a thing holds or refers to. Of code, only the user's own is read."""
     if isinstance(thing, FunctionType):
         if is_users_file(thing.__code__.co_filename):
             yield from (thing.__code__, thing.__defaults__)
@@ -70,14 +70,9 @@ def _inside(thing: object) -> Iterator[object]:
     elif isinstance(thing, (property, partial)):
         yield from (getattr(thing, name, None) for name in ("fget", "func", "args", "keywords"))
     elif isinstance(thing, type):
-        own = (
-            base
-            for base in thing.__mro__
-            if not base.__module__.startswith(("stlgo.", "builtins", "typing"))
-        )
-        yield from (
-            x for base in own for name, x in vars(base).items() if name != "__firstlineno__"
-        )
+        for base in thing.__mro__:
+            if not base.__module__.startswith(("stlgo.", "builtins", "typing")):
+                yield from (x for name, x in vars(base).items() if name != "__firstlineno__")
     elif isinstance(thing, (tuple, list, set, frozenset, dict)):
         yield from list(thing.values() if isinstance(thing, dict) else thing)[:50]
     elif not isinstance(thing, ModuleType) and not type(thing).__module__.startswith(
@@ -89,4 +84,5 @@ def _inside(thing: object) -> Iterator[object]:
 def _names(code: CodeType) -> Iterator[str]:
     yield from code.co_names
     for inner in code.co_consts:
-        yield from _names(inner) if isinstance(inner, CodeType) else ()
+        if isinstance(inner, CodeType):
+            yield from _names(inner)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial, wraps
-from inspect import Parameter, signature
+from inspect import Parameter, Signature, signature
 from itertools import cycle, product
 
 from attrs import evolve
@@ -47,7 +47,8 @@ def corners(
 ) -> Iterator[Example]:
     """Every way for a count to sit on or beside a bound, at each size of margin."""
     widths: list[float] = [] if bounded else [math.inf]
-    widths += [0, 1] if bounded is not False and subject.takes_upper_bounds() else []
+    if bounded is not False and subject.takes_upper_bounds():
+        widths += [0, 1]
     every = [Count(lo, lo + width) for lo in (0, 2, 7) for width in widths]
     intervals = [subject.count] if subject.count else every
     for count, size, violated in product(intervals, sizes, (0, 2)):
@@ -65,8 +66,8 @@ def in_every_layer(searcher: Searcher) -> tuple[Searcher, ...]:
             @wraps(inner.fault)
             def fault(**example: object) -> str | None:
                 found = inner.fault(**example)
-                source = "for" if layer in PLACES else "from"
-                return found and f"with the aggregator {source} `{layer}`, {found}"
+                preposition = "for" if layer in PLACES else "from"
+                return found and f"with the aggregator {preposition} `{layer}`, {found}"
 
             return evolve(inner, fault=fault)
 
@@ -76,7 +77,7 @@ def in_every_layer(searcher: Searcher) -> tuple[Searcher, ...]:
 
 
 def _along_edges(searcher: Searcher, subject: Subject) -> Search:
-    """Each example also has `weights`, which its neighbours take in turn."""
+    """The search under `lift_edge`: each example gains `weights`, which neighbours take in turn."""
     edges = subject.at("edges")
     inner, telling = searcher(edges), [*_WEIGHTS, *edges.constants.margins]
 
@@ -97,18 +98,18 @@ def _along_edges(searcher: Searcher, subject: Subject) -> Search:
         fails: Callable[..., bool], weights: Sequence[float] = (), **given: object
     ) -> Example:
         own = {"weights": weights} if weights else {}
-        return (
-            {**inner.shrink(partial(fails, **own), **given), **own}
-            if inner.shrink
-            else {**given, **own}
-        )
+        smaller = inner.shrink(partial(fails, **own), **given) if inner.shrink else given
+        return {**smaller, **own}
 
-    own = signature(inner.fault)
-    weighed = [*own.parameters.values(), Parameter("weights", Parameter.KEYWORD_ONLY, default=())]
-    vars(fault)["__signature__"] = own.replace(parameters=sorted(weighed, key=lambda p: p.kind))
+    vars(fault)["__signature__"] = _with_weights(signature(inner.fault))
     weights = st.lists(st.sampled_from(telling), min_size=1, max_size=3)
     examples = None if inner.examples is None else st.builds(_weighed, inner.examples, weights)
     return evolve(inner, fault=fault, examples=examples, corners=corners(), shrink=shrink)
+
+
+def _with_weights(own: Signature) -> Signature:
+    weighed = [*own.parameters.values(), Parameter("weights", Parameter.KEYWORD_ONLY, default=())]
+    return own.replace(parameters=sorted(weighed, key=lambda p: p.kind))
 
 
 def _weighed(example: Example, weights: list[float]) -> Example:
@@ -116,6 +117,7 @@ def _weighed(example: Example, weights: list[float]) -> Example:
 
 
 def example_of(subject: Subject, count: Count, margins: list[float]) -> Example:
+    """The example of these margins. A layer that knows only "some" and "all" gets that count."""
     if subject.layer == "quantifier":  # it is only ever asked for "some" and for "all"
         count = Count(1 if count.lo <= 1 else len(margins))
     if subject.layer in PLACES:

@@ -24,6 +24,7 @@ _WORK_NEAR_CONSTANTS, _WORK = 3_000_000, 250_000
 _WORK_OF_SHRINKING = 400_000
 
 Walk = tuple[Count, list[float]]
+"""A count, and the margins of a crowd to try it on."""
 
 
 def suspects(subject: Subject) -> list[Example]:
@@ -71,15 +72,16 @@ def _walked(
     try:
         f = subject.aggregator(count)
         accumulator, state, cost = f.accumulator, f.accumulator.empty, 1
-        for size, (margin, value) in enumerate(
-            zip(margins, subject.labelled(margins), strict=True), 1
-        ):
+        neighbours = zip(margins, subject.labelled(margins), strict=True)
+        for size, (margin, value) in enumerate(neighbours, 1):
             state, c = accumulator.combine(state, accumulator.lift(value)), c + satisfied(margin)
             is_met = c == size if subject.layer in ALL_OF else c in count
-            if (verdict := bool(semantics.verdict(f.readout.read(state)))) != is_met:
+            verdict = bool(semantics.verdict(f.readout.read(state)))
+            if verdict != is_met:
                 wrong.setdefault(verdict, size)
             cost = size_of(state) if size < 32 or size % 16 == 1 else cost
-            if (work := work + cost) > most or len(wrong) == 2:
+            work += cost
+            if work > most or len(wrong) == 2:
                 break
     except Exception:  # its replay will say what was raised
         return [*wrong.values(), size], work
@@ -87,11 +89,12 @@ def _walked(
 
 
 def size_of(state: object) -> int:
-    return 3 + sum(1 + _members_of(leaf) for leaf in leaves(state))
+    """Roughly what combining a state costs, counted in the numbers that it holds."""
+    return 3 + sum(1 + _elements_in(leaf) for leaf in leaves(state))
 
 
-def _members_of(leaf: object) -> int:
-    """Sets of sets count by their pairs, as ⊗ joins each with each."""
+def _elements_in(leaf: object) -> int:
+    """The length of a collection; squared for a set of sets, as ⊗ joins each with each."""
     if not isinstance(leaf, (list, set, frozenset, dict)):
         return 0
     return len(leaf) ** 2 if isinstance(next(iter(leaf), None), frozenset) else len(leaf)
@@ -110,9 +113,8 @@ def near_constants(subject: Subject) -> Iterator[Example]:
         for width in (*subject.constants.sizes, *_SIZES):
             for lo, met in (1, 0), (1, 1), (2, 1), (0, 1), (2, 3):
                 yield example_of(subject, Count(lo, lo + width + 1), [1.0] * met + [-1.0])
-        for width in (
-            w + off for w in subject.constants.sizes if w <= _SIZES[2] for off in (-1, 0, 1)
-        ):
+        modest = [size for size in subject.constants.sizes if size <= _SIZES[2]]
+        for width in (size + off for size in modest for off in (-1, 0, 1)):
             for met in 1, 2, width + 2, width + 3:  # on either side of each bound
                 yield example_of(subject, Count(2, width + 2), [1.0] * met)
 
@@ -131,7 +133,8 @@ def falls(subject: Subject, bounded: bool | None, is_below: Relation[object]) ->
     The state of c satisfied and n − c violated is combined from two that are already there.
     """
     counts = [] if bounded else [Count(1), Count(2), Count(7)]
-    counts += [Count(1, 2)] if bounded is not False and subject.takes_upper_bounds() else []
+    if bounded is not False and subject.takes_upper_bounds():
+        counts.append(Count(1, 2))
     sizes = {*(size + 3 for size in subject.constants.sizes if size < 3000), *_SIZES[1::2]}
     for count, size in product([subject.count] if subject.count else counts, sorted(sizes)):
         with suppress(Exception):  # the laws on verdicts meet it in the same crowds
@@ -186,24 +189,9 @@ def _shrunk(
 
 
 def _smaller(count: Count, margins: list[float]) -> Iterator[Walk]:
+    """What to try in place of a failing walk: plainer margins, then fewer, or lower bounds."""
+    yield from ((count, plainer) for plainer in _plainer(margins))
     lo, hi = count.lo, count.hi
-    plain = [math.copysign(1.0, each) for each in margins]
-    if plain != margins:
-        yield count, plain
-    if (
-        len(list(groupby(margins, repr))) > 2
-        and (ordered := sorted(margins, reverse=True)) != margins
-    ):
-        yield count, ordered
-    if len(margins) <= 8:
-        for at, margin in enumerate(margins):
-            rounded = (
-                math.copysign(float(f"{margin:.{digits}g}"), margin) for digits in range(1, 8)
-            )
-            if margin != plain[at]:
-                for simpler in (plain[at], *rounded):
-                    if simpler == plain[at] or len(repr(simpler)) < len(repr(margin)):
-                        yield count, [*margins[:at], simpler, *margins[at + 1 :]]
     largest = max(len(margins), count.depth, 1)
     for step in (1 << power for power in reversed(range(largest.bit_length()))):
         without = {side: _without(margins, step, side) for side in (False, True)}
@@ -217,8 +205,26 @@ def _smaller(count: Count, margins: list[float]) -> Iterator[Walk]:
                 yield Count(lo, hi - step), fewer
 
 
+def _plainer(margins: list[float]) -> Iterator[list[float]]:
+    """As many margins, easier to read: all ±1; sorted; or, of a few, with one rounded."""
+    plain = [math.copysign(1.0, each) for each in margins]
+    if plain != margins:
+        yield plain
+    ordered = sorted(margins, reverse=True)
+    if len(list(groupby(margins, repr))) > 2 and ordered != margins:
+        yield ordered
+    if len(margins) > 8:
+        return
+    for at, margin in enumerate(margins):
+        rounded = (math.copysign(float(f"{margin:.{digits}g}"), margin) for digits in range(1, 8))
+        if margin != plain[at]:
+            for simpler in (plain[at], *rounded):
+                if simpler == plain[at] or len(repr(simpler)) < len(repr(margin)):
+                    yield [*margins[:at], simpler, *margins[at + 1 :]]
+
+
 def _without(margins: Sequence[float], many: int, side: bool) -> list[float]:
-    """Without the last so many on that side, if there are as many."""
+    """The margins less the last `many` whose verdict is `side`, if there are as many."""
     places = [at for at, margin in enumerate(margins) if satisfied(margin) == side]
     dropped = set(places[-many:] if len(places) >= many else ())
     return [margin for at, margin in enumerate(margins) if at not in dropped]

@@ -47,23 +47,8 @@ class Grammar:
         def operand() -> Formula[Local]:
             return self.formula(sort, depth - 1)
 
-        if kind == "window":
-            windowed, past = self.pick(_WINDOWED)
-            return windowed(operand(), self.window(past))
-        if kind == "span":
-            past = self.pick([False, True])
-            spanning = f.Since[Local] if past else f.Until[Local]
-            return spanning(operand(), operand(), self.window(past), self.pick([False, True]))
-        if kind == "steps":
-            past, share = self.pick([False, True]), self.pick([False, True])
-            window = self.window(past, endless=past and not share)
-            return f.StepCount(operand(), window, self.share() if share else self.quota(), past)
-        if kind == "derived":
-            if weak := self.pick([None, f.Unless[Local], None, f.Release[Local]]):
-                return weak(operand(), operand(), self.window(past=False))
-            return self.pick([f.Next[Local], f.Prev[Local], f.Rise[Local], f.Fall[Local]])(
-                operand()
-            )
+        if kind in ("window", "span", "steps", "derived"):
+            return self.temporal(kind, operand)
         if kind == "junction":
             return self.pick([f.And[Local], f.Or[Local]])((operand(), operand()))
         if kind == "negated":
@@ -75,6 +60,23 @@ class Grammar:
         if kind == "route":
             return self.routed(lambda: self.formula(Local, depth - 1))
         return self.counted(depth) if kind == "count" else self.atom()
+
+    def temporal(self, kind: str, operand: Callable[[], Formula[Local]]) -> Formula[Local]:
+        if kind == "window":
+            windowed, past = self.pick(_WINDOWED)
+            return windowed(operand(), self.window(past))
+        if kind == "span":
+            past = self.pick([False, True])
+            spanning = f.Since[Local] if past else f.Until[Local]
+            return spanning(operand(), operand(), self.window(past), self.pick([False, True]))
+        if kind == "steps":
+            past, share = self.pick([False, True]), self.pick([False, True])
+            window = self.window(past, endless=past and not share)
+            return f.StepCount(operand(), window, self.share() if share else self.quota(), past)
+        if weak := self.pick([None, f.Unless[Local], None, f.Release[Local]]):
+            return weak(operand(), operand(), self.window(past=False))
+        one_step = self.pick([f.Next[Local], f.Prev[Local], f.Rise[Local], f.Fall[Local]])
+        return one_step(operand())
 
     def counted(self, depth: int) -> Formula[Local]:
         return self.neighbours(self.formula(Local, depth - 1))
@@ -123,10 +125,10 @@ class Grammar:
 
 
 class GrammarOfMembers(Grammar):
-    """It adds pairs, folds of terms, `where`, and shares of the neighbours."""
+    """A grammar that also has pairs, folds of terms, `where`, and shares of the neighbours."""
 
     sort: Sort = Local
-    """That of the formula being drawn."""
+    """The sort of the formula being drawn."""
 
     def formula(self, sort: Sort, depth: int) -> Formula[Local]:
         outer, self.sort = self.sort, sort
@@ -135,9 +137,8 @@ class GrammarOfMembers(Grammar):
         self.sort = outer
         if isinstance(found, (f.StepCount, f.Agents)) and self.pick([False, True]):
             about = Local if isinstance(found, f.Agents) else sort
-            return cast(
-                "Formula[Local]", evolve(found, where=self.condition(about))
-            )  # cast: as there
+            # cast: the sort is a run-time choice here, and the nodes check it
+            return cast("Formula[Local]", evolve(found, where=self.condition(about)))
         return found
 
     def atom(self) -> Formula[Local]:
@@ -172,13 +173,16 @@ class GrammarOfMembers(Grammar):
 
     def fold(self, sort: Sort, depth: int) -> t.Term:
         members: f.Collection
-        kind, graph = self.pick(["team", "last"] + ["around"] * 2 * (sort is not System)), None
+        about: Sort
+        kinds = ["team", "last"] if sort is System else ["team", "last", "around", "around"]
+        kind, graph = self.pick(kinds), None
         if kind == "around":
-            graph = self.pick("ab")
+            about, graph = Pair, self.pick("ab")
             members = f.Around(graph, self.pick([False, True]), self.pick([Weights(), Weights(1)]))
+        elif kind == "team":
+            about, members = Local, f.Team()
         else:
-            members = f.Team() if kind == "team" else f.During(self.window(past=True))
-        about = Pair if kind == "around" else Local if kind == "team" else sort
+            about, members = sort, f.During(self.window(past=True))
         if self.pick([False, False, True]):
             members = evolve(members, where=self.predicate(about, 0, graph))
         if (operator := self.pick(["sum", "mean", "count", "min", "max"])) == "count":
@@ -192,7 +196,7 @@ class GrammarOfMembers(Grammar):
         sort: Sort = Pair if self.pick([True, True, False]) else Local
         count = self.neighbours(self.formula(sort, depth - 1))
         assert isinstance(count, f.Neighbours)
-        graph = None if count.graphs[1:] else count.graphs[0]
+        graph = None if len(count.graphs) > 1 else count.graphs[0]
         return evolve(
             count,
             operand=self.pick([count.operand] * 3 + [self.predicate(Pair, 1, graph)]),

@@ -29,7 +29,7 @@ _FOR_ALL = "for all values"
 
 
 class Judge:
-    """Samples first, as they run on the members themselves; and then a proof."""
+    """Judges a subject's laws: first by samples, which run its own methods, and then by proof."""
 
     def __init__(self, subject: Subject, spelt: str, seed: int, examples: int) -> None:
         refuse_ill_made(subject)
@@ -43,7 +43,7 @@ class Judge:
             return self._judged(name)[0]
 
     def cause_of(self, name: str, refuted: Collection[str]) -> str:
-        """The law among these whose failure explains this one's, and has no such cause itself."""
+        """The refuted law at the root of the named law's failure, or "" if no other explains it."""
         connectives_fail = "commutes" in refuted and bool(
             self._finding(CATALOGUE["commutes"].searchers[0]).fault
         )
@@ -55,9 +55,12 @@ class Judge:
     def standing_claims(self, failed: Collection[str]) -> dict[str, str]:
         """For each class of the user's that claims one of these laws, the line to put in it."""
         found = standing_claims(self.subject.given, failed)
-        for at, part in enumerate(self._parts if failed else []):
+        if not failed:
+            return found
+        for at, part in enumerate(self._parts):
             rules = filter(None, (rule_for(self.subject.given, name) for name in failed))
-            needed = {law for rule in rules for n, laws in rule.needs if n == at for law in laws}
+            needs = (need for rule in rules for need in rule.needs)
+            needed = {law for position, laws in needs if position == at for law in laws}
             found |= part.standing_claims([law for law in needed if not part.outcome(law).ok])
         return found
 
@@ -66,16 +69,15 @@ class Judge:
         outcome, proof = self._tried(name)
         if not outcome.holds or outcome.exhaustive:
             return outcome, proof
-        if fault := self._beside_it(name):
+        if fault := self._refuted_premise(name):
             return evolve(outcome, scope="", obstacle=fault), Proof()
         needs_premises = outcome.proved and not proof.has_its_premises
         if needs_premises:
             for premise in self.premises(name):
                 given, own = self._tried(premise)
                 if (given.holds or given.undecided) and not given.proved:
-                    return evolve(
-                        outcome, scope="", obstacle=f"its premise `{premise}` has none"
-                    ), Proof()
+                    obstacle = f"its premise `{premise}` has none"
+                    return evolve(outcome, scope="", obstacle=obstacle), Proof()
                 proof = min(proof, own, key=lambda each: each.up_to)
         return evolve(outcome, scope=proof.scope or "", obstacle=proof.obstacle), proof
 
@@ -87,7 +89,7 @@ class Judge:
         return [Judge(each, "subject", self._seed, self._examples) for each in subjects]
 
     def _proof(self, name: str) -> Proof:
-        """From its parts' proofs if it has parts, and otherwise from its own members."""
+        """A law's proof: from those of the subject's parts, or else from its own methods."""
         if name not in PROOFS:
             return Proof(obstacle=_ONLY_SAMPLED)
         rule = rule_for(self.subject.given, name) if self._parts else None
@@ -99,6 +101,7 @@ class Judge:
         return own._replace(suspects=[*composed.suspects, *own.suspects], obstacle=obstacle)
 
     def _composed(self, rule: Rule) -> Proof:
+        """The weakest of the parts' proofs that the rule needs, or why one is lacking."""
         proofs = []
         for at, laws in rule.needs:
             part = self._parts[at]
@@ -134,8 +137,8 @@ class Judge:
                 if subject.keeps(claim) and self._tried(claim)[0].holds is False:
                     subject.refuted.add(claim)
 
-    def _beside_it(self, name: str) -> str | None:
-        """A refuted law that its proof would rest on."""
+    def _refuted_premise(self, name: str) -> str | None:
+        """Which refuted law the named law's proof would rest on, in words; or None."""
         for premise in self.premises(name):
             if self._tried(premise)[0].holds is False:
                 return f"its premise `{premise}` is refuted"
@@ -173,15 +176,13 @@ class Judge:
 
     def _regrouping_refuted(self, name: str) -> str | None:
         """A refuted law without which a fast form need not equal the plain one."""
-        laws = (
-            causes_of(name, self.subject, connectives_fail=False)
-            if name.startswith("bulk_")
-            else []
-        )
+        if not name.startswith("bulk_"):
+            return None
+        laws = causes_of(name, self.subject, connectives_fail=False)
         return next((each for each in laws if self._tried(each)[0].holds is False), None)
 
     def _findings(self, searchers: Sequence[Searcher], so_far: list[Finding]) -> list[Finding]:
-        """Up to the first fault."""
+        """`so_far`, with each searcher's finding added until one has a fault."""
         for searcher in searchers:
             with suppress(NotApplicableError):
                 if not any(each.fault for each in so_far):
@@ -191,6 +192,7 @@ class Judge:
     def _replayed(
         self, searchers: Sequence[Searcher], suspects: Sequence[Example]
     ) -> Finding | None:
+        """The first of a proof's suspects that really breaks the law, or None."""
         if suspects:
             for searcher in searchers:
                 with suppress(NotApplicableError):
@@ -199,7 +201,7 @@ class Judge:
         return None
 
     def _at_scale(self, name: str, proof: Proof) -> Finding | None:
-        """Doubling regroups, so it says nothing of a fold that breaks its own laws."""
+        """A fault in a huge fold, or None. Those are made by doubling, so need the fold's laws."""
         law = CATALOGUE[name]
         regrouped = ("fold_associative", "fold_identity")
         if not law.at_scale or any(self._tried(each)[0].holds is False for each in regrouped):

@@ -19,7 +19,7 @@ from .subjects import NotApplicableError, Subject
 
 
 def _equation(law: Callable[..., Sides[object]], *, negated: bool = False) -> Searcher:
-    """`law` takes the algebra, and then values."""
+    """The search against an equation. `law` takes the algebra, and then values."""
 
     def search(subject: Subject) -> Search:
         algebra = subject.need_algebra()
@@ -99,5 +99,5 @@ LAWS = {
         name: Law(statement, _equation(law, negated=name in NEGATION))
         for name, (statement, law) in EQUATIONS.items()
     },
-    "bulk_algebra": Law("whole signals get what the scalar members give", _bulk_equals_scalar),
+    "bulk_algebra": Law("whole signals get what the scalar methods give", _bulk_equals_scalar),
 }

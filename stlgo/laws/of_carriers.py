@@ -17,14 +17,12 @@ from .subjects import NotApplicableError, Subject
 
 
 def order_of(subject: Subject) -> Callable[[object, object], bool]:
-    """The order on its values. That of ⊕ is none unless ⊕ is idempotent, whatever it claims."""
+    """The order on a subject's values: as declared; by ⊕, if that is idempotent; or as numbers."""
     algebra = subject.need_semantics().algebra
-    is_declared = getattr(declared_carrier(algebra), "below", None)
-    return (
-        carrier_order(algebra)
-        if is_declared or subject.keeps("add_idempotent")
-        else numerically_below
-    )
+    declared = declared_carrier(algebra)
+    if (declared and declared.below) or subject.keeps("add_idempotent"):
+        return carrier_order(algebra)
+    return numerically_below
 
 
 ORDER_CLAIMS = ("add_idempotent", "simple")
@@ -36,6 +34,7 @@ class Extent(NamedTuple):
 
     algebra: Semiring[object]
     members: Sequence[object] | None
+    """All the values, if the carrier lists them."""
     below: Callable[[object, object], bool] | None
     """The order, if ⊥ and ⊤ are its ends."""
 
@@ -51,9 +50,9 @@ def extent_of(subject: Subject) -> Extent:
 
 
 def is_a_value(extent: Extent, value: object) -> bool:
-    algebra, members, below = extent
-    if members is not None:
-        return any(close(value, member) for member in members)
+    algebra, listed, below = extent
+    if listed is not None:
+        return any(close(value, each) for each in listed)
     if not all(close(sides.left, sides.right) for sides in laws.closed(algebra, value)):
         return False
     return below is None or (below(algebra.zero, value) and below(value, algebra.one))

@@ -20,8 +20,9 @@ from .subjects import Subject
 
 
 def _of_states(law: Callable[..., Sides[object]]) -> tuple[Searcher, ...]:
-    """`law` takes the monoid, and then states."""
+    """The searches against a monoid's law. `law` takes the monoid, and then states."""
     names = list(signature(law).parameters)[1:]
+    is_associativity = len(names) == 3
 
     def search(subject: Subject) -> Search:
         """An accumulator's states are folds of values, so that all of them are reachable."""
@@ -38,14 +39,14 @@ def _of_states(law: Callable[..., Sides[object]]) -> tuple[Searcher, ...]:
             }
             sides = law(accumulator, **states)
             found = mismatch(sides, map(tuple, folded.values()))
-            return found or (_other_verdict(subject, count, sides) if len(names) == 3 else None)
+            return found or (_other_verdict(subject, count, sides) if is_associativity else None)
 
         parameters = (Parameter(name, Parameter.KEYWORD_ONLY) for name in ("count", *names))
         vars(fault)["__signature__"] = Signature(list(parameters))
         intervals = counts(subject) if alone is None else st.just(Count(0))
         lists = dict.fromkeys(names, st.lists(subject.carrier.strategy(), min_size=1, max_size=4))
         examples = st.fixed_dictionaries({"count": intervals, **lists})
-        return Search(fault, examples, _zeros(subject) if len(names) == 3 else (), effort=0.7)
+        return Search(fault, examples, _zeros(subject) if is_associativity else (), effort=0.7)
 
     return in_every_layer(search)
 
@@ -60,7 +61,7 @@ def _zeros(subject: Subject) -> Iterator[Example]:
 
 
 def _other_verdict(subject: Subject, count: Count, sides: Sides[object]) -> str | None:
-    """0.0 equals -0.0, so states that are equal may yet be read differently."""
+    """How two equal states are read with different verdicts, as 0.0 and -0.0 may be; or None."""
     if subject.semantics is None or not isinstance(sides, laws.Equal):
         return None
     left, right = map(subject.aggregator(count).readout.read, (sides.left, sides.right))
@@ -73,7 +74,7 @@ def _other_verdict(subject: Subject, count: Count, sides: Sides[object]) -> str 
 
 
 def _state(accumulator: Accumulator[object, object], values: Sequence[object]) -> object:
-    """One value is lifted and no more, or a wrong `empty` could hide in every state."""
+    """The values' fold. One alone is only lifted, or a wrong `empty` could hide in every state."""
     return accumulator.lift(values[0]) if len(values) == 1 else fold(accumulator, values)
 
 

@@ -1,7 +1,7 @@
 """How an aggregator moves when its neighbours do: Theorem 1, its premises, and continuity."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import chain, cycle
 from typing import TypeAlias, cast
 
@@ -42,6 +42,8 @@ def _readout(f: Aggregator[object], low: list[object], high: list[object]) -> Or
 
 
 def _under_a_rise(law: Callable[..., Ordered], bounded: bool | None) -> tuple[Searcher, ...]:
+    """The searches against a law that compares a neighbourhood with one of higher margins."""
+
     def search(subject: Subject) -> Search:
         below = subject.carrier.below or order_of(subject)
         is_by_coefficients = law is not _operator and counts_by_default(
@@ -59,18 +61,19 @@ def _under_a_rise(law: Callable[..., Ordered], bounded: bool | None) -> tuple[Se
 
         floors = st.lists(st.none() | margins(), min_size=1, max_size=4)
         examples = st.builds(_raised, drawn(subject, bounded), floors)
-        raised = (_raised(each, [1.0]) for each in corners(subject, bounded, ORDINARY_SIZES))
-        # Between the two zeros no input has a size, so no fall is small enough to be rounding.
-        crossing = (_raised(each, [0.0]) for each in corners(subject, bounded, [0.0]))
-        uneven = (
-            {**each, "margins": [20.0, *rest], "raised": [math.inf, *rest]}
-            for each in corners(subject, bounded, [1.0])
-            for rest in [cast(list[float], each["margins"])]  # cast: as in `_raised`
-        )
         crowds = falls(subject, bounded, below) if law is _operator else ()
-        return Search(fault, examples, chain(raised, crossing, uneven, crowds))
+        return Search(fault, examples, chain(_raised_corners(subject, bounded), crowds))
 
     return in_every_layer(search)
+
+
+def _raised_corners(subject: Subject, bounded: bool | None) -> Iterator[Example]:
+    yield from (_raised(each, [1.0]) for each in corners(subject, bounded, ORDINARY_SIZES))
+    # Between the two zeros no input has a size, so no fall is small enough to be rounding.
+    yield from (_raised(each, [0.0]) for each in corners(subject, bounded, [0.0]))
+    for each in corners(subject, bounded, [1.0]):
+        rest = cast(list[float], each["margins"])  # cast: examples are plain dictionaries
+        yield {**each, "margins": [20.0, *rest], "raised": [math.inf, *rest]}
 
 
 def _raised(example: Example, floors: Sequence[float | None]) -> Example:

@@ -15,7 +15,6 @@ from ..algebra import Count, fold, laws
 from ..algebra.aggregators import Every, Some
 from ..algebra.counting import Polynomial
 from ..algebra.protocols import has_negation
-from ..algebra.records import leaves
 from ..helpers.long_integers import brief_repr
 from ..instances import boolean, satisfied
 from ..logic import AgentId, EvaluationError, Local, Trace
@@ -28,7 +27,7 @@ from .crowds import near_constants, shrinker, suspects
 from .of_carriers import ORDER_CLAIMS
 from .of_folds import PREMISES
 from .replay import brief_text
-from .scales import QUANTIFIERS, at_scale
+from .scales import QUANTIFIERS, at_scale, has_nan
 from .searches import Example, Law, Search, Searcher
 from .strategies import formulas, margins, traces
 from .subjects import LAYERS, SAMPLES, NotApplicableError, Subject, marked
@@ -46,40 +45,41 @@ def _keeps(law: Direction, verdict: object, truth: object) -> bool:
     return sides.left <= sides.right
 
 
+def _miscounted(law: Direction, subject: Subject, count: Count, margins: list[float]) -> str | None:
+    """How the aggregator's verdict on these margins breaks the law, or None if it does not."""
+    if example_of(subject, count, margins)["count"] != count:
+        return None  # this layer is never asked for that count
+    f, values = subject.aggregator(count), subject.labelled(margins)
+    if len(values) % 2 and subject.layer in ("neighbours", "agents"):  # each form in turn
+        f = f.for_size(len(values))
+    value = f(values)
+    if has_nan(value):
+        return f"the value is {brief_repr(value)}, which has no verdict"
+    truths = list(map(satisfied, margins))
+    verdict, truth = subject.need_semantics().verdict(value), laws.counted(count, truths)
+    if _keeps(law, verdict, truth):
+        return None
+    state = _in_words(fold(f.accumulator, values))
+    said = "satisfied" if verdict else "violated"
+    return (
+        f"{state} reads as {brief_text(value)}, which means {said}; "
+        f"but the count is {sum(truths)}, which is {'in' if truth else 'not in'} {count}"
+    )
+
+
 def _of_counting(law: Direction) -> tuple[Searcher, ...]:
-    """Proposition 1, on one neighbourhood."""
+    """The searches against Proposition 1, each on one neighbourhood at a time."""
 
     def search(subject: Subject) -> Search:
-        semantics = subject.need_semantics()
-
-        def wrong(count: Count, margins: list[float]) -> str | None:
-            if example_of(subject, count, margins)["count"] != count:
-                return None  # this layer is never asked for that count
-            f, values = subject.aggregator(count), subject.labelled(margins)
-            if len(values) % 2 and subject.layer in ("neighbours", "agents"):  # each form in turn
-                f = f.for_size(len(values))
-            value = f(values)
-            if any(leaf != leaf for leaf in leaves(value) if isinstance(leaf, float)):
-                return f"the value is {brief_repr(value)}, which has no verdict"
-            truths = list(map(satisfied, margins))
-            verdict, truth = semantics.verdict(value), laws.counted(count, truths)
-            if _keeps(law, verdict, truth):
-                return None
-            state, said = (
-                _in_words(fold(f.accumulator, values)),
-                "satisfied" if verdict else "violated",
-            )
-            return (
-                f"{state} reads as {brief_text(value)}, which means {said}; "
-                f"but the count is {sum(truths)}, which is {'in' if truth else 'not in'} {count}"
-            )
+        subject.need_semantics()
 
         def fault(count: Count, margins: list[float]) -> str | None:
-            found = wrong(count, margins)
+            found = _miscounted(law, subject, count, margins)
             if found and 0 in margins:
                 with suppress(Exception):  # the fault at hand is the one to report
                     off_zero = [margin or math.copysign(5e-324, margin) for margin in margins]
-                    found += "" if wrong(count, off_zero) else _ABOUT_ZERO
+                    if not _miscounted(law, subject, count, off_zero):
+                        found += _ABOUT_ZERO
             return found
 
         def crowds() -> Iterator[Example]:
@@ -95,7 +95,9 @@ def _in_words(state: object) -> str:
     if not isinstance(state, Polynomial):
         return f"the state {brief_text(state)}"
     terms = [f"at least {k} is {brief_text(term)}" for k, term in enumerate(state.terms)][1:]
-    return f"the default count ({', '.join(['…'] * (len(terms) > 3) + terms[-3:]) or 'of nothing'})"
+    if len(terms) > 3:
+        terms = ["…", *terms[-3:]]
+    return f"the default count ({', '.join(terms) or 'of nothing'})"
 
 
 def _of_formulas(law: Direction) -> Searcher:
@@ -133,7 +135,7 @@ def _of_formulas(law: Direction) -> Searcher:
 
 
 def _single_operators(negation: bool) -> Iterator[Example]:
-    """Each on two values, and its negation: what is wrong in one direction shows in the other."""
+    """Each operator on two values; and negated, as a fault in one direction shows in the other."""
     texts = [f"(x > 0 {word} y > 0)" for word in ("or", "and", "until")]
     texts += [f"{word} x > 0" for word in ("eventually", "always", "exists", "forall")]
     for a, b in (1.0, -1.0), (-0.1, -0.1), (0.1, 0.1):
@@ -151,9 +153,7 @@ def _of_margins(fault: Callable[[Subject, list[float]], str | None], at_least: i
     return search
 
 
-def _wrong_verdict(
-    subject: Subject, member: str, operands: Sequence[object], result: object
-) -> str:
+def _wrong_verdict(subject: Subject, what: str, operands: Sequence[object], result: object) -> str:
     """An operator's operands and result, each with its verdict."""
 
     def told(value: object) -> str:
@@ -161,7 +161,7 @@ def _wrong_verdict(
         return f"{brief_text(value)} ({status})"
 
     of_operands = f" of {' and '.join(map(told, operands))}" if operands else ""
-    return f"{member}{of_operands} is {told(result)}"
+    return f"{what}{of_operands} is {told(result)}"
 
 
 def _quantifiers(subject: Subject, margins: list[float]) -> str | None:
@@ -207,14 +207,8 @@ def _marking(subject: Subject) -> Search:
                 return _wrong_verdict(subject, "`mark`", [value], after)
         return None
 
-    sizes = [
-        0,
-        1,
-        1000,
-        10**6,
-        10**9,
-        *(k + j for k in subject.constants.sizes for j in (-1, 0, 1)),
-    ]
+    beside_constants = (k + j for k in subject.constants.sizes for j in (-1, 0, 1))
+    sizes = [0, 1, 1000, 10**6, 10**9, *beside_constants]
     ids: list[AgentId] = [0, "ant", *subject.constants.texts]
     places = [*((agent, k) for agent in ids for k in sizes), *((k, 0) for k in sizes)]
     near = ({"margin": r, "samples": [place]} for place in places for r in (1.0, -1.0, 0.0, -0.0))

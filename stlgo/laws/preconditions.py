@@ -11,7 +11,7 @@ from .subjects import Subject
 
 
 def refuse_ill_made(subject: Subject) -> None:
-    """One error for a member that is missing or mutates, in place of many refutations."""
+    """One error for a method that is missing or mutates, in place of many refutations."""
     semantics = subject.semantics
     values = Sources(semantics.label).examples() if semantics else _few(subject)
     if (algebra := subject.algebra) is not None:

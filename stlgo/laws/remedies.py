@@ -35,8 +35,10 @@ def causes_of(law: str, subject: Subject, *, connectives_fail: bool) -> list[str
         return list(_OF_SEMIRINGS) if is_default else []
     if connectives_fail and law == "commutes":
         return ["marking"]
-    is_from_connectives = connectives_fail and law in ("sound", "complete")
-    return [*_CAUSES.get(law, ()), *(["commutes"] if is_from_connectives else [])]
+    causes = list(_CAUSES.get(law, ()))
+    if connectives_fail and law in ("sound", "complete"):
+        causes.append("commutes")
+    return causes
 
 
 def standing_claims(given: object, failed: Collection[str]) -> dict[str, str]:
@@ -57,6 +59,7 @@ def standing_claims(given: object, failed: Collection[str]) -> dict[str, str]:
 
 
 def _line(owner: object, claims: Iterable[str], failed: Collection[str]) -> dict[str, str]:
+    """The owner's name, with its line of claims less the failed ones. Empty if none failed."""
     standing = sorted(set(claims).difference(failed))
     if len(standing) == len(set(claims)):
         return {}

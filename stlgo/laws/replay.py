@@ -36,8 +36,9 @@ def source(value: object) -> str:
             edges = ", ".join(map(source, value.edges()))
             return f"stlgo.Graph.from_edges({edges}, steps={steps}, agents={agents})"
         case Trace():
-            present = [] if value.absent is None else [value.present]
-            parts = [dict(value.signals), dict(value.graphs), *present]
+            parts: list[object] = [dict(value.signals), dict(value.graphs)]
+            if value.absent is not None:
+                parts.append(value.present)
             return f"stlgo.Trace({', '.join(map(source, parts))})"
         case Enum():
             return f"{type(value).__name__}.{value.name}"
@@ -45,7 +46,7 @@ def source(value: object) -> str:
 
 
 def _crowd(margins: list[float]) -> str:
-    """Equal neighbours are given once, and those that count up as a range."""
+    """Short Python text for many margins, such as `[1.0] * 300 + [-1.0]`."""
     if margins == [float(k + 1) for k in range(len(margins))]:
         return f"[float(k + 1) for k in range({len(margins)})]"
     pieces: list[list[str] | str] = []
@@ -61,13 +62,13 @@ def _crowd(margins: list[float]) -> str:
 
 
 def brief_text(value: object) -> str:
-    """Its `repr`, without the middle if that is long."""
+    """A value's `repr`, with the middle cut out if it is long."""
     text = brief_repr(value)
     return text if len(text) <= _WIDEST else f"{text[: _WIDEST // 2]} … {text[-_WIDEST // 3 :]}"
 
 
 def shown(value: object) -> str:
-    """For a person to read."""
+    """An example's value as a report shows it: a long list is put briefly, as by `source`."""
     return (
         source(value) if isinstance(value, list) and len(value) > _SHORT else str(printable(value))
     )

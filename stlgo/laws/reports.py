@@ -18,7 +18,8 @@ _ABOUT_PROOFS = (
 )
 
 
-_ON_VERDICTS = ("sound", "complete", "commutes", "end_to_end")
+_DIRECTIONS = ("sound", "complete")
+_ON_VERDICTS = (*_DIRECTIONS, "commutes", "end_to_end")
 _WIDTH, _MOST_OBSTACLES = 92, 3
 _MORE = "For every law, use -v, or report.text(every_counterexample=True); for one, report[law]."
 
@@ -120,7 +121,7 @@ class Report(_PickledByName):
     subject: str
     outcomes: Mapping[str, Outcome]
     forms: Mapping[str, Form] = field(factory=dict)
-    """How each member runs on whole signals, and which line keeps it from a faster form."""
+    """How each method runs on whole signals, and which line keeps it from a faster form."""
     claims: Mapping[str, str] = field(factory=dict)
     """For each class that claims too much, by its name, the line of claims that would stand."""
 
@@ -147,13 +148,13 @@ class Report(_PickledByName):
 
     @property
     def conclusion(self) -> str:
-        """Whether it is exact, if that was asked; and then whether it keeps what it claims."""
+        """In words: whether the subject is exact, if that was asked, and keeps its claims."""
         return "\n".join(filter(None, [self._on_exactness, self._on_claims]))
 
     @property
     def _on_exactness(self) -> str:
         found = [o for o in self if o.law in _ON_VERDICTS and (o.holds is not None or o.undecided)]
-        sound, complete = (self.outcomes.get(name) for name in ("sound", "complete"))
+        sound, complete = (self.outcomes.get(name) for name in _DIRECTIONS)
         if sound and sound.holds is False:
             return f"{self.subject} is not exact: it can call a violated formula satisfied."
         if complete and complete.holds is False:
@@ -193,7 +194,7 @@ class Report(_PickledByName):
         """The answer, a counterexample for each cause of a failure, and what to do.
 
         With `every_counterexample` it has those of all laws, claimed or not; each law's outcome;
-        and how each member runs on whole signals.
+        and how each method runs on whole signals.
         """
         refuted = [o for o in self if o.holds is False]
         refuted.sort(key=lambda o: o.law not in _ON_VERDICTS)
@@ -201,16 +202,14 @@ class Report(_PickledByName):
             by_reason = {o.reason: str(o) for o in reversed(refuted)}  # laws may share a search
             rows = "\n".join([*self._groups(), *self._notes])
             return "\n\n".join([self.conclusion, *reversed(by_reason.values()), *self._fixes, rows])
-        told = [o for o in refuted if o.claimed or o.law in _ON_VERDICTS[:2]]
+        told = [o for o in refuted if o.claimed or o.law in _DIRECTIONS]
         causes = map(self._with_its_effects, dict.fromkeys(o.cause or o.law for o in told))
         undecided = (str(o) for o in self.failures if o.undecided)
         ending = "\n".join([*self._few_proved(), *self._unproved(), _MORE])
         return "\n\n".join([self.conclusion, *causes, *undecided, *self._fixes, ending])
 
     def _with_its_effects(self, law: str) -> str:
-        effects = [
-            o.law for o in self if o.cause == law and (o.claimed or o.law in _ON_VERDICTS[:2])
-        ]
+        effects = [o.law for o in self if o.cause == law and (o.claimed or o.law in _DIRECTIONS)]
         return (
             f"{self[law]}\n    With it fall: {', '.join(effects)}." if effects else str(self[law])
         )
@@ -254,10 +253,10 @@ class Report(_PickledByName):
 
     @property
     def _notes(self) -> list[str]:
-        members = defaultdict[Form, list[str]](list)
-        for member, form in self.forms.items():
-            members[form].append(member)
-        forms = [f"form of {', '.join(names)}: {form}" for form, names in members.items()]
+        methods = defaultdict[Form, list[str]](list)
+        for method, form in self.forms.items():
+            methods[form].append(method)
+        forms = [f"form of {', '.join(names)}: {form}" for form, names in methods.items()]
         has_proofs = any(o.proved and not o.exhaustive for o in self)
         return [_ABOUT_PROOFS, *forms] if has_proofs else forms
 

@@ -31,7 +31,7 @@ FOLDS = ("and", "or", "always", "eventually", *QUANTIFIERS, *_COUNTS)
 
 
 def at_scale(keeps: Callable[[bool, bool], bool], folds: tuple[str, ...] = FOLDS) -> Searcher:
-    """`keeps` takes the verdict and the truth."""
+    """The search on huge folds. `keeps(verdict, truth)` says whether the law is kept."""
 
     def search(subject: Subject) -> Search:
         scale = subject.remembered(_Scale)
@@ -54,6 +54,8 @@ def at_scale(keeps: Callable[[bool, bool], bool], folds: tuple[str, ...] = FOLDS
 
 
 class _Scale:
+    """A subject's huge examples, and their values, which several laws share."""
+
     def __init__(self, subject: Subject) -> None:
         self.subject, self.semantics = subject, subject.need_semantics()
         self.operations = Operations(self.semantics)
@@ -70,7 +72,8 @@ class _Scale:
         count: Count | None,
         inside: str,
     ) -> str | None:
-        if (key := (fold, size, repr(margin), last, count, inside)) not in self._values:
+        key = fold, size, repr(margin), last, count, inside  # repr tells the two zeros apart
+        if key not in self._values:
             self._values[key] = self._value(fold, size, margin, last, count, inside)
         value, algebra, total = self._values[key], self.semantics.algebra, size + last
         met = size if satisfied(margin) else int(last)
@@ -79,15 +82,16 @@ class _Scale:
         what += f", each the `{inside}` of {_INSIDE:,}," if inside else ""
         what += f" with {met:,} satisfied"
         outcomes = [(what, value, truth)]
-        if not _has_nan(value) and bool(self.semantics.verdict(value)) == truth:
+        if not has_nan(value) and bool(self.semantics.verdict(value)) == truth:
             violated = algebra.mul(value, self.semantics.label(-1.0))  # where an overflow shows
             outcomes.append((f"{what}, and one violated value,", violated, False))
             if has_negation(algebra):
                 outcomes.append((f"the negation of {what}", algebra.neg(value), not truth))
         for words, found, is_true in outcomes:
-            if _has_nan(found):
+            if has_nan(found):
                 return f"{words} is {brief_text(found)}, which has no verdict"
-            if not keeps(verdict := bool(self.semantics.verdict(found)), is_true):
+            verdict = bool(self.semantics.verdict(found))
+            if not keeps(verdict, is_true):
                 said = "satisfied" if verdict else "violated"
                 return f"{words} is {brief_text(found)}, which means {said}"
         return None
@@ -111,9 +115,8 @@ class _Scale:
     def _aggregator(self, fold: str, size: int, count: Count | None) -> Aggregator[object]:
         ops = self.operations
         if count is not None:
-            return (self.subject if fold == "neighbours" else self.subject.at("agents")).aggregator(
-                count
-            )
+            subject = self.subject if fold == "neighbours" else self.subject.at("agents")
+            return subject.aggregator(count)
         if fold in QUANTIFIERS:
             return ops.exists(size) if fold == "exists" else ops.forall(size)
         if fold in ("and", "or"):
@@ -134,49 +137,52 @@ class _Scale:
                 )
 
     def _kinds(self) -> Iterator[dict[str, Any]]:
+        """Each "fold" to try, with its "count" if it takes one."""
         subject = self.subject
         if subject.algebra:  # or else the rest is min-max
             yield from ({"fold": fold} for fold in FOLDS if fold not in _COUNTS)
         counts = [Count(1), Count(2), Count(_LARGE), Count(_LARGE + 1)]
         if subject.takes_upper_bounds():
             counts += [Count(0, 1), Count(0, _LARGE)]
+        if subject.count:
+            counts = [subject.count]
         for fold in _COUNTS:
             with suppress(NotApplicableError):
                 if fold == "agents":
                     subject.at("agents")
-                yield from (
-                    {"fold": fold, "count": c}
-                    for c in ([subject.count] if subject.count else counts)
-                )
+                yield from ({"fold": fold, "count": count} for count in counts)
 
     def _affordable(self, kind: dict[str, Any]) -> int:
-        """How many values to fold. A state that grows with them is left to the other searches."""
+        """How many values to fold: 0 if the state grows with them, which other searches cover."""
         with suppress(Exception):  # it is reported by the example that meets it
             count = kind.get("count")
             modest = count and (count if count.depth < _MODEST else Count(_MODEST))
             f = self._aggregator(kind["fold"], _MODEST, modest)
             state = self._lifted(kind["fold"], f, self.semantics.label(1.0))
             for _ in range(7):
-                if size_of(state := f.accumulator.combine(state, state)) > _LARGEST_STATE:
+                state = f.accumulator.combine(state, state)
+                if size_of(state) > _LARGEST_STATE:
                     return 0
         return _LARGE
 
 
 def _opposite(margin: float) -> float:
-    """Of the other sign. A crowd of huge margins may absorb a tiny one, and the other way round."""
+    """A margin of the other sign: tiny for the hugest, which may absorb it, and the reverse."""
     return -1 / margin if abs(margin) in (min(filter(None, _MARGINS)), max(_MARGINS)) else -margin
 
 
-def _has_nan(value: object) -> bool:
+def has_nan(value: object) -> bool:
     return any(leaf != leaf for leaf in leaves(value) if isinstance(leaf, float))
 
 
 def _repeated(f: Aggregator[object], state: object, times: int) -> object:
+    """A state combined with itself so many times, by doubling."""
     total = f.accumulator.empty
     while times:
         if times % 2:
             total = f.accumulator.combine(total, state)
-        if times := times // 2:
+        times //= 2
+        if times:
             state = f.accumulator.combine(state, state)
         if size_of(state) > _LARGEST_STATE:
             raise SkippedError(Skip.PREMISE)  # it grows on this margin, and is too dear to double

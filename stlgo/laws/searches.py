@@ -91,6 +91,8 @@ class Law:
 
 
 class Finding(NamedTuple):
+    """What came of one search: how many examples were tried, and the one with a fault, if any."""
+
     tried: int
     exhaustive: bool
     example: Example | None = None
@@ -101,7 +103,7 @@ class Finding(NamedTuple):
     """How many of those tried were not extreme, and so could have refuted the law."""
 
     def after(self, example: Example, outcome: str | Skip | None) -> "Finding":
-        """This finding after one more example. None is counted while a fault is shrunk."""
+        """This finding after one more example. While a fault is shrunk, nothing is counted."""
         if isinstance(outcome, Skip):
             return self if self.fault else self._replace(skips=(*self.skips, outcome))
         ordinary = self.ordinary + (not is_extreme(example))
@@ -133,7 +135,7 @@ def equation_search(
     carrier: Carrier[object],
     likely: Sequence[object] = (),
 ) -> Search:
-    """`law` takes the structure, and then values of its carrier. Some are `likely` to fail."""
+    """The search against `law(structure, *values)`, on the carrier and the `likely` culprits."""
     names = list(signature(law).parameters)[1:]
 
     def fault(**values: object) -> str | None:
@@ -145,15 +147,15 @@ def equation_search(
     return Search(fault, examples, corners, _every_example(carrier.members, names))
 
 
-def _every_example(members: Sequence[object] | None, names: Sequence[str]) -> list[Example] | None:
-    """All assignments of a finite carrier's members to the names, if there are not too many."""
-    if members is None or len(members) ** len(names) > _MOST_EXHAUSTIVE:
+def _every_example(values: Sequence[object] | None, names: Sequence[str]) -> list[Example] | None:
+    """All assignments of a finite carrier's values to the names, if there are not too many."""
+    if values is None or len(values) ** len(names) > _MOST_EXHAUSTIVE:
         return None
-    return [dict(zip(names, chosen, strict=True)) for chosen in product(members, repeat=len(names))]
+    return [dict(zip(names, chosen, strict=True)) for chosen in product(values, repeat=len(names))]
 
 
 def _outcome_of(search: Search, example: Example) -> str | Skip | None:
-    """An exception in the user's code is a fault like any other."""
+    """An example's fault in words, or why it is skipped; None if it passes."""
     try:
         with np.errstate(all="ignore"):
             return search.fault(**example)
@@ -168,7 +170,7 @@ def _outcome_of(search: Search, example: Example) -> str | Skip | None:
 
 
 def _blamed(error: Exception) -> str:
-    """The error as a fault of the subject, which none of Hypothesis' own is."""
+    """An error in words, as a fault of the subject. One of Hypothesis' own ends the search."""
     if isinstance(error, HypothesisException):
         raise _SearchFailed from error
     return f"{_RAISED}: {describe(error)}"
@@ -187,7 +189,7 @@ class _ShrunkEnough(BaseException):
 
 
 def run(search: Search, seed: int, examples: int) -> Finding:
-    """Everything if that is little; else a seeded, shrinking search, and then the corners."""
+    """Try every example, if they are few; or else seeded random ones, and then the corners."""
     if currently_in_test_context():
         # Hypothesis refuses a search inside a test of its own, which it knows by the thread.
         with ThreadPoolExecutor(1) as aside:
@@ -196,9 +198,9 @@ def run(search: Search, seed: int, examples: int) -> Finding:
         if search.everything is not None:
             return _first_fault(search, search.everything, Finding(0, True))
         found = _sample(search, seed, max(1, round(examples * search.effort)))
-        return _shrunk(
-            search, found if found.fault else _first_fault(search, search.corners, found)
-        )
+        if not found.fault:
+            found = _first_fault(search, search.corners, found)
+        return _shrunk(search, found)
     except _Inapplicable as reason:
         raise NotApplicableError(str(reason)) from None
     except _SearchFailed as failure:
@@ -210,7 +212,7 @@ def run(search: Search, seed: int, examples: int) -> Finding:
 
 
 def replay(search: Search, suspects: Iterable[Example]) -> Finding:
-    """The first of these that really fails on the plain members, made small."""
+    """The first suspect that really fails on the plain methods, made small."""
     fitting = (each for each in suspects if accepts(search.fault, each))
     return _shrunk(search, _first_fault(search, fitting, Finding(0, False)))
 
@@ -234,7 +236,7 @@ def some_values(strategy: st.SearchStrategy[object], many: int = 60) -> list[obj
 
 
 def can_draw(strategy: st.SearchStrategy[object], value: object) -> bool:
-    """Whether it is seen to give this value. Hypothesis aims ranges of numbers at such a filter."""
+    """Whether a strategy is seen to give the value. Hypothesis aims its ranges at such a filter."""
     return strategy is margins() or bool(some_values(strategy.filter(partial(eq, value)), 1))
 
 
@@ -266,7 +268,8 @@ def _sample(search: Search, seed: int, examples: int) -> Finding:
 
     def refutes(example: Example) -> bool:
         nonlocal found, shrinks
-        shrinks += found.fault is not None
+        if found.fault is not None:
+            shrinks += 1
         if shrinks > _MOST_SHRINKS:
             raise _ShrunkEnough
         outcome = _outcome_of(search, example)
@@ -285,7 +288,7 @@ def _sample(search: Search, seed: int, examples: int) -> Finding:
     try:
         with suppress(NoSuchExample, Unsatisfiable, _ShrunkEnough):
             find(search.examples, refutes, settings=quiet, random=Random(seed))
-    except Exception as error:  # a strategy calls the user's members too
+    except Exception as error:  # a strategy calls the user's methods too
         return found if found.fault else found._replace(fault=_blamed(error))
     return found
 

@@ -1,4 +1,4 @@
-"""Which form each of a subject's members would run in, found by running them once."""
+"""Which form each of a subject's methods would run in, found by running them once."""
 
 from contextlib import suppress
 from functools import partial
@@ -24,7 +24,7 @@ _MARGINS = [0.5, -1.0, 2.0, 1.5]
 
 @with_infinities
 def forms_of(subject: Subject) -> dict[str, Form]:
-    """A fault in a member is left for the laws to report."""
+    """The form that each of a subject's methods runs in, by the method's name."""
     forms: dict[str, Form] = {}
     for trial in _of_algebra, _of_labels, _of_aggregator, _of_folds, _of_accumulator:
         with suppress(Exception):  # a method that raises is reported by the laws
@@ -68,4 +68,4 @@ def _of_accumulator(subject: Subject, forms: dict[str, Form]) -> None:
             form = reporting.TRACED
         except UntraceableError as error:
             form = reporting.stopped(error)
-        forms |= {f"{type(accumulator).__name__}.{member}": form for member in ("lift", "combine")}
+        forms |= {f"{type(accumulator).__name__}.{method}": form for method in ("lift", "combine")}

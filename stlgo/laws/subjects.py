@@ -60,7 +60,10 @@ class NotApplicableError(Exception):
 
 @frozen
 class Subject:
-    """Values are typed `object`: the checker only hands them from one member to another."""
+    """What the law checker was given, prepared for checking.
+
+    Values are typed `object`: the checker only hands them from one method to another.
+    """
 
     name: str
     claims: Set[str]
@@ -73,9 +76,7 @@ class Subject:
     layer: Layer = "neighbours"
     count: Count | None = None
     """The only interval that the aggregator is meant for."""
-    base: Semantics[object] = field(
-        default=cast(Semantics[object], Robustness())
-    )  # cast: see above
+    base: Semantics[object] = field(default=cast(Semantics[object], Robustness()))  # cast: above
     """The semantics whose values it takes, if it is an accumulator."""
     has_own_values: bool = False
     """Whether the carrier was declared or handed in, and is not what labels lead to."""
@@ -84,9 +85,9 @@ class Subject:
     is_as_it_is: bool = False
     """Whether it came with no values, equality or count of the user's to check it by."""
     refuted: set[str] = field(factory=set)
-    """Those of its algebra's claims that have been found false. Nothing may rest on them."""
+    """The claims of its algebra that have been found false. Nothing may rest on them."""
     weights: list[float] = field(factory=lambda: [1.0], init=False)
-    """Those of the example at hand, along edges."""
+    """The edge weights of the example being tried, in the layer "edges"."""
     _found: dict[object, object] = field(factory=dict, init=False)
     _made: dict[Count, Aggregator[object]] = field(factory=dict, init=False)
 
@@ -127,7 +128,7 @@ class Subject:
     @cached_property
     def values_near_constants(self) -> list[object]:
         values: list[object] = []
-        with suppress(Exception):  # as above
+        with suppress(Exception):  # a fault is reported by the law that meets it
             semantics = self.need_semantics()
             values += map(semantics.label, self.constants.margins)
             for size in self.constants.sizes:
@@ -137,7 +138,7 @@ class Subject:
         return values
 
     def remembered(self, find: Callable[["Subject"], K]) -> K:
-        """What several laws need, found once."""
+        """`find(self)`, computed once however many laws need it."""
         if find not in self._found:
             self._found[find] = find(self)
         return cast(K, self._found[find])  # cast: it is kept under its own function
@@ -207,6 +208,7 @@ class Subject:
         return [Count(lo, hi) for k in bounds for lo, hi in ((k, math.inf), (k, k), (0, k))]
 
     def takes_upper_bounds(self) -> bool:
+        """Whether this layer takes a count such as [1,2], for which an algebra needs negation."""
         self.need_semantics()
         try:
             self.aggregator(self.count or Count(1, 2))
@@ -244,7 +246,7 @@ def subject_of(
     count: Count | None,
     over: Semantics[K] | None,
 ) -> Subject:
-    """The arguments are those of `check`."""
+    """The subject for `check`'s arguments. A class that needs no count is called to make one."""
     named = given.func if isinstance(given, partial) else given
     name = getattr(named, "__name__", type(named).__name__)
     if isinstance(given, type):
@@ -264,6 +266,7 @@ def _prepared(
     count: Count | None,
     over: Semantics[K] | None,
 ) -> Subject:
+    """The subject, with the claims and the carrier that go with the kind of thing given."""
     base = cast(Semantics[object], over or Robustness())  # cast: see Subject
 
     def carrier(known: Carrier[object] | None) -> Carrier[object]:
@@ -280,10 +283,7 @@ def _prepared(
     match given:
         case Semantics(name=name, algebra=algebra):
             require_algebra(algebra)
-            claims = _implied_claims(given) | own_claims(given) | algebra_claims(algebra)
-            claims |= {"marking"} if marks(given) and claims & EXACT else set()
-            claims |= _FOLLOW_FROM_EXACT if claims >= EXACT else set()
-            known = carrier(_values_of(given))
+            claims, known = _claims_of(given), carrier(_values_of(given))
             is_own = values is not None or declared_carrier(algebra) is not None
             return Subject(
                 name, claims, known, algebra, semantics=given, count=count, has_own_values=is_own
@@ -312,6 +312,14 @@ def _prepared(
     return Subject(name, claims, carrier(_values_of(base)), semantics=semantics, count=count)
 
 
+def _claims_of(semantics: Semantics[object]) -> frozenset[str]:
+    """The laws that a semantics and its algebra claim, with all that follow from them."""
+    claims = _implied_claims(semantics) | own_claims(semantics) | algebra_claims(semantics.algebra)
+    if marks(semantics) and claims & EXACT:
+        claims |= {"marking"}
+    return claims | _FOLLOW_FROM_EXACT if claims >= EXACT else claims
+
+
 def _implied_claims(semantics: Semantics[object]) -> frozenset[str]:
     """What every semantics has to keep, but for what needs a law that its algebra gives up."""
     algebra, claims = semantics.algebra, _OF_EVERY_SEMANTICS
@@ -336,7 +344,7 @@ def counts_by_default(semantics: Semantics[object] | None, layer: Layer) -> bool
 
 
 def _takes_arguments(kind: type) -> bool:
-    """An aggregator's class is called with the count, if it takes anything at all."""
+    """Whether a class is an aggregator's that is to be called with a count."""
     parameters = signature(kind).parameters.values()
     if hasattr(kind, "lift") and hasattr(kind, "read"):
         return bool(parameters)
