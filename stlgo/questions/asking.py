@@ -29,7 +29,7 @@ class TooLargeError(StlgoError):
 
 
 class Keywords(TypedDict, total=False):
-    """Those of `find`."""
+    """The keywords of `find`."""
 
     agents: int | None
     steps: int | None
@@ -112,7 +112,7 @@ def _entailment(
 
 
 def verdict_of(formula: AnyFormula) -> Formula[System]:
-    """An agent's formula is judged for all agents."""
+    """The formula as one of the system: an agent's is put under `forall`."""
     return (
         forall(formula.of_sort(Local)) if Plan(formula).sort is Local else formula.of_sort(System)
     )
@@ -128,6 +128,10 @@ def search(
     tidily: bool = True,
     minds_gaps: bool = True,
 ) -> Answer:
+    """`find`, on checked arguments. With `free` None, all that the formula reads is free.
+
+    `tidily` asks for a trace with round numbers and few changes. `Search.run` has `minds_gaps`.
+    """
     plan, free = Plan(formula), names_in(formula) if free is None else free
     if size.step_length is None:
         for node in plan.temporal:
@@ -155,7 +159,7 @@ def checked_step(length: timedelta | None) -> timedelta | None:
 
 
 def _is_met_by(plan: Plan, like: Trace) -> bool:
-    """Floats, infinities and self-loops may meet what no trace of the solver's does."""
+    """Whether `like` itself will do: its floats, infinities or self-loops are not the solver's."""
     try:
         return evaluated(plan, like, boolean()).verdict
     except StlgoError:  # it lacks what is free
@@ -188,6 +192,7 @@ def _refuse_if_too_large(plan: Plan, size: Size, like: Trace | None, free: set[N
 
 
 def _on_cut_windows(plan: Plan, size: Size) -> Iterator[str]:
+    """A note, if the formula looks further ahead than the trace is long."""
     ahead: dict[Subformula, float] = {}
     for subformula, operands, _ in plan.tasks:
         ahead[subformula] = max((ahead[p] for p in operands), default=0)

@@ -11,11 +11,11 @@ _QUIET_AT_FIRST, _BETWEEN_REPORTS = 3.0, 10.0  # seconds
 
 
 class OutOfTimeError(Exception):
-    """That says nothing about the formula."""
+    """A question's time ran out, which says nothing about the formula."""
 
 
 class Budget:
-    """Whoever works calls `tick`, which also tells of progress on standard error."""
+    """A question's time. Whoever works calls `tick`, which tells of progress and ends it."""
 
     def __init__(self, seconds: float, about: str = "") -> None:
         if not (isinstance(seconds, (int, float)) and seconds > 0):
@@ -37,7 +37,7 @@ class Budget:
         self._next = min(self.spent + _BETWEEN_REPORTS, self.seconds)
 
     def check(self, solver: Term) -> Term:
-        """Z3 works in another thread, so that this one can keep time and hear a Ctrl-C."""
+        """The solver's answer. It works in a thread, so this one can keep time and hear Ctrl-C."""
         solver.set(ctrl_c=False)
         with ThreadPoolExecutor(1) as thread:
             work = thread.submit(solver.check)

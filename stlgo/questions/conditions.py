@@ -76,7 +76,7 @@ def condition_of(plan: Plan, reader: OpenReader, budget: Budget) -> Truth:
 
 
 class _OpenSignals(Pointwise[Truth]):
-    """It defines no operator: only when a predicate holds, and when an edge or member is there."""
+    """Signals of conditions: when a predicate holds, and when an edge or a member is there."""
 
     def __init__(self, reader: OpenReader, budget: Budget) -> None:
         super().__init__(_Solving(Conditions(budget)), reader.trace)
@@ -90,7 +90,7 @@ class _OpenSignals(Pointwise[Truth]):
         return (at for at in points if at[0] in self.steps)
 
     def label(self, predicate: f.Predicate, sort: Domain, /) -> SignalDict[Truth]:
-        """At every step, as `evaluate` reads them all."""
+        """When the predicate holds at each point: of every step, as `evaluate` reads them all."""
         found = {}
         for at in self.points(sort):
             self.budget.tick()
@@ -140,6 +140,7 @@ class _OpenSignals(Pointwise[Truth]):
         return {at: is_member for at, is_member in found.items() if is_member is not False}
 
     def _is_there(self, domain: Domain, at: Point) -> Truth:
+        """The condition under which a point belongs to the domain."""
         if isinstance(domain, Among):
             is_owned = not isinstance(domain.members, f.During) or self._is_there(domain.owner, at)
             return both(is_owned, self.selected(domain)[at])
@@ -160,7 +161,7 @@ class _OpenSignals(Pointwise[Truth]):
         at: Point,
         members: Mapping[Point, Truth],
     ) -> Truth:
-        """One who is no member counts as one who fails. A share is of however many are."""
+        """When a count holds. One who is no member fails, and a share is of those who are."""
         values = [both(is_member, p[each]) for each, is_member in members.items()]
         if among.count is None or not among.count.is_relative:
             return fold_of_so_many(len(values))(values)

@@ -17,7 +17,7 @@ from .sizes import Size, depth_of
 
 
 def fitting(formula: AnyFormula, step_length: timedelta | None) -> Size:
-    """Each count has members of its own, and each window ends inside the trace."""
+    """A size at which each count has members of its own, and each window ends inside the trace."""
     plan = Plan(formula)
     nodes = set(formula.walk())
     named = len(set(map(str, plan.agents_named)))
@@ -42,7 +42,7 @@ def fitting(formula: AnyFormula, step_length: timedelta | None) -> Size:
 
 
 def _for_sums(nodes: Collection[Node], *, of_steps: bool) -> int:
-    """A sum of members as small as the least constant must be able to pass the greatest."""
+    """So many steps or agents that a sum of the least constant can pass the greatest one."""
     sums = (x.members for x in nodes if isinstance(x, t.Fold) and x.operator == "sum")
     if of_steps:
         has_any = any(isinstance(x, f.During) and x.window.hi == math.inf for x in sums)
@@ -53,6 +53,7 @@ def _for_sums(nodes: Collection[Node], *, of_steps: bool) -> int:
 
 
 def agents_for(node: Node) -> int:
+    """How many agents one node needs to be able to hold and to fail, its operands aside."""
     if isinstance(node, (f.Neighbours, f.Agents)):
         return _members_for(node.count)
     if isinstance(node, f.Routed) and not node.route.by_weight:
@@ -63,7 +64,7 @@ def agents_for(node: Node) -> int:
 
 
 def _counts_compared(comparison: Node, *, of_steps: bool) -> Iterator[int]:
-    """As in `count{out g} >= 5`."""
+    """One more than each number that a count is compared with: 6 for `count{out g} >= 5`."""
     parts = list(comparison.walk())
     if any(isinstance(x, t.Count) and x.members.spans_time == of_steps for x in parts):
         numbers = (abs(x.value) for x in parts if isinstance(x, t.Number))
@@ -78,7 +79,7 @@ def _steps_for(node: f.Temporal | f.During, step_length: timedelta | None) -> in
 
 
 def _members_for(count: Quota) -> int:
-    """So many that the count can be met and missed, and a share differs from none and from all."""
+    """Enough members to meet and to miss the count, and to tell a share from none and all."""
     if not count.is_relative:
         return depth_of(count)
     shares = [x.value / 100 for x in (count.lo, count.hi) if isinstance(x, Percent)]
@@ -90,8 +91,11 @@ def _members_for(count: Quota) -> int:
 
 
 def step_lengths(formula: AnyFormula) -> list[timedelta | None]:
-    """To try where none is given: the longest that divides all durations, and then one so much
-    shorter that each window can have a step of its own between two of those."""
+    """The lengths of a step to try where none is given; `[None]` if there are no durations.
+
+    First comes the longest that divides all durations, unless a window has an excluded end. Then
+    one so much shorter that each window can have a step of its own between two of those.
+    """
     windows = [node for node in set(Plan(formula).temporal) if durations_in(node)]
     tick = timedelta(microseconds=1)
     ticks = math.gcd(*(length // tick for node in windows for length in durations_in(node)))
@@ -105,10 +109,12 @@ def step_lengths(formula: AnyFormula) -> list[timedelta | None]:
 
 
 def counts_samples(formula: AnyFormula) -> bool:
-    """Whether its meaning depends on the length of a step: it has a rate, or it has durations and
-    also counts steps. A share or a mean over time counts them too."""
+    """Whether a formula's meaning depends on the length of a step.
 
-    def does(node: Node) -> bool:
+    It does if it has a rate, or has durations and also counts steps, as a mean over time does.
+    """
+
+    def counts_steps(node: Node) -> bool:
         if isinstance(node, (t.Count, t.Fold)) and node.members.spans_time:
             return isinstance(node, t.Count) or node.operator in ("sum", "mean")
         return isinstance(node, (f.StepCount, t.Lag, f.Next, f.Prev, f.Rise, f.Fall))
@@ -118,7 +124,7 @@ def counts_samples(formula: AnyFormula) -> bool:
     windows = Plan(formula).temporal
     bounds = (extent(x) for node in windows for x in (node.window.lo, node.window.hi))
     in_steps = any(not isinstance(x, timedelta) and 0 < x < math.inf for x in bounds)
-    return any(map(durations_in, windows)) and (in_steps or any(map(does, formula.walk())))
+    return any(map(durations_in, windows)) and (in_steps or any(map(counts_steps, formula.walk())))
 
 
 def durations_in(node: f.Temporal | f.WeakSpanning[Local] | f.During) -> list[timedelta]:

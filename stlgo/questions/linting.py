@@ -20,7 +20,7 @@ Kind = Literal["cannot hold", "cannot fail", "follows", "contradiction"]
 
 
 class Finding(NamedTuple):
-    """One that `follows` does so from the second of its `entries`."""
+    """A fault of some `entries`. If its kind is "follows", the first follows from the second."""
 
     kind: Kind
     entries: tuple[str, ...]
@@ -61,7 +61,9 @@ class Linter:
         ordinary = []
         for name, formula in self.entries.items():
             fault = self._ask("cannot hold", [name], formula)
-            if fault := fault or self._ask("cannot fail", [name], ~formula):
+            if fault is None:
+                fault = self._ask("cannot fail", [name], ~formula)
+            if fault:
                 yield fault
             else:
                 ordinary.append(name)
@@ -73,25 +75,30 @@ class Linter:
         yield from self._contradictions(ordinary)
 
     def _contradictions(self, names: list[str]) -> Iterator[Finding]:
-        """A smallest set; and again among the others."""
-        while names[1:] and (whole := self._together(names)):
-            least = whole
-            if not whole.obstacle:
-                for name in names:
-                    fewer = [other for other in least.entries if other != name]
-                    least = (fewer[1:] and _sure(self._together(fewer))) or least
+        """A smallest set of entries that contradict one another; and so on among the rest."""
+        while len(names) > 1 and (whole := self._together(names)):
+            least = whole if whole.obstacle else self._pared(whole)
             # None of `least` can be spared, but other entries may make a smaller set.
-            below = 3 if whole.obstacle and names[2:] else len(least.entries)
+            below = 3 if whole.obstacle and len(names) > 2 else len(least.entries)
             smaller = (group for n in range(2, below) for group in combinations(names, n))
             least = next(filter(_sure, map(self._together, smaller)), None) or least
             yield least
             names = [name for name in names if name not in least.entries]
 
+    def _pared(self, whole: Finding) -> Finding:
+        """A contradiction, without the entries that it surely does not need."""
+        least = whole
+        for name in whole.entries:
+            fewer = [other for other in least.entries if other != name]
+            if len(fewer) > 1:
+                least = _sure(self._together(fewer)) or least
+        return least
+
     def _together(self, names: Sequence[str]) -> Finding | None:
         return self._ask("contradiction", names, reduce(and_, (self.entries[x] for x in names)))
 
     def _ask(self, kind: Kind, names: Sequence[str], formula: Formula[System]) -> Finding | None:
-        """None if some trace meets the formula."""
+        """The finding that no trace meets the formula, or that this is open. None if one does."""
         budget = Budget(self.seconds, about=f"{kind}? {', '.join(names)}")
         lengths = [self.step_length] if self.step_length else step_lengths(formula)
         for size in (fitting(formula, length) for length in lengths):
@@ -105,7 +112,7 @@ class Linter:
 
 
 def _obstacle(formula: Formula[System], size: Size, budget: Budget) -> str | None:
-    """Why it is open whether a trace meets it; "" if none does, and None if one does."""
+    """Why it is open whether a trace meets the formula; "" if none does, and None if one does."""
     least = max(1, len(set(map(str, Plan(formula).agents_named))))
     just_enough = (agents_for(node) + more for node in formula.walk() for more in (0, 1))
     likely = sorted(n for n in {least, 2, 3, *just_enough} if least <= n <= size.agents)

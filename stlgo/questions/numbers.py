@@ -80,7 +80,7 @@ class Numbers:
         return merged
 
     def applied(self, name: str, *arguments: Cases) -> Cases:
-        """A function of `ARITHMETIC`."""
+        """The cases of the function of `ARITHMETIC` with this name, on these arguments."""
         return self.merged(
             (both(*(given for given, _ in one_each), condition), value)
             for one_each in product(*arguments)
@@ -97,6 +97,7 @@ class Numbers:
         return _RELATIONS[relation](self._term(a), self._term(b))
 
     def _of_values(self, name: str, values: Sequence[Value]) -> Cases:
+        """The cases of a function on one value for each argument. None is a gap."""
         if any(value is None for value in values):
             return [(True, None)]
         if all(isinstance(value, float) for value in values):
@@ -112,10 +113,7 @@ class Numbers:
         if not all(map(_is_finite, values)):
             return list(self._by_signs(name, values))
         if name == "/":
-            is_zero = self.compared(values[1], "==", 0.0)
-            by_zero = () if is_zero is False else self._by_signs(name, [values[0], 0.0])
-            quotient = self._term(values[0]) / self._term(values[1])
-            return [(no(is_zero), quotient), *((both(is_zero, c), x) for c, x in by_zero)]
+            return self._quotient(*values)
         if name == "hypot":
             return [(True, Root(reduce(operator.add, map(self._squared, values))))]
         terms = list(map(self._term, values))
@@ -125,8 +123,16 @@ class Numbers:
             return [(True, z3.If(terms[0] >= 0, terms[0], -terms[0]))]
         return [(True, _POLYNOMIAL[name](*terms))]
 
+    def _quotient(self, dividend: Value, divisor: Value) -> Cases:
+        is_zero = self.compared(divisor, "==", 0.0)
+        quotient = self._term(dividend) / self._term(divisor)
+        cases = [(no(is_zero), quotient)]
+        if is_zero is not False:
+            cases += [(both(is_zero, c), x) for c, x in self._by_signs("/", [dividend, 0.0])]
+        return cases
+
     def _by_signs(self, name: str, values: Sequence[Value]) -> Iterator[tuple[Truth, float]]:
-        """Beside an infinity, or over a zero, only a number's sign matters."""
+        """A function's cases beside an infinity, or over a zero, where only signs matter."""
 
         def signs(value: Value) -> Cases:
             if isinstance(value, float):
@@ -166,5 +172,5 @@ class Numbers:
         return root
 
     def _rational(self, number: float) -> Term:
-        """The decimal that it prints as: 0.1 is a tenth."""
+        """A float as the decimal that it prints as: 0.1 is exactly a tenth."""
         return z3.RealVal(str(Fraction(repr(number))), self.context)

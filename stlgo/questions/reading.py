@@ -55,6 +55,7 @@ class OpenReader(TermReader):
         self._assumed = before
 
     def rule_out(self, fault: Truth, error: EvaluationError) -> None:
+        """Demand that the fault does not arise. If it always does, raise with the error's text."""
         if self.fills_gaps:
             return
         if fault is True and self._assumed is True:
@@ -76,6 +77,7 @@ class OpenReader(TermReader):
         return true
 
     def _true_and_gap(self, predicate: f.Predicate, at: Point) -> tuple[Truth, Truth]:
+        """When the predicate holds at the point, and when it has no value there."""
         if not self._has_all_named(predicate, at[0]):
             return False, False
         if not self.is_open(predicate):
@@ -111,6 +113,7 @@ class OpenReader(TermReader):
     # Terms
 
     def cases(self, given: terms.Term, at: Point) -> Cases:
+        """Each value that a term may have at the point, with its condition. None is a gap."""
         t, who = at
         if not self.is_open(given):
             try:
@@ -154,8 +157,8 @@ class OpenReader(TermReader):
 
     def _numbers(self, term: terms.Term, at: Point) -> Cases:
         cases = self.cases(term, at)
-        for kind in {_kind(value) for _, value in cases} - {"number"}:
-            raise errors.no_number(term, kind)
+        if other_kinds := {_kind(value) for _, value in cases} - {"number"}:
+            raise errors.no_number(term, other_kinds.pop())
         return cases
 
     def _applied(self, term: terms.Term, at: Point, name: str, *arguments: Cases) -> Cases:
@@ -171,7 +174,7 @@ class OpenReader(TermReader):
         return self._any_number(term, at) if self.fills_gaps else None
 
     def _open_fold(self, fold: terms.Fold, at: Point) -> Cases:
-        """One who is left out counts as the empty fold."""
+        """A fold's cases. A candidate who is no member counts as the empty fold."""
         merged, applied = self.numbers.merged, partial(self._applied, fold, at)
         empty, members, ones = terms.REDUCTIONS[fold.operator].empty, [], []
         for member in self.candidates(fold.members, at):
@@ -187,6 +190,11 @@ class OpenReader(TermReader):
         total = reduce(partial(applied, _COMBINED_BY[fold.operator]), members or [[(True, empty)]])
         if fold.operator != "mean":
             return total
+        return self._mean(fold, at, total, ones)
+
+    def _mean(self, fold: terms.Fold, at: Point, total: Cases, ones: list[Cases]) -> Cases:
+        """A mean's cases, from its sum. Each of `ones` is 1 if its candidate is a member, or 0."""
+        applied = partial(self._applied, fold, at)
         ((_, size),) = reduce(partial(applied, "+"), ones or [[(True, 0.0)]])
         means: Cases = []
         for n in range(len(ones) + 1):  # dividing by an open size would not be linear
@@ -194,7 +202,7 @@ class OpenReader(TermReader):
                 with self.assuming(is_size):
                     mean = applied("/", total, [(True, float(n))]) if n else self._default(fold, at)
                 means += [(both(is_size, c), x) for c, x in mean]
-        return merged([*means, *((c, None) for c, x in total if x is None)])
+        return self.numbers.merged([*means, *((c, None) for c, x in total if x is None)])
 
     def _default(self, fold: terms.Fold, at: Point) -> Cases:
         if fold.default is None:
@@ -266,14 +274,14 @@ class OpenReader(TermReader):
 
 
 class _UndefinedError(Exception):
-    """It matters only if that member is selected."""
+    """A term has no value, which is an error only if its member is selected."""
 
     def __init__(self, error: EvaluationError) -> None:
         self.error = error
 
 
 class _Bit:
-    """A condition, with the signs that `judged` uses."""
+    """A condition, with the `&`, `|` and `^` that `judged` uses."""
 
     def __init__(self, truth: Truth) -> None:
         self.truth = truth
@@ -305,6 +313,7 @@ def _sides(predicate: f.Predicate) -> tuple[terms.Term, ...]:
 
 
 def _edge(at: Point) -> tuple[int, int, int]:
+    """The step, source and target of a pair's point."""
     t, link = at
     assert isinstance(link, Link)
     return t, *link.ends

@@ -11,6 +11,7 @@ from .budget import Budget
 
 P = TypeVar("P")
 Ways: TypeAlias = frozenset[frozenset[int]]
+"""A condition as an `or` of `and`s of facts, each fact by its id in Z3."""
 
 
 class OpenNetwork(Network[Truth, Point]):
@@ -23,13 +24,13 @@ class OpenNetwork(Network[Truth, Point]):
     def walks(
         self, p: Mapping[Point, Truth], q: Mapping[Point, Truth], lo: float, hi: float
     ) -> Mapping[Point, Truth]:
-        """A cycle adds nothing, and a walk without one has fewer hops than there are agents."""
+        """The sum over walks, cut at fewer hops past `lo` than agents: a cycle adds nothing."""
         return super().walks(p, q, lo, min(hi, lo + self.agents - 1))
 
     def within_budget(
         self, p: Mapping[Point, Truth], q: Mapping[Point, Truth], length: float
     ) -> Mapping[Point, Truth]:
-        """In normal form, equal conditions do look it."""
+        """The sum over walks up to a length, made in a normal form where it is seen to settle."""
         forms = _NormalForms(self.budget)
         edges = ((i, j, weight) for j, own in self.before.items() for i, weight in own.items())
         network = Network(forms, edges, self.route, self.agents, forms.of(self.provisos))

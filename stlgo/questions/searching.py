@@ -37,7 +37,7 @@ class Search:
         self._boolean = boolean()
 
     def run(self, *, tidily: bool, minds_gaps: bool) -> tuple[Status, Trace | None, str]:
-        """The text says why it is unknown.
+        """The status; the trace, if one was found; and why, if the status is "unknown".
 
         Traces that `evaluate` would refuse are no answer. If it `minds_gaps`, "none" has to be true
         of those too, whatever stands for their 0 / 0 or their mean of nobody.
@@ -86,6 +86,7 @@ class Search:
             return False
 
     def _roundest_first(self, exact: Choices) -> Iterator[Choices]:
+        """Choices that may meet the condition, those with the roundest numbers first."""
         yield from (_rounded(exact, grid) for grid in _COARSE)
         with suppress(OutOfTimeError):
             yield from self._on_a_grid(1, _BRIEFLY)
@@ -108,7 +109,8 @@ class Search:
         while width:
             cells = sorted(choices, key=lambda cell: (not cell.is_presence, cell))
             for start in range(0, len(cells), width):
-                if (tries := tries + 1) > _MOST_TRIES or thread_time() > end:
+                tries += 1
+                if tries > _MOST_TRIES or thread_time() > end:
                     return choices
                 dropped = set(cells[start : start + width])
                 fewer = {cell: value for cell, value in choices.items() if cell not in dropped}
@@ -126,5 +128,5 @@ def _rounded(choices: Choices, grid: int) -> Choices:
 
 
 def _is_short(value: object) -> TypeGuard[float]:
-    """Longer numbers are whole already, and might overflow."""
+    """Whether a value is a float worth rounding. Larger ones gain nothing, and might overflow."""
     return isinstance(value, float) and abs(value) < 1e15

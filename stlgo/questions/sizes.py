@@ -19,7 +19,7 @@ MOST_TERMS = 5_000_000
 
 
 class Size(NamedTuple):
-    """That of the traces which a question is about."""
+    """The size of the traces that a question is about."""
 
     agents: int
     steps: int
@@ -48,49 +48,62 @@ def steps_needed(plan: Plan, steps: int, step_length: timedelta | None) -> dict[
 def terms_in(plan: Plan, size: Size, degree: float, free_graphs: int) -> float:
     """About how many terms the question takes, if an agent has `degree` possible neighbours."""
     agents, steps, step_length = size
+    total: float = free_graphs * steps * agents * agents
+    for (node, sort), needed in steps_needed(plan, steps, step_length).items():
+        if isinstance(node, (f.Comparison, f.Holds)):
+            work = steps * _terms_to_read(node, size, degree)
+        else:
+            work = steps / 10 + len(needed) * _terms_at_a_point(node, size, degree)
+        total += _points_a_step(sort, agents, degree) * work
+    return total
 
-    def members(collection: f.Collection) -> float:
-        if isinstance(collection, f.During):
-            lo, hi = collection.window.in_steps(step_length)
-            return min(hi - lo + 1, steps)
-        return degree if isinstance(collection, f.Around) else agents
 
-    def width(domain: Domain) -> float:
-        if isinstance(domain, Among) and isinstance(domain.members, f.During):
-            return width(domain.owner)
-        is_of_agents = domain is Local or isinstance(getattr(domain, "members", None), f.Team)
-        return 1 if domain is System else agents if is_of_agents else agents * degree
+def _most_members(collection: f.Collection, size: Size, degree: float) -> float:
+    if isinstance(collection, f.During):
+        lo, hi = collection.window.in_steps(size.step_length)
+        return min(hi - lo + 1, size.steps)
+    return degree if isinstance(collection, f.Around) else size.agents
+
+
+def _points_a_step(domain: Domain, agents: int, degree: float) -> float:
+    if domain is System:
+        return 1
+    if isinstance(domain, Among) and isinstance(domain.members, f.During):
+        return _points_a_step(domain.owner, agents, degree)
+    if domain is Local or (isinstance(domain, Among) and isinstance(domain.members, f.Team)):
+        return agents
+    return agents * degree
+
+
+def _terms_to_read(predicate: Node, size: Size, degree: float) -> float:
+    """About how many terms a predicate takes at one point."""
 
     @cache
     def reading(node: Node) -> float:
         node = t.cases(node) if isinstance(node, t.Term) else node
         inner = 1 + sum(map(reading, node.children))
-        return inner * members(node.members) if isinstance(node, t.Fold) else inner
+        times = _most_members(node.members, size, degree) if isinstance(node, t.Fold) else 1
+        return inner * times
 
-    def at_a_point(node: AnyFormula) -> float:
-        if isinstance(node, (f.Neighbours, f.Agents, f.StepCount)):
-            n = members(node.members)
-            return n * n if node.count.is_relative else n * (1 + min(depth_of(node.count), n))
-        if isinstance(node, f.Routed):
-            one_sum = degree * (
-                min(node.route.hi, agents) + node.route.lo * isinstance(node, f.Reach)
-            )
-            return one_sum if isinstance(node, f.Reach) else agents * agents * degree
-        if (temporal := f.as_temporal(node)) is not None:
-            n = members(f.During(temporal.window))
-            return n * n / 2 if isinstance(node, f.Spanning) else n
-        return agents if isinstance(node, f.Quantified) else 1
+    return reading(predicate)
 
-    total: float = free_graphs * steps * agents * agents
-    for (node, sort), needed in steps_needed(plan, steps, step_length).items():
-        is_predicate = isinstance(node, (f.Comparison, f.Holds))
-        work = (
-            steps * reading(node) if is_predicate else steps / 10 + len(needed) * at_a_point(node)
-        )
-        total += width(sort) * work
-    return total
+
+def _terms_at_a_point(node: AnyFormula, size: Size, degree: float) -> float:
+    """About how many terms an operator takes at one point, without those of its operands."""
+    if isinstance(node, (f.Neighbours, f.Agents, f.StepCount)):
+        n = _most_members(node.members, size, degree)
+        return n * n if node.count.is_relative else n * (1 + min(depth_of(node.count), n))
+    if isinstance(node, f.Reach):
+        return degree * (min(node.route.hi, size.agents) + node.route.lo)
+    if isinstance(node, f.Routed):
+        return size.agents * size.agents * degree
+    if (temporal := f.as_temporal(node)) is not None:
+        n = _most_members(f.During(temporal.window), size, degree)
+        return n * n / 2 if isinstance(node, f.Spanning) else n
+    return size.agents if isinstance(node, f.Quantified) else 1
 
 
 def depth_of(count: Quota, total: int = 0) -> int:
+    """How far a count must count among `total` members: 2 for [2,inf], and 4 for [1,3]."""
     lo, hi = count.in_numbers(total)
     return lo if hi == math.inf else int(hi) + 1

@@ -42,7 +42,7 @@ Choices: TypeAlias = Mapping[Cell, float | bool | str]
 
 
 def names_in(node: Node) -> set[Name]:
-    """The signals and graphs that it reads."""
+    """The signals and graphs that a formula or a term reads."""
     found = {Name("graph", name) for name in f.graphs_read(node)}
     for part in node.walk():
         if isinstance(part, t.Joint):
@@ -55,12 +55,13 @@ def names_in(node: Node) -> set[Name]:
 def signal_named(node: Node) -> Name | None:
     if isinstance(node, t.WorldSignal):
         return Name("world", node.name)
-    is_signal = isinstance(node, (t.Signal, t.OwnSignal, t.SignalOf))
-    return Name("signal", node.name) if is_signal else None  # type: ignore[attr-defined]  # checked
+    if isinstance(node, (t.Signal, t.OwnSignal, t.SignalOf)):
+        return Name("signal", node.name)
+    return None
 
 
 def blank_trace(plan: Plan, agents: int, steps: int, step_length: timedelta | None) -> Trace:
-    """Everyone is present. The agents that the formula names are among them."""
+    """A trace with no signals and everyone present, among them those that the formula names."""
     named = {str(agent): agent for agent in plan.agents_named}
     if "self" in named:
         raise StlgoError("x[self] belongs under in, out or a fold over neighbours")
@@ -98,7 +99,7 @@ def _parts(trace: Trace) -> dict[Part, Collection[str]]:
 
 
 class Unknowns:
-    """A variable is made when it is first read. A cell with none stays as it is in `like`."""
+    """The solver's variables, one for each free cell that is read. The rest stays as in `like`."""
 
     def __init__(self, formula: AnyFormula, like: Trace, free: Collection[Name]) -> None:
         self.like, self.free, self.context = like, frozenset(free), new_context()
@@ -150,7 +151,7 @@ class Unknowns:
         return float(exact) if abs(exact) < sys.float_info.max else math.inf
 
     def changes(self, choices: Choices) -> Choices:
-        """Without those that leave `like` as it is."""
+        """The choices that differ from what `like` has."""
         return {
             cell: value
             for cell, value in choices.items()
@@ -181,7 +182,7 @@ class Unknowns:
         )
 
     def _as_given(self, of: Name) -> tuple[np.ndarray, np.ndarray]:
-        """Its values in `like`, or blanks where it has none; and where it is there."""
+        """A signal's or graph's values in `like`, with blanks for none; and where it is there."""
         like, kind = self.like, self.kinds.get(of, "number")
         if of.part == "graph":
             shape = *like.shape, like.agents
@@ -206,12 +207,15 @@ class Unknowns:
         kinds: dict[Name, Kind] = {}
         for name in names:
             given = self._array(name)
-            samples = () if given is None else (x for x in given.flat if x is not None and x == x)
-            if (sample := next(iter(samples), None)) is not None:
-                is_truth = isinstance(sample, (bool, np.bool_))
-                kinds[name] = (
-                    "text" if isinstance(sample, str) else "truth" if is_truth else "number"
-                )
+            if given is None:
+                continue
+            sample = next((x for x in given.flat if x is not None and x == x), None)
+            if isinstance(sample, str):
+                kinds[name] = "text"
+            elif isinstance(sample, (bool, np.bool_)):
+                kinds[name] = "truth"
+            elif sample is not None:
+                kinds[name] = "number"
         return kinds
 
 

@@ -11,7 +11,7 @@ Truth: TypeAlias = Any
 
 
 def _joined(make: Callable[..., Term], unit: bool, truths: Sequence[Truth]) -> Truth:
-    """By Z3's C functions: its Python ones take ten times as long to look at their arguments."""
+    """An `and` or an `or`, by Z3's C function `make`: its Python ones take ten times as long."""
     open_ones = [each for each in truths if each is not unit]
     if any(isinstance(each, bool) for each in open_ones):
         return not unit
@@ -51,6 +51,7 @@ def alike(a: Truth, b: Truth) -> Truth:
 
 
 def chosen(test: Truth, a: Term, b: Term) -> Term:
+    """`a if test else b`, as a term."""
     if isinstance(test, bool) or a is b:
         return b if test is False else a
     if isinstance(a, bool) or isinstance(b, bool):
