@@ -100,6 +100,8 @@ def satellites(agents: int = 5, horizon: int = 50, seed: int = 100) -> Trace:
 def _in_space(
     radius: np.ndarray, polar: np.ndarray, azimuth: np.ndarray, kind: np.ndarray
 ) -> Trace:
+    """A trace from spherical coordinates, with its graphs of distance, communication
+    and sensing."""
     ring, z = radius * np.sin(polar), radius * np.cos(polar)
     x, y = ring * np.cos(azimuth), ring * np.sin(azimuth)
     positions = np.stack([x, y, z], axis=-1)

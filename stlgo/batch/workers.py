@@ -32,6 +32,7 @@ class Workers(Executor):
         return self._threads.submit(self._run, partial(fn, *args, **kwargs))
 
     def _run(self, task: Callable[[], R]) -> R:
+        """Run a task in this thread's own process, so that one that dies spoils no other task."""
         thread = get_ident()
         if thread not in self._pools:
             # The process loads the user's files first, or it could not unpickle their semantics.

@@ -64,6 +64,8 @@ def _inputs(given: Mapping[str, object]) -> Iterator[str]:
 
 @contextmanager
 def _reporting_errors(given: Mapping[str, object]) -> Iterator[None]:
+    """If the command fails, put its error in the JUnit file that it was to write, and
+    raise it on."""
     try:
         yield
     except click.exceptions.Exit:

@@ -91,22 +91,35 @@ class StepGraph:
         return stops, np.isfinite(far) & (far <= budget)
 
     def _shortest(
-        self, near: np.ndarray, far: np.ndarray, starts: np.ndarray, through: np.ndarray | None
+        self,
+        sources: np.ndarray,
+        targets: np.ndarray,
+        starts: np.ndarray,
+        through: np.ndarray | None,
     ) -> tuple[np.ndarray, np.ndarray]:
         """Each agent's distance from the starts, and who comes before it: negative for nobody."""
         from scipy.sparse.csgraph import dijkstra
 
         if not starts.any():
             return np.full(self.size, math.inf), np.full(self.size, -1)
-        matrix, sources = self._matrix(near, far, through), starts.nonzero()[0]
-        found = dijkstra(matrix, indices=sources, min_only=True, return_predecessors=True)
+        matrix, indices = self._matrix(sources, targets, through), starts.nonzero()[0]
+        found = dijkstra(matrix, indices=indices, min_only=True, return_predecessors=True)
         return found[0], found[1]
 
-    def _matrix(self, near: np.ndarray, far: np.ndarray, through: np.ndarray | None) -> "csr_array":
+    def _matrix(
+        self, sources: np.ndarray, targets: np.ndarray, through: np.ndarray | None
+    ) -> "csr_array":
+        """The edges' lengths as a sparse matrix. Give (heads, tails) to walk them backwards.
+
+        With `through`, only the edges whose tail is in that mask are kept.
+        """
         from scipy.sparse import csr_array
 
         usable = slice(None) if through is None else through[self.tails]
-        edges = self.lengths[usable], (near[usable].astype(np.int32), far[usable].astype(np.int32))
+        edges = (
+            self.lengths[usable],
+            (sources[usable].astype(np.int32), targets[usable].astype(np.int32)),
+        )
         return csr_array(edges, shape=(self.size, self.size))
 
 

@@ -37,6 +37,7 @@ def read(
 def _read(
     source: Source | Sequence[Source], options: Options, by_formula: Mapping[str, Collection[str]]
 ) -> LoadedTrace:
+    """Guess the best reading, refuse with offers if there is none, and record what was guessed."""
     sources = [source] if isinstance(source, str) or not isinstance(source, Sequence) else source
     if not sources:
         raise FileError("there is nothing to load: give at least one file")

@@ -42,6 +42,7 @@ def _refuse_idle(options: Options, source: str, has_axes: bool) -> None:
 def _tables(
     source: Source, number: int, options: Options, account: Account
 ) -> Iterator[tuple[str, Table]]:
+    """The tables of one source, which is arrays, a path or a data frame, each after its name."""
     if isinstance(source, (np.ndarray, Mapping)):
         name = f"arrays {number}" if options.join else "the arrays"
         _refuse_idle(options, name, has_axes=True)

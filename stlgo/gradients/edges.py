@@ -42,6 +42,8 @@ class Edges(NamedTuple):
         *,
         incoming: bool = False,
     ) -> "Edges":
+        """A graph's edges, in the order of their owners. It has the `replaced` weights if it is
+        there."""
         graph = trace.graph(name) if name in replaced else trace.graph(name).within(within)
         near, far = (graph.heads, graph.tails) if incoming else (graph.tails, graph.heads)
         order = near.argsort(kind="stable")

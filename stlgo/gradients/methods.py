@@ -41,6 +41,8 @@ class Methods(Generic[K]):
         self._programs: dict[tuple[Callable[..., K], int], Program] = {}
 
     def _shape_of_values(self) -> Shape:
+        """The one shape that holds all the semantics' values. If there is none, it cannot run on
+        JAX."""
         own = unwrapped(self.semantics)
         if marks(own):
             raise UntraceableError(

@@ -84,6 +84,7 @@ class Scorer(Generic[K]):
     def _values(
         self, signals: dict[str, Array], weights: dict[str, Array], regroups: bool
     ) -> Batch:
+        """The formula's values with these signals and weights. One that is in doubt is NaN."""
         columns = {name: x if x.ndim == 2 else x[:, None] for name, x in signals.items()}
         numbers = {name: x.astype(dtype_of(float)) for name, x in weights.items()}
         self._methods.regroups = regroups

@@ -72,6 +72,7 @@ def _is_required(parameter: inspect.Parameter) -> bool:
 
 
 def _named(reference: str) -> object:
+    """What `minmax` or `file.py:object` names, without calling it."""
     path, colon, name = reference.rpartition(":")
     if not colon:
         if reference.replace("-", "_") not in NAMED:

@@ -87,6 +87,7 @@ def advice(offers: Iterable[Offer]) -> str:
 
 
 def _options(keyword: str, value: object) -> Iterator[str]:
+    """One keyword of `load` as options for a shell: `gap=["-1"]` gives `--gap=-1`."""
     flag = "--graph" if keyword == "graphs" else f"--{keyword.replace('_', '-')}"
     if value is True:
         yield flag

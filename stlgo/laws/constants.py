@@ -24,6 +24,7 @@ class Constants(NamedTuple):
 
     @classmethod
     def of(cls, *structures: object) -> "Constants":
+        """The numbers and texts that these objects hold or name in their code, nearest first."""
         found, seen, pending = dict[float, None](), dict[int, object](), list(structures)
         texts = dict[str, None]()
         while pending and len(seen) < _MOST_VISITED:

@@ -41,6 +41,7 @@ def suspects(subject: Subject) -> list[Example]:
 
 
 def _walks(subject: Subject, size: int) -> Iterator[Walk]:
+    """Counts with bounds near this size, each with a crowd of margins a little longer."""
     many, few = size + 3, 3
     rising = [float(k + 1) for k in range(many)]
     bounded = []

@@ -21,6 +21,8 @@ class _Proofs:
 
 
 def as_test(laws: Sequence[str], outcome_of: Callable[[str], Outcome]) -> Callable[[str], None]:
+    """A pytest function with one case for each law, which fails or skips as its outcome says."""
+
     def test_law(law: str, request: pytest.FixtureRequest | None = None) -> None:
         outcome = outcome_of(law)
         if not outcome.ok:

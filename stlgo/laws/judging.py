@@ -79,7 +79,7 @@ class Judge:
                     obstacle = f"its premise `{premise}` has none"
                     return evolve(outcome, scope="", obstacle=obstacle), Proof()
                 proof = min(proof, own, key=lambda each: each.up_to)
-        return evolve(outcome, scope=proof.scope or "", obstacle=proof.obstacle), proof
+        return evolve(outcome, scope=proof.proved_for or "", obstacle=proof.obstacle), proof
 
     @cached_property
     def _parts(self) -> list["Judge"]:
@@ -94,10 +94,12 @@ class Judge:
             return Proof(obstacle=_ONLY_SAMPLED)
         rule = rule_for(self.subject.given, name) if self._parts else None
         composed = Proof() if rule is None else self._composed(rule)
-        if composed.scope or (rule and rule.scope):  # a count on two sides is beyond the solver
+        if composed.proved_for or (
+            rule and rule.scope
+        ):  # a count on two sides is beyond the solver
             return composed
         own = PROOFS[name](self.prover)
-        obstacle = own.obstacle if own.scope else composed.obstacle or own.obstacle
+        obstacle = own.obstacle if own.proved_for else composed.obstacle or own.obstacle
         return own._replace(suspects=[*composed.suspects, *own.suspects], obstacle=obstacle)
 
     def _composed(self, rule: Rule) -> Proof:
@@ -115,12 +117,16 @@ class Judge:
                 if outcome.proved and not outcome.exhaustive:
                     proofs.append(proof)
         weakest = min(
-            proofs, key=lambda each: (each.up_to, each.scope == _FOR_ALL), default=Proof(_FOR_ALL)
+            proofs,
+            key=lambda each: (each.up_to, each.proved_for == _FOR_ALL),
+            default=Proof(_FOR_ALL),
         )
         if rule.scope and weakest.up_to < math.inf:
-            return Proof(obstacle=f"that of {self._parts[0].subject.name} is only {weakest.scope}")
+            return Proof(
+                obstacle=f"that of {self._parts[0].subject.name} is only {weakest.proved_for}"
+            )
         return weakest._replace(
-            scope=rule.scope or weakest.scope, suspects=(), has_its_premises=True
+            proved_for=rule.scope or weakest.proved_for, suspects=(), has_its_premises=True
         )
 
     def premises(self, name: str) -> Sequence[str]:
@@ -170,9 +176,13 @@ class Judge:
         if fault := self._replayed(law.searchers, proof.suspects) or self._at_scale(name, proof):
             return _refuted(tried, fault), Proof()
         doubt = next(filter(None, (each.doubt for each in findings)), None)
-        if doubt and not (proof.scope and tried.examples):  # a proof of no example is no evidence
+        if doubt and not (
+            proof.proved_for and tried.examples
+        ):  # a proof of no example is no evidence
             return evolve(tried, reason=doubt, undecided=True), Proof()
-        return evolve(tried, holds=True, scope=proof.scope or "", obstacle=proof.obstacle), proof
+        return evolve(
+            tried, holds=True, scope=proof.proved_for or "", obstacle=proof.obstacle
+        ), proof
 
     def _regrouping_refuted(self, name: str) -> str | None:
         """A refuted law without which a fast form need not equal the plain one."""
@@ -207,7 +217,7 @@ class Judge:
         if not law.at_scale or any(self._tried(each)[0].holds is False for each in regrouped):
             return None
         found = next((each for each in self._findings(law.at_scale, []) if each.fault), None)
-        if found and proof.scope:
+        if found and proof.proved_for:
             return found._replace(
                 fault=f"it holds over the reals, but rounding breaks it: {found.fault}"
             )

@@ -44,6 +44,7 @@ def _bulk_equals_scalar(subject: Subject) -> Search:
 def _bulk_beside_scalar(
     whole: ArrayAlgebra[object], values: list[object], width: int
 ) -> tuple[laws.Equal[object], ...]:
+    """What an algebra's array form gives on these values, paired with what its own methods give."""
     algebra, length = whole.algebra, len(values)
     signal = whole.storage.pack(objects(values))[:, None]
     results: list[tuple[np.ndarray, list[object]]] = [(signal, values)]

@@ -90,6 +90,7 @@ def _order_independent(subject: Subject) -> Search:
 
 
 def _bulk_equals_scalar(subject: Subject) -> Search:
+    """The search for neighbours on which the engine's fold differs from the aggregator itself."""
     semantics = subject.need_semantics()
 
     def fault(count: Count, margins: list[float]) -> str | None:

@@ -84,6 +84,7 @@ def _raised(example: Example, floors: Sequence[float | None]) -> Example:
 
 
 def _continuous(subject: Subject) -> Search:
+    """The search for a jump in the value, as one neighbour's margin crosses zero."""
     subject.need_semantics()
 
     def fault(count: Count, margins: list[float]) -> str | None:

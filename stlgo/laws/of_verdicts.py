@@ -175,6 +175,7 @@ def _quantifiers(subject: Subject, margins: list[float]) -> str | None:
 
 
 def _connectives(subject: Subject, margins: list[float]) -> str | None:
+    """How a label or a connective gets the wrong verdict on the first two margins; or None."""
     semantics = subject.need_semantics()
     s, (a, b, *_) = semantics.algebra, subject.labelled(margins)
     if bool(semantics.verdict(a)) != satisfied(margins[0]):
@@ -194,6 +195,7 @@ def _connectives(subject: Subject, margins: list[float]) -> str | None:
 
 
 def _marking(subject: Subject) -> Search:
+    """The search for a `mark` that changes a verdict."""
     semantics = subject.need_semantics()
     if not subject.has_marks:
         raise NotApplicableError("it has no `mark`")

@@ -153,6 +153,7 @@ class Report(_PickledByName):
 
     @property
     def _on_exactness(self) -> str:
+        """One sentence on whether the subject is exact, or none if that was not checked."""
         found = [o for o in self if o.law in _ON_VERDICTS and (o.holds is not None or o.undecided)]
         sound, complete = (self.outcomes.get(name) for name in _DIRECTIONS)
         if sound and sound.holds is False:
@@ -175,6 +176,7 @@ class Report(_PickledByName):
 
     @property
     def _on_claims(self) -> str:
+        """One or two sentences on whether the claimed laws held, and how many are proved."""
         if not self.ok:
             kinds = {
                 "refuted": [each.law for each in self.failures if not each.undecided],

@@ -72,6 +72,11 @@ class _Scale:
         count: Count | None,
         inside: str,
     ) -> str | None:
+        """How a huge fold gets the wrong verdict, in words; or None.
+
+        It folds `size` copies of one margin, and with `last` one more of the other sign. `inside`
+        names a fold that each of them goes through first.
+        """
         key = fold, size, repr(margin), last, count, inside  # repr tells the two zeros apart
         if key not in self._values:
             self._values[key] = self._value(fold, size, margin, last, count, inside)

@@ -241,6 +241,8 @@ def can_draw(strategy: st.SearchStrategy[object], value: object) -> bool:
 
 
 def _shrunk(search: Search, found: Finding) -> Finding:
+    """The finding, with its example made as small as the search can while it fails in
+    the same way."""
     if not (found.fault and found.example and search.shrink):
         return found
     has_raised = found.fault.startswith(_RAISED)
@@ -262,6 +264,7 @@ def _first_fault(search: Search, examples: Iterable[Example], found: Finding) ->
 
 
 def _sample(search: Search, seed: int, examples: int) -> Finding:
+    """Try so many random examples with Hypothesis, which shrinks the first that fails."""
     found, shrinks = Finding(0, False), 0
     if search.examples is None:
         return found

@@ -189,6 +189,8 @@ class Subject:
 
     @cached_property
     def folds(self) -> Folds[object]:
+        """The semantics' own aggregators for `and`, `or`, `always` and `eventually`, if
+        it has any."""
         return folds_of(self.need_semantics())
 
     @cached_property

@@ -51,6 +51,7 @@ class Ledger(Generic[A]):
         return rows(self._table, np.array([self._rows.get(agent, 0) for agent in roster], np.intp))
 
     def write(self, piece: Slice[A], empty: A) -> None:
+        """Set these agents' values, and leave the others'."""
         if self._table is None:
             only = self._only
             if only is None or only.roster is piece.roster or only.roster == piece.roster:

@@ -83,6 +83,7 @@ class Codec(Generic[K]):
         }
 
     def _saved_running(self, running: Running[K]) -> State:
+        """The state of the endless windows: step 0's frame and rows, and their queues."""
         pipeline, first = running.pipeline, running.first
         frame = first.frame if first else None
         saved_frame = self._saved_frame(frame.trace if frame else None)

@@ -43,6 +43,8 @@ class Labels(Artist):
         return sorted(_DIRECTIONS, key=lambda direction: bool(nearest @ direction > 0))
 
     def draw(self, renderer: RendererBase) -> None:
+        """Place each name where it hides nothing, and if it can crosses no line.
+        Otherwise hide it."""
         dot, to_pixels = np.asarray(renderer.points_to_pixels(4)), self._ax.transData.transform
         taken = [Bbox([centre - dot, centre + dot]) for centre in to_pixels(self._points)]
         lines = [Path(to_pixels(line)) for line in self._lines]

@@ -35,6 +35,7 @@ def samples(trace: Trace, title: str = "") -> Picture:
 
 
 def _curves(ax: Axes, name: str, values: np.ndarray, trace: Trace, *, is_of_agents: bool) -> None:
+    """Draw one signal, with a curve for each agent. Texts and truth values get a level each."""
     shown = values
     if values.dtype != float:
         levels = sorted({x for x in values.flat if x is not None and x == x})
@@ -55,6 +56,7 @@ def _curves(ax: Axes, name: str, values: np.ndarray, trace: Trace, *, is_of_agen
 
 
 def _edges(ax: Axes, graph: Graph, trace: Trace, step: int) -> None:
+    """Draw one step's graph, with the agents in a circle."""
     angles = 2 * np.pi * np.arange(trace.agents) / trace.agents
     points = np.column_stack([np.sin(angles), np.cos(angles)])
     steps, sources, targets, _ = graph.edges()

@@ -67,6 +67,7 @@ def _answer(
     step_length: timedelta | None = None,
     seconds: float = 60,
 ) -> Answer:
+    """Check the arguments of `find`, and search for a trace of that size or like that one."""
     formula, budget = verdict_of(formula_from(formula, like)), Budget(seconds)
     free = [free] if isinstance(free, str) else list(free or ())
     step_length = checked_step(step_length)

@@ -58,6 +58,8 @@ class Linter:
         self.step_length, self.seconds = checked_step(step_length), Budget(seconds).seconds
 
     def findings(self) -> Iterator[Finding]:
+        """Entries that cannot hold or cannot fail; then those that follow from or contradict
+        others."""
         ordinary = []
         for name, formula in self.entries.items():
             fault = self._ask("cannot hold", [name], formula)

@@ -65,6 +65,8 @@ class OpenReader(TermReader):
     # Predicates
 
     def holds(self, predicate: f.Predicate, at: Point) -> Truth:
+        """The condition under which a predicate holds at a point. A trace with a gap there is ruled
+        out."""
         true, gap = self._true_and_gap(predicate, at)
         if gap is not False and self.fills_gaps:
             return either(true, both(gap, self._any_truth(predicate, at)))
@@ -97,6 +99,7 @@ class OpenReader(TermReader):
         return either(*trues), either(*gaps)
 
     def _of_values(self, predicate: f.Predicate, a: Value, b: Value = None) -> Truth:
+        """When a predicate holds, given one value for each of its terms."""
         kind = _kind(a)
         if isinstance(predicate, f.Holds):
             if kind != "truth":

@@ -138,6 +138,8 @@ class Unknowns:
         return {cell: self._plain(value) for cell, value in found if value is not None}
 
     def _plain(self, value: Term) -> float | bool | str:
+        """A value of the solver's as a sample. A text that the formula does not name is "other 1",
+        …."""
         if z3.is_bool(value):
             return bool(z3.is_true(value))
         if z3.is_int(value):
@@ -159,6 +161,7 @@ class Unknowns:
         }
 
     def trace(self, choices: Choices) -> Trace:
+        """The trace `like`, with the solver's choices in its free cells."""
         like = self.like
         arrays = {name: [x.copy() for x in pair] for name, pair in self._given.items()}
         for cell, value in choices.items():

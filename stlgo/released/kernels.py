@@ -87,6 +87,8 @@ def _read_only(array: np.ndarray) -> np.ndarray:
 
 
 def _bulk_accumulator(accumulator: Accumulator[K, M]) -> BulkAccumulator[K, M] | None:
+    """An accumulator's `kernel()`, or one made of its array-wise methods; or None if it has
+    neither."""
     kernel = kernel_of(accumulator, BulkAccumulator, "empty", "lift", "combine")
     if kernel or not is_arraywise(accumulator, "lift", "combine"):
         return kernel

@@ -112,6 +112,7 @@ class _OldState:
         return _values(self.storage, values).tolist()
 
     def queues(self, operator: Any, taken: int) -> list[State]:
+        """The saved queues for an old operator, which has taken so many steps."""
         if operator is None:
             return []
         zero, one = self.algebra.zero, self.algebra.one

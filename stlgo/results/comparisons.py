@@ -80,6 +80,7 @@ class Comparison(Mapping[str, Row]):
         return lines + [(name, "", "refused", why) for name, why in self.refused.items()]
 
     def _departures(self, row: Row) -> str:
+        """How often a semantics departs from the Boolean verdict, and where first, in words."""
         if not row.departs.any():
             return "nowhere"
         trace, (step, *agent) = self.truth.trace, np.argwhere(row.departs)[0].tolist()

@@ -126,6 +126,8 @@ class Loop:
         return engine == "compiled" or _would_have_saved[self._key] >= 1e6 * price
 
     def _compiled(self) -> Kernel | None:
+        """The loop as machine code; or None if it is too long, needs NumPy, or Numba
+        cannot be had."""
         if self._size > _MOST_STEPS or self._needs_numpy or _Numba.is_stuck:
             return None
         _Numba.is_compiling = True

@@ -89,6 +89,10 @@ class Slid:
         }
 
     def _write(self, tile: int, code: Code, first: Index, last: Index) -> None:
+        """Write the loop for the runs from `first` to `last`, each as many steps as a window.
+
+        A window is a suffix of its own run, ⊞ a prefix of the next. `tile` columns go together.
+        """
         kinds = self.combine.layout.kinds
         items, out, empty = code.arrays(kinds), code.arrays(kinds), code.values(kinds)
         steps, columns, stride, width = (code.integer() for _ in range(4))
@@ -160,6 +164,10 @@ class Folded:
         self.loop = Loop(name, [*reads.values(), *steps], self._write)
 
     def _write(self, code: Code, first: Index, last: Index) -> None:
+        """Write the loop that folds the groups of the blocks from `first` to `last`.
+
+        A tile of groups takes one member each at a time. Then the readout of its phase is run.
+        """
         values, start = code.arrays(self.kinds), code.values(self.states[0])
         out = code.arrays(next(iter(self.reads.values())).layout.kinds)
         table, members, owners = code.arrays([int]), code.arrays([np.uint32]), code.arrays([int])

@@ -128,6 +128,7 @@ def _operation(x: Expr) -> Operation:
 
 
 def _scheduled(program: Program) -> _Schedule:
+    """A program as NumPy calls in order, each with the arrays that can be freed after it."""
     at = {x: position for position, x in enumerate(program.steps)}
     last_user = {arg: x for x in program.steps for arg in x.args}
     for kept in (*program.outputs, program.doubt):

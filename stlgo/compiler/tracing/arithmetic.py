@@ -129,6 +129,8 @@ def _divided(a: Expr, b: Expr) -> tuple[Expr, Expr]:
 
 
 def _power(a: Expr, b: Expr) -> Expr:
+    """The expression of Python's `a ** b`, with its errors. A small integer power is multiplied
+    out."""
     if float in (a.kind, b.kind) or (b.op == "const" and b.value < 0):
         if can_be_caught():  # `**` fails otherwise than `math.pow` does
             x, y, zero = as_kind(float, a), as_kind(float, b), constant(0.0)

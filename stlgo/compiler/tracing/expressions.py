@@ -146,6 +146,7 @@ def substituted(roots: Iterable[Expr], changes: Mapping[Expr, Expr]) -> list[Exp
 
 
 def _may_be_nan(x: Expr) -> bool:
+    """Whether an expression could be NaN where the program has no doubt. It errs towards yes."""
     if x.op == "const":
         return math.isnan(x.value)
     if x.datum == BY_NUMPY:
@@ -169,6 +170,7 @@ def bounds(x: Expr) -> tuple[float, float]:
 
 
 def _bounded(x: Expr, of_args: list[tuple[float, float]]) -> tuple[float, float]:
+    """Bounds on a whole number's value, from those on its arguments. They may be infinite."""
     lows, highs = [low for low, _ in of_args], [high for _, high in of_args]
     if x.op == "const":
         return x.value, x.value
@@ -207,6 +209,7 @@ def _junction(unit: Expr, absorbing: Expr) -> Callable[[Expr, Expr], Expr | None
 
 
 def _select(test: Expr, a: Expr, b: Expr) -> Expr | None:
+    """A simpler expression for `a if test else b`, or None if there is none."""
     if a is b or test.op == "const":
         return b if test is FALSE else a
     if test.op == "not":

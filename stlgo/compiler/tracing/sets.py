@@ -169,6 +169,7 @@ class Element:
     """The argument `agent` or `step` of `mark`: any whole number, which may be put in a set."""
 
     def symbolic(self, name: str, /) -> object:
+        """An unknown whole number, which may be hashed only to make a set such as `{agent}`."""
         expr = named((name, 0), int)
         current.get().may_hash[expr] = _is_making_a_set
         return Symbol(expr)

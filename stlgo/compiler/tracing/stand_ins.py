@@ -46,6 +46,9 @@ def _log(x: Expr, base: Expr | None = None) -> Expr:
 
 
 def _signed(op: str, on_ints: str) -> StandIn:
+    """The stand-in for `minimum` or `maximum`, which is `op` on two floats and `on_ints` on two
+    ints."""
+
     def stand_in(*given: Any, **named: object) -> object:
         kinds = set(map(kind_of, given))
         if named or len(given) != 2 or Symbol not in map(type, given):
@@ -124,6 +127,7 @@ def _first(n: Any, iterable: Iterable[Any], key: Any = None, *, reverse: bool) -
 
 
 def _sum(given: Iterable[Any], /, start: Any = 0) -> Any:
+    """`sum`, rounded as this Python's own is: from 3.12 it compensates when it adds floats."""
     values = [start, *given]
     has_floats = float in map(kind_of, values)
     if sys.version_info < (3, 12) or Symbol not in map(type, values) or not has_floats:

@@ -190,6 +190,8 @@ def _operand(other: object) -> object:
 
 
 def _operator(name: str, is_reflected: bool) -> Callable[..., object]:
+    """A symbol's method for one binary operator. A reflected one, like `__radd__`,
+    swaps the two."""
     compute = (arithmetic.OPERATORS | arithmetic.COMPARISONS)[name]
 
     def method(self: Symbol, given: object) -> object:

@@ -114,6 +114,8 @@ class ScopeCache:
         return other
 
     def _made(self, domain: Domain) -> Scope:
+        """A new scope for a domain: of pairs, of the edges of a count, or of agents or
+        the system."""
         trace, first_step = self.trace, self.first_step
         if isinstance(domain, Pairs):
             edges = self.edges(domain.edges)

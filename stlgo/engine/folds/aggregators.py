@@ -102,7 +102,7 @@ class _Fastest(Generic[K]):
         self.traced = Derivation(deriver, self._traced)
         self.summarised = Derivation(deriver, self._summarised)
         self._checks = SpotChecks(deriver.trust, _CHECKED)
-        self._alone: np.ndarray | None = None
+        self._if_empty: np.ndarray | None = None
         self._attempts: dict[Form, _Attempt] = {}
         if aggregator.is_composed and deriver.engine != "plain":
             self._attempts = {
@@ -115,12 +115,12 @@ class _Fastest(Generic[K]):
 
     def __call__(self, groups: Groups, values: np.ndarray, absent: int = 0, /) -> np.ndarray:
         is_anyone_alone = len(groups.owners) + absent < groups.total
-        alone = self._of_none() if is_anyone_alone else self.algebra.zero
+        if_empty = self._of_none() if is_anyone_alone else self.algebra.zero
         if not groups.blocks:
-            return alone.repeat(groups.total)
+            return if_empty.repeat(groups.total)
         for form, attempt in self._attempts.items():
             try:
-                found = None if form in self._checks.dropped else attempt(groups, values, alone)
+                found = None if form in self._checks.dropped else attempt(groups, values, if_empty)
                 if found is not None:
                     self._check(form, groups, values, found)
                     reporting.note(self.methods, form)
@@ -133,7 +133,7 @@ class _Fastest(Generic[K]):
         reporting.note(self.methods, form)
         if not all(map(reporting.is_ours, _parts(self.aggregator.accumulator))):
             reporting.warn_if_slow(self._name, form, groups.size)
-        return groups.spread(self._one_by_one(groups, values), alone)
+        return groups.spread(self._one_by_one(groups, values), if_empty)
 
     @property
     def _name(self) -> str:
@@ -142,9 +142,9 @@ class _Fastest(Generic[K]):
     def _of_none(self) -> np.ndarray:
         """The aggregator's value for an empty group. A user's is asked each time, as it
         may change."""
-        if self._alone is None or not self.deriver.trust.is_built_in:
-            self._alone = self.storage.constant(self.aggregator(()))
-        return self._alone
+        if self._if_empty is None or not self.deriver.trust.is_built_in:
+            self._if_empty = self.storage.constant(self.aggregator(()))
+        return self._if_empty
 
     def _one_by_one(self, groups: Groups, values: np.ndarray) -> np.ndarray:
         """The value of each group that has members, in plain Python."""
@@ -186,8 +186,8 @@ class _Fastest(Generic[K]):
                 self.deriver.trust.found_unlawful(law)
             self._checks.drop(form, None if law else differs(self._name, form, *difference))
 
-    def _declared(self, groups: Groups, values: np.ndarray, alone: np.ndarray) -> _Found:
-        return groups.spread(self.declared(groups, values), alone) if self.declared else None
+    def _declared(self, groups: Groups, values: np.ndarray, if_empty: np.ndarray) -> _Found:
+        return groups.spread(self.declared(groups, values), if_empty) if self.declared else None
 
     # Traced whole
 
@@ -197,17 +197,21 @@ class _Fastest(Generic[K]):
             tracer, aggregator.accumulator, aggregator.readout, layout_of(self.storage)
         )
 
-    def _compiled(self, groups: Groups, values: np.ndarray, alone: np.ndarray) -> _Found:
+    def _compiled(self, groups: Groups, values: np.ndarray, if_empty: np.ndarray) -> _Found:
+        """Every group's value from the traced fold, as machine code; or None if that
+        would not pay."""
         if not self.deriver.may_compile(groups.size) or self._depth > _DEEPEST_COMPILED:
             return None
         storage, fold = self.storage, self.traced.get()
-        leaves = storage.leaves(values), storage.leaves(alone)
+        leaves = storage.leaves(values), storage.leaves(if_empty)
         try:
             return storage.assembled(fold.compiled(self.deriver, groups, *leaves))
         except UntraceableError:
             raise DoubtError from None
 
-    def _on_numpy(self, groups: Groups, values: np.ndarray, alone: np.ndarray) -> _Found:
+    def _on_numpy(self, groups: Groups, values: np.ndarray, if_empty: np.ndarray) -> _Found:
+        """Every group's value from the traced fold, on NumPy; or None if that would be
+        no quicker."""
         fold = self.traced.get()
         if len(groups.owners) < 16 and groups.largest > 64:  # a pass for each member is no quicker
             self.traced.fallback = reporting.UNASKED
@@ -217,41 +221,42 @@ class _Fastest(Generic[K]):
         except UntraceableError as error:
             self.traced.fallback = reporting.stopped(error)
             raise DoubtError from None
-        return groups.spread(found, alone)
+        return groups.spread(found, if_empty)
 
     # Hand-tuned accumulators
 
-    def _sorted(self, groups: Groups, values: np.ndarray, alone: np.ndarray) -> _Found:
+    def _sorted(self, groups: Groups, values: np.ndarray, if_empty: np.ndarray) -> _Found:
         """The fold of a deep `Largest` by sorting, where its readout is quicker to run than to
         trace."""
         depth, readout = self._depth, self.aggregator.readout
         is_worth_tracing = depth <= _DEEPEST_TRACED and (depth <= 16 or len(groups.owners) > 200)
         is_a_ranking = type(self.aggregator.accumulator) is instances.Largest
-        if not is_a_ranking or is_worth_tracing or self._between:
+        if not is_a_ranking or is_worth_tracing or self._tuned_ranking:
             return None
         found = list[K]()
         margins: Any = self.storage  # Any: `Largest` takes margins
         for matrix in groups.matrices(KEYS.adopt(values, margins)):
             falling = KEYS.display(np.sort(matrix.T)[:, ::-1][:, :depth])
             found += (readout.read(instances.Ranking(tuple(row))) for row in falling.tolist())
-        return groups.spread(self.storage.pack(objects(found)), alone)
+        return groups.spread(self.storage.pack(objects(found)), if_empty)
 
-    def _tuned(self, groups: Groups, values: np.ndarray, alone: np.ndarray) -> _Found:
-        """The fold by hand-tuned states, if the accumulator or a part of it has one."""
-        if self._between:
+    def _tuned(self, groups: Groups, values: np.ndarray, if_empty: np.ndarray) -> _Found:
+        """Every group's value from hand-tuned states; or None if no part of the accumulator has
+        one."""
+        if self._tuned_ranking:
             readout = self.aggregator.readout
             assert isinstance(readout, (Between, instances.CriticalNeighbour))
-            found = self._between.between(readout.count, groups, values)
+            found = self._tuned_ranking.between(readout.count, groups, values)
         elif self._has_tuned_parts:
             summary, read = self.summarised.get()
             inputs = summary.inputs("state", groups, values)
             found = self.storage.assembled(on_numpy.run_all(read, inputs, groups.owners.shape))
         else:
             return None
-        return groups.spread(found, alone)
+        return groups.spread(found, if_empty)
 
     @cached_property
-    def _between(self) -> Ranked[K] | None:
+    def _tuned_ranking(self) -> Ranked[K] | None:
         """The accumulator's hand-tuned ranking, if the readout is "at least lo and not hi + 1"."""
         accumulator: object = self.aggregator.accumulator
         readout: object = self.aggregator.readout

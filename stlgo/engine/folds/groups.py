@@ -66,13 +66,13 @@ class Groups:
                 for at in range(0, members.shape[1], step):
                     yield values.take(members.T[at : at + step]).T
 
-    def spread(self, found: np.ndarray, alone: np.ndarray) -> np.ndarray:
-        """From a value for each of `owners`, to one for every group. The empty ones get `alone`."""
+    def spread(self, found: np.ndarray, if_empty: np.ndarray) -> np.ndarray:
+        """From a value for each of `owners`, to one for every group. Empty ones get `if_empty`."""
         if len(found) == self.total:
             result = np.empty_like(found)
         else:
-            result = np.empty(self.total, np.promote_types(alone.dtype, found.dtype))
-            result[:] = alone
+            result = np.empty(self.total, np.promote_types(if_empty.dtype, found.dtype))
+            result[:] = if_empty
         result[self.owners] = found
         return result
 

@@ -128,16 +128,16 @@ class TracedFold(Generic[K, M]):
         deriver: Deriver,
         groups: Groups,
         values: Sequence[np.ndarray],
-        alone: Sequence[np.ndarray],
+        if_empty: Sequence[np.ndarray],
     ) -> list[np.ndarray]:
-        """The leaves of the value of every group. An empty one gets those of `alone`."""
+        """The leaves of the value of every group. An empty one gets those of `if_empty`."""
         early, loop = self._loop
         launch = loop.loop.ready(deriver.engine, groups.size)
         if any(x.args for x in early.program.outputs):
             values, _ = early(deriver, [values], values[0].shape)
         else:
             values = on_numpy.run(early.program, named_leaves("value", values))
-        out = [np.full(groups.total, leaf[0]) for leaf in alone]
+        out = [np.full(groups.total, leaf[0]) for leaf in if_empty]
         loop(launch, groups.compact, values, self.phases.start, out)
         return out
 

@@ -103,6 +103,8 @@ class ChainAlgebra(ArrayAlgebra[K]):
         return _Extremum(self.one, np.minimum)
 
     def at_least(self, matrix: np.ndarray, depth: int) -> Callable[[int], np.ndarray]:
+        """A function from k to each column's k-th largest, for k up to `depth`, found the cheapest
+        way."""
         degree, columns = matrix.shape
         if depth == 1:
             if degree <= 3:  # NumPy takes as long to set up a reduction as for two passes

@@ -94,6 +94,8 @@ class Labelling(Generic[K]):
         return self._methods.get(name) or self._methods.setdefault(name, self._form(name))
 
     def _form(self, name: str) -> Callable[[np.ndarray], np.ndarray]:
+        """The semantics' `label`, `verdict` or `inconclusive`, as a function of arrays."""
+
         def refusal(_: object) -> EvaluationError:
             return EvaluationError(
                 f"{method.name} must give True or False: as one, -1 would be true. "

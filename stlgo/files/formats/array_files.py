@@ -53,6 +53,7 @@ def is_npz(data: bytes) -> bool:
 
 
 def arrays_in(data: bytes, source: str) -> dict[str, np.ndarray]:
+    """The named arrays in the bytes of a MATLAB, .npy or .npz file. Nothing is unpickled."""
     try:
         if data.startswith(b"MATLAB") or _is_matlab_4(data):
             return _of_matlab(data)

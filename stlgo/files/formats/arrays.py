@@ -38,6 +38,7 @@ _OF_A_GRAPH = re.compile(r"G_.+|[AGW]|(?i:.*(?:adj|graph|links|comm).*)")
 def from_arrays(
     given: Mapping[str, object], source: str, options: Options, account: Account
 ) -> Table:
+    """Named arrays as a long table, with a row for each step and agent."""
     arrays = {str(name): _plain(name, array, source) for name, array in given.items()}
     if "stlgo" in arrays:
         raise FileError(f"{source} is a whole trace: check it alone, unpacked, and named .npz")
@@ -175,6 +176,7 @@ class _Arrays:
         return not is_graph and array.ndim <= 3, is_place, array.ndim, array.size
 
     def table(self) -> Table:
+        """The long table. Each array is a graph, a signal of the world, signals, or passed over."""
         step = np.arange(self.steps).repeat(self.agents)
         columns = {self.time: self.times[step], self.agent: np.tile(self.ids, self.steps)}
         world, graphs, passed_over = {self.time: self.times}, {}, []

@@ -64,6 +64,7 @@ def _decoder(bag: Bag, connection: "Connection", path: str) -> Decoder:
 
 
 def _defined(connection: "Connection", is_ros1: bool) -> "Typestore":
+    """The message types that a connection's own definition gives, checked against its hash."""
     from rosbags.typesys import Stores, get_types_from_idl, get_types_from_msg, get_typestore
 
     types, kind, text = get_typestore(Stores.EMPTY), connection.msgtype, connection.msgdef.data

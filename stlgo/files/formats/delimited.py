@@ -140,6 +140,7 @@ class _Body:
         """The text of each odd row, by its number from 0."""
 
     def frame(self) -> pd.DataFrame:
+        """The rows under the header as trimmed text, indexed by their lines."""
         names = self.header.names
         if not self.top:
             return pd.DataFrame(columns=names, dtype=TEXT)
@@ -163,6 +164,8 @@ class _Body:
         return self.delimiter.encode()
 
     def _parsed(self) -> pa.Table:
+        """The body's cells as text. A row with too many or too few is set aside in `odd`."""
+
         def set_aside(row: pa.csv.InvalidRow) -> str:
             self.odd[row.number - 1] = row.text
             return "skip"

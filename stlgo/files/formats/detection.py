@@ -25,6 +25,7 @@ from .unread import refuse_unread
 
 
 def read_table(document: Document, expected: Expected, options: Options, account: Account) -> Table:
+    """A document's table, by the reader that its first bytes call for."""
     name, data, is_sheet = document
     if is_sheet:
         return from_text(as_utf8(data, name, "utf-8", account), name, expected, account, True)

@@ -98,6 +98,7 @@ class _Unpacker:
             raise FileError(f"{name} cannot be unpacked: {error}. Pack it again") from None
 
     def _contents(self, name: str, data: bytes, depth: int) -> Iterator[Document]:
+        """The documents in some bytes: unpacked, if they are compressed, a workbook or a zip."""
         for mark, (kind, opened) in _COMPRESSED.items():
             if data.startswith(mark):
                 self.account.note(name, "format", f"compressed with {kind}")

@@ -58,6 +58,7 @@ class _Tracks:
         self.text += text
 
     def _end(self, _: str) -> None:
+        """An element closes. Its text may be a track's name, or a field of the open point."""
         path, text, self.text = self.path[1:5], self.text.strip(), ""
         name = self.path.pop()
         if path in _POINTS:

@@ -115,6 +115,7 @@ class _Top:
         self.filled_width = usual_width(without_last_blanks(row.cells) for row in rows)
 
     def split(self) -> tuple[Header, Sequence[Row]]:
+        """The header that is found among a file's first rows, and the rows of data under it."""
         rows = self.rows
         if self.expected.lines is not None:
             return self._as_told(self.expected.lines)

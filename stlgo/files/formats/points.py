@@ -222,6 +222,8 @@ def _start_with_times(paths: Sequence[list[Any]]) -> bool:
 
 
 def _table(steps: _Steps, source: str, account: Account, word: str) -> Table:
+    """A row for each step and agent, with its point as x, y and z. Steps with nobody
+    still count."""
     rows: list[tuple[int, Cells]] = []
     for at, fields, points in steps:
         shared = cells_of(fields)

@@ -35,6 +35,7 @@ def is_json(text: bytes, name: str) -> bool:
 def from_json(
     text: bytes, source: str, expected: Expected, options: Options, account: Account
 ) -> Table:
+    """The table in JSON or JSON lines: a stream's steps, lists, points, or records."""
     numbered, row_word = list(_values(text.decode(), source)), "line"
     account.note(source, "format", "JSON lines" if numbered[1:] else "JSON")
     if all(value in ([], [[]], [{}], {}) for _, value in numbered) and not expected.may_lack:

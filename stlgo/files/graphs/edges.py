@@ -98,6 +98,7 @@ class EdgeReader:
         return EdgeList(table, stamps(table, "time", self.options).by_row())
 
     def _from_object(self, graph: object) -> EdgeList:
+        """The edges in a data frame, a networkx graph or a matrix."""
         source = f"the graph {self.name}"
         if hasattr(graph, "columns"):
             return self._from_table(self._from_frame(as_pandas(graph), source), False, False)

@@ -83,6 +83,8 @@ def _by_header_row(table: Table, time: str | None, options: Options) -> Layout |
 
 
 def _layout(table: Table, time: str | None, split: _Split, options: Options) -> Layout:
+    """The layout of a table whose agents have columns of their own. With no time, each row is a
+    step."""
     judge_columns_as_agents(table, list(split.columns), options)
     if time is None:
         told, first = "there is no column of times, so each row is a step", table.names[0]

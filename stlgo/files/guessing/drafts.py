@@ -130,6 +130,8 @@ def drafted(sources: Sequence[Source], options: Options, offer: Offer, is_a_tria
 
 
 def _from_tables(sources: Sequence[Source], assembly: Assembly) -> Parts:
+    """The parts of a trace from these sources' tables, each made long, and joined if
+    that is asked."""
     options = assembly.options
     edge_files = set(map(os.path.realpath, options.edge_paths)) if options.join else set()
     stems, longs = [], []

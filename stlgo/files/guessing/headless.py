@@ -48,6 +48,7 @@ def _are_ids(cells: np.ndarray, beside: np.ndarray) -> bool:
 
 
 def _without_groups(table: Table, options: Options) -> Iterator[Offer]:
+    """Offers of names for the columns of a table with no header, in which no ids recur."""
     width = len(table.names)
     if 1 < width <= _MOST_NAMED:
         signals, when = _signals(width - 2, options), "if these are its columns"

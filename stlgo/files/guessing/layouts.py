@@ -44,6 +44,7 @@ def layout_of(table: Table, options: Options) -> Layout:
 
 
 def _by_columns(table: Table, options: Options) -> Layout:
+    """A table's layout: which columns have the time and the agent, by their names and cells."""
     agents = named_agents(table, options)
     parts = time_parts(table, agents, options)
     if not parts and not options.time:

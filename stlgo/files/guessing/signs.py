@@ -67,6 +67,7 @@ def _judge_ids(table: Table, agent: str, options: Options) -> None:
 
 
 def _remark_on_spellings(table: Table, ids: Sequence[str]) -> None:
+    """Warn of an agent called "total", and of two ids that may be one spelt in two ways."""
     for name in ids:
         if name.casefold() in ("total", "totals"):
             table.guess("agent", f"{name!r} is read as an agent. If it is a row of sums, remove it")

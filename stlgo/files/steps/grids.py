@@ -130,6 +130,8 @@ class Timeline:
         return grid
 
     def _unit(self, stated: Fraction | None) -> Fraction | None:
+        """The seconds in one unit of the times, or None if nothing says. `stated` is the file's
+        own."""
         if _is_dated(self.times):
             return SECONDS["us"]
         if self.options.time_unit:

@@ -236,6 +236,7 @@ class SampleRows:
         return Sorted(kept, samples.agent[starts], samples.time[starts])
 
     def _refuse_differences(self, samples: Sorted, repeats: np.ndarray) -> None:
+        """Refuse two rows of one agent and time that differ in some column."""
         table, earlier, later = self.table, samples.row[:-1][repeats], samples.row[1:][repeats]
         for name in self._other_columns():
             cells = table.spellings(name).of_row

@@ -77,12 +77,12 @@ def for_all_counts(
         if (
             counts_by_default(own.semantics, own.layer)
             and not is_twisted
-            and goal.by_default().scope
+            and goal.by_default().proved_for
         ):
             continue
         proof = _in_one_layer(prover, goal, own, bounded)
         suspects += proof.suspects
-        if not proof.scope:
+        if not proof.proved_for:
             return proof._replace(suspects=suspects)
         weakest = min(weakest, proof, key=lambda each: each.up_to)
     if subject.semantics is None:
@@ -103,6 +103,9 @@ def in_layers(subject: Subject, layers: Sequence[Layer]) -> list[Subject]:
 
 
 def _in_one_layer(prover: Prover, goal: Goal, subject: Subject, bounded: bool | None) -> Proof:
+    """The goal's proof for one layer's counts: by the lemmas on rankings, for all counts at once,
+    or else count by count."""
+
     def attempt(every: Iterable[Counts]) -> Proof:
         return goal.on([runs for counts in every for runs in _runs(prover, subject.layer, counts)])
 
@@ -113,11 +116,11 @@ def _in_one_layer(prover: Prover, goal: Goal, subject: Subject, bounded: bool | 
     every = [counts] if counts.count else [evolve(counts, is_bounded=kind) for kind in kinds]
     by_lemma = Proof()
     try:
-        if subject.layer not in ALL_OF and prover.attempt(_lemmas_apply).scope:
+        if subject.layer not in ALL_OF and prover.attempt(_lemmas_apply).proved_for:
             by_lemma = attempt(evolve(each, by_lemma=True) for each in every)
     except (UntraceableError, UndecidedError) as error:
         by_lemma = Proof(obstacle="" if NO_RANKING in obstacle_of(error) else obstacle_of(error))
-    if by_lemma.scope:
+    if by_lemma.proved_for:
         return by_lemma
     try:
         proof = attempt(every)
@@ -125,7 +128,7 @@ def _in_one_layer(prover: Prover, goal: Goal, subject: Subject, bounded: bool | 
         if counts.count:
             raise
         proof = _count_by_count(attempt, counts, kinds, goal.largest)
-        if proof.scope:
+        if proof.proved_for:
             proof = proof._replace(obstacle=by_lemma.obstacle or obstacle_of(error))
     return proof._replace(suspects=[*proof.suspects, *by_lemma.suspects])
 
@@ -155,7 +158,7 @@ def _count_by_count(
         if proof.obstacle == OUT_OF_STEPS and bound > 1:
             reached, suspects = bound - 1, proof.suspects
             break
-        if not proof.scope:
+        if not proof.proved_for:
             return proof
     return Proof(
         f"for counts with bounds up to {reached} or inf, and {_ANY_NUMBER}", suspects, up_to=reached

@@ -99,11 +99,14 @@ def _breaking_values(prover: Prover, claim: Claim, names: Sequence[str]) -> list
 
 
 def semimodule(prover: Prover) -> Proof:
-    """The proof of the semimodule laws, which are a semiring's taken agent by agent."""
+    """The proof of the semimodule laws: the narrowest of those of four semiring laws.
+
+    If one of those has none, the semimodule's own equation is tried.
+    """
     needed = ("distributive", "mul_associative", "mul_identity", "annihilation")
     proofs = [prover.attempt(equation, EQUATIONS[name][1]) for name in needed]
-    if all(each.scope for each in proofs):
-        return max(proofs, key=lambda each: each.scope != "for all values")
+    if all(each.proved_for for each in proofs):
+        return max(proofs, key=lambda each: each.proved_for != "for all values")
     return equation(prover, EQUATIONS["semimodule"][1])
 
 
@@ -112,4 +115,4 @@ def equations(prover: Prover, names: Iterable[str]) -> Proof:
     if prover.subject.algebra is None:
         return Proof()
     proofs = (prover.attempt(equation, EQUATIONS[name][1]) for name in names)
-    return Proof("for all values" if all(each.scope for each in proofs) else None)
+    return Proof("for all values" if all(each.proved_for for each in proofs) else None)

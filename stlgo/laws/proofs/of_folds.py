@@ -46,7 +46,7 @@ def of_states(prover: Prover, law: Callable[..., object]) -> Proof:
     if subject.monoid is not None and not isinstance(subject.monoid, Accumulator):
         return equation(prover, law)
     is_default = counts_by_default(subject.semantics, "neighbours")
-    if is_default and not equations(prover, ["distributive"]).scope:
+    if is_default and not equations(prover, ["distributive"]).proved_for:
         return Proof(obstacle="the default count needs `distributive`, which has none")
 
     def claim(runs: Runs) -> Program:

@@ -62,7 +62,7 @@ def monotone(prover: Prover, part: str, bounded: bool | None) -> Proof:
         if bounded or subject.carrier.below or not subject.keeps("add_idempotent"):
             return Proof()
         proof = equations(prover, [*SEMIRING_LAWS, "add_idempotent"])
-        if proof.scope and _labels_rise(prover, partial(_is_below, prover)):
+        if proof.proved_for and _labels_rise(prover, partial(_is_below, prover)):
             return proof
         return Proof()
 
@@ -159,6 +159,7 @@ def _rising_members(runs: Runs) -> tuple[Member, Member, Truth]:
 
 
 def _pair_invariant(runs: Runs) -> Invariant:
+    """What is true of any two runs of which the second had the higher margins."""
     key = "pair", runs.invariant
     if key not in runs.known:
         runs.solver.forget()

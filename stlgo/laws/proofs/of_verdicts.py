@@ -112,13 +112,13 @@ def exactness(prover: Prover) -> Proof:
     """`counting` and `connectives`, which by Theorem 2 give every formula its Boolean verdict."""
     counts, others = prover.attempt(counting), prover.attempt(connectives)
     suspects = [*counts.suspects, *others.suspects, *_as_formulas(prover, others)]
-    return (counts if others.scope else others)._replace(suspects=suspects)
+    return (counts if others.proved_for else others)._replace(suspects=suspects)
 
 
 def quantifiers(prover: Prover) -> Proof:
     """Lemma 1, by induction on the agents."""
     proof = prover.attempt(connectives, False)
-    if not proof.scope:
+    if not proof.proved_for:
         return proof._replace(suspects=[*proof.suspects, *_as_formulas(prover, proof)])
     if in_layers(prover.subject, ["quantifier"]):
         return prover.attempt(counting, ("quantifier",))
@@ -133,7 +133,7 @@ def _is_closed_by_its_laws(prover: Prover) -> bool:
     needed = ["add_identity", "mul_identity"]
     if subject.keeps("simple"):
         needed += ORDER_CLAIMS
-    return bool(equations(prover, needed).scope and values.invariant and values.is_closed)
+    return bool(equations(prover, needed).proved_for and values.invariant and values.is_closed)
 
 
 def closed(prover: Prover) -> Proof:

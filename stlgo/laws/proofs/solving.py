@@ -22,8 +22,8 @@ _DEARER_IF_NONLINEAR = 40
 class Proof(NamedTuple):
     """What came of trying to prove a law."""
 
-    scope: str | None = None
-    """For what it is proved, in words; None if it is not."""
+    proved_for: str | None = None
+    """How far it is proved, as in "for all values"; None if it is not."""
     suspects: Sequence[Mapping[str, object]] = ()
     """Examples that may refute it. They count only once they are replayed on the plain methods."""
     obstacle: str = ""
@@ -57,6 +57,7 @@ class Solver(Terms):
         return solver.model() if self._answer(solver, _STEPS_A_QUESTION) == z3.sat else None
 
     def _answer(self, solver: Term, steps: int) -> Term:
+        """Z3's sat or unsat, in at most so many of its steps. If they run out, it raises."""
         price = _DEARER_IF_NONLINEAR if self.is_nonlinear else 1
         allowed = min(steps, self.steps_left) // price
         if allowed <= 0:
