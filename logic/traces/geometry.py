@@ -30,7 +30,9 @@ def checked_points(
             f"positions must be (steps, agents, dimensions) and presence (steps, agents), but they "
             f"are {points.shape} and {here.shape}. Use np.stack([x, y], axis=-1)"
         )
-    usable = (np.abs(points) <= ((90, 360) if geographic else FARTHEST)).all(axis=2)
+    limits = (90, 360) if geographic else (FARTHEST,) * points.shape[2]
+    by_axis = (np.abs(points[..., at]) <= limit for at, limit in enumerate(limits))
+    usable = reduce(np.logical_and, by_axis, everyone)  # `all` is slow along so short an axis
     if (site := first_true(here & ~usable)) is not None:
         step, agent = divmod(site, here.shape[1])
         raise TraceError(
@@ -91,8 +93,9 @@ def distances(
 ) -> np.ndarray:
     """Between these pairs of sites, where `flat` has a row of coordinates for each site."""
     straight: np.ndarray = np.zeros(len(tails))
-    for axis in flat.T:
-        np.hypot(straight, axis[heads] - axis[tails], out=straight)
+    for at, axis in enumerate(flat.T):
+        apart = axis.take(heads) - axis.take(tails)
+        straight = np.hypot(straight, apart, out=straight) if at else np.abs(apart, out=apart)
     if not geographic:
         return straight
     return np.asarray(2 * EARTH_RADIUS * np.arcsin(np.minimum(straight / (2 * EARTH_RADIUS), 1)))

@@ -135,8 +135,11 @@ class Graph:
         So count them with `out`. Of agents that are equally far, those that come first are taken.
         """
         points, here = geometry.checked_points(positions, present, geographic)
-        ends = proximity.nearest_pairs(points, here, k, geographic)
-        flat = points.reshape(here.size, points.shape[2])
+        degrees, heads = proximity.nearest_pairs(points, here, k, geographic)
+        flat, ends = (
+            points.reshape(here.size, points.shape[2]),
+            (proximity.tails_of(degrees), heads),
+        )
         return cls(here.shape[0], here.shape[1], *ends, geometry.distances(flat, *ends, geographic))
 
     @classmethod
@@ -219,13 +222,17 @@ class Graph:
         """The same edges, each weighing 1."""
         return self.weighing(_weights(None, len(self)))
 
+    def out_degrees(self) -> np.ndarray:
+        """How many edges leave each site."""
+        return np.bincount(self.tails, minlength=self.steps * self.agents)
+
     def edges(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
         """t, src, dst and weight, as `from_edges` takes them."""
         t, src = np.divmod(self.tails, max(self.agents, 1))
         return t, src, self.heads - t * self.agents, self.weights
 
     def __len__(self) -> int:
-        return len(self.tails)
+        return len(self.heads)
 
     def __repr__(self) -> str:
         return f"<Graph: {self.steps} steps, {self.agents} agents, {len(self)} edges>"
@@ -307,28 +314,37 @@ def _codes(graph: Graph) -> np.ndarray:
 
 
 class NearPairs(Graph):
-    """A radius graph. Its weights are worked out only if they are read."""
+    """A radius graph. Its tails and its weights are worked out only if they are read."""
 
     points: np.ndarray
     here: np.ndarray
     geographic: bool
+    degrees: np.ndarray
 
     @classmethod
     def of(cls, points: np.ndarray, here: np.ndarray, radius: float, geographic: bool) -> Graph:
-        ends = proximity.pairs_within(points, here, radius, geographic)
-        graph = cls(here.shape[0], here.shape[1], *ends, _weights(None, 0))
-        object.__delattr__(graph, "weights")
-        vars(graph).update(points=points, here=here, geographic=geographic)
+        degrees, heads = proximity.pairs_within(points, here, radius, geographic)
+        graph = cls(here.shape[0], here.shape[1], heads, heads, _weights(None, 0))
+        for later in "tails", "weights":
+            object.__delattr__(graph, later)
+        degrees.flags.writeable = False
+        vars(graph).update(points=points, here=here, geographic=geographic, degrees=degrees)
         return graph
 
     def __getattr__(self, name: str) -> object:
-        if name != "weights":
+        if name == "tails":
+            found = proximity.tails_of(self.degrees)
+        elif name == "weights":
+            flat = self.points.reshape(self.here.size, self.points.shape[2])
+            found = geometry.distances(flat, self.tails, self.heads, self.geographic)
+        else:
             raise AttributeError(name)
-        flat = self.points.reshape(self.here.size, self.points.shape[2])
-        weights = geometry.distances(flat, self.tails, self.heads, self.geographic)
-        weights.flags.writeable = False
-        object.__setattr__(self, "weights", weights)
-        return weights
+        found.flags.writeable = False
+        object.__setattr__(self, name, found)
+        return found
+
+    def out_degrees(self) -> np.ndarray:
+        return self.degrees if self.is_symmetric else super().out_degrees()
 
     @property
     def is_symmetric(self) -> bool:

@@ -20,8 +20,8 @@ from .geometry import FARTHEST, distances
 if TYPE_CHECKING:
     from scipy.spatial import KDTree
 
-Ends: TypeAlias = tuple[np.ndarray, np.ndarray]
-"""The tails and the heads of some edges, sorted by tail and then by head."""
+Edges: TypeAlias = tuple[np.ndarray, np.ndarray]
+"""Some edges, sorted by tail and then by head: how many leave each site, and their heads."""
 
 _POINTS_IN_A_TREE = 1500
 _POINTS_FOR_THREADS, _MOST_THREADS, _BATCHES_AHEAD = 50_000, 8, 32
@@ -30,14 +30,14 @@ _BYTES_AN_EDGE = 88  # measured, with one evaluation
 _A_LITTLE_MORE = 1 + 1e-9
 
 
-def pairs_within(points: np.ndarray, here: np.ndarray, radius: float, geographic: bool) -> Ends:
-    """The sites at both ends of each ordered pair within the radius."""
+def pairs_within(points: np.ndarray, here: np.ndarray, radius: float, geographic: bool) -> Edges:
+    """The edges both ways between all sites that are within the radius."""
     if not radius >= 0:
         raise TraceError(f"a radius is a number from 0 up, but got {radius}")
     reach = min(radius * _A_LITTLE_MORE + 1e-150, 1000 * FARTHEST)
     forest = _Forest(points, here, gap=2 * reach + 1)
 
-    def near(sites: np.ndarray) -> Ends:
+    def near(sites: np.ndarray) -> Edges:
         tree = forest.tree(sites)
         if len(sites) ** 2 > _PAIRS_LISTED_UNCOUNTED:
             check_edges(int(tree.count_neighbors(tree, reach)) - len(sites), _BYTES_AN_EDGE)
@@ -48,7 +48,7 @@ def pairs_within(points: np.ndarray, here: np.ndarray, radius: float, geographic
     return forest.edges(near)
 
 
-def nearest_pairs(points: np.ndarray, here: np.ndarray, k: int, geographic: bool) -> Ends:
+def nearest_pairs(points: np.ndarray, here: np.ndarray, k: int, geographic: bool) -> Edges:
     """The edges from each site to its k nearest. Of two equally near, the first agent is taken."""
     if isinstance(k, bool) or not isinstance(k, (int, np.integer)) or k < 0:
         raise TraceError(f"the number of nearest agents is a whole number from 0 up, but got {k!r}")
@@ -57,7 +57,7 @@ def nearest_pairs(points: np.ndarray, here: np.ndarray, k: int, geographic: bool
     beyond_all = 2 * float(np.linalg.norm(np.ptp(points[here], axis=0))) + 1 if here.any() else 1
     forest = _Forest(points, here, gap=2 * beyond_all)
 
-    def nearest(sites: np.ndarray) -> Ends:
+    def nearest(sites: np.ndarray) -> Edges:
         tails, heads = _as_near_as_the_kth(forest.tree(sites), k, beyond_all)
         order = np.lexsort((heads, distances(forest.flat[sites], tails, heads, geographic), tails))
         tails, heads = tails[order], heads[order]
@@ -65,6 +65,11 @@ def nearest_pairs(points: np.ndarray, here: np.ndarray, k: int, geographic: bool
         return _sorted(tails[is_taken], heads[is_taken], len(sites))
 
     return forest.edges(nearest)
+
+
+def tails_of(degrees: np.ndarray) -> np.ndarray:
+    """The site that each edge leaves, from how many leave each site."""
+    return np.arange(len(degrees)).repeat(degrees)
 
 
 class _Forest:
@@ -88,22 +93,23 @@ class _Forest:
             places = np.c_[places, (steps - steps[0]) * self._gap]
         return KDTree(places, balanced_tree=False)
 
-    def edges(self, find: Callable[[np.ndarray], Ends]) -> Ends:
-        """Of every batch. `find` numbers the ends by their places among the sites it is given."""
-        found, total, checked = list[Ends](), 0, 0
-        for tails, heads in self._each(find):
-            found.append((tails, heads))
-            total += len(tails)
+    def edges(self, find: Callable[[np.ndarray], Edges]) -> Edges:
+        """The edges of all batches. `find` numbers the sites that it is given from 0."""
+        found, total, checked = list[Edges](), 0, 0
+        for own_degrees, own_heads in self._each(find):
+            found.append((own_degrees, own_heads))
+            total += len(own_heads)
             if total > 1.1 * checked:  # asking how much memory is free takes time
                 check_edges(checked := total, _BYTES_AN_EDGE)
         check_edges(total)
-        ends, done = np.empty((2, total), np.intp), 0
-        for sites, (tails, heads) in zip(self._batches, found, strict=True):
-            ends[:, done : done + len(tails)] = sites.take(tails), sites.take(heads)
-            done += len(tails)
-        return ends[0], ends[1]
+        degrees, heads, done = np.zeros(len(self.flat), np.intp), np.empty(total, np.intp), 0
+        for sites, (own_degrees, own_heads) in zip(self._batches, found, strict=True):
+            degrees[sites] = own_degrees
+            heads[done : done + len(own_heads)] = sites.take(own_heads)
+            done += len(own_heads)
+        return degrees, heads
 
-    def _each(self, find: Callable[[np.ndarray], Ends]) -> Iterator[Ends]:
+    def _each(self, find: Callable[[np.ndarray], Edges]) -> Iterator[Edges]:
         """In threads, if there is much to do. They keep only a little ahead of whoever counts."""
         if len(self.flat) < _POINTS_FOR_THREADS or not main_thread().is_alive():
             yield from map(find, self._batches)
@@ -131,14 +137,15 @@ def _as_near_as_the_kth(tree: KDTree, k: int, limit: float) -> tuple[np.ndarray,
     return tails, heads
 
 
-def _both_ways(one: np.ndarray, other: np.ndarray, points: int) -> Ends:
+def _both_ways(one: np.ndarray, other: np.ndarray, points: int) -> Edges:
     return _sorted(np.concatenate([one, other]), np.concatenate([other, one]), points)
 
 
-def _sorted(tails: np.ndarray, heads: np.ndarray, points: int) -> Ends:
-    """Both ends are sorted as one integer, of 32 bits if they fit."""
+def _sorted(tails: np.ndarray, heads: np.ndarray, points: int) -> Edges:
+    """These edges among so many points. Both ends are sorted as one integer, of 32 bits
+    if they fit."""
     bits = 16 if points <= 1 << 16 else 32
     whole, half = np.dtype(f"uint{2 * bits}"), np.dtype(f"uint{bits}")
     codes = tails.astype(whole) << bits | heads.astype(whole)
     codes.sort()
-    return (codes >> bits).astype(half), codes.astype(half)
+    return np.bincount(tails, minlength=points).astype(half), codes.astype(half)

@@ -5,6 +5,7 @@ Each subcommand has a file, and this one gathers them and turns errors into exit
 and `outputs` guards the files that they write.
 """
 
+import gc
 import io
 import os
 import sys
@@ -46,6 +47,7 @@ class _Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> object:
         """Whatever goes wrong, the exit status is not 1: that would read as "violated"."""
+        gc.set_threshold(50_000)  # loading pandas and SciPy makes many objects, and no garbage
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(errors="backslashreplace")  # a terminal may lack a character
         with warnings.catch_warnings():

@@ -32,9 +32,8 @@ def push(
         used = {*used, *(name.removeprefix("world.") for name in errors), *columns}
     for name in nearness.keys() & followed:
         points = _positions(name, agents)
-        of_axes = (errors.get(axis, 0.0) for axis in "xyz"[: points.shape[1]])
-        error = error_of_place([_column(x, agents) if isinstance(x, str) else x for x in of_axes])
-        graphs[name] = nearness[name].graph(points[None], error if errors else None)
+        error = _error_of_place(errors, agents, "xyz"[: points.shape[1]]) if errors else None
+        graphs[name] = nearness[name].graph(points[None], error)
     return monitor.push(
         {name: _column(name, agents) for name in used},
         graphs,
@@ -52,13 +51,18 @@ def _refuse_unknown(noisy: Collection[str], agents: Agents, world: Collection[st
             raise StlgoError(f"--error names an {unknown('signal', name, known)}")
 
 
+def _error_of_place(errors: Mapping[str, float | str], agents: Agents, axes: str) -> np.ndarray:
+    of_axes = (errors.get(axis, 0.0) for axis in axes)
+    return error_of_place([_column(x, agents) if isinstance(x, str) else x for x in of_axes])
+
+
 def _column(signal: str, agents: Agents) -> np.ndarray:
-    return objects(own.get(signal) for own in agents.values())
+    return objects([own.get(signal) for own in agents.values()])
 
 
 def _positions(graph: str, agents: Agents) -> np.ndarray:
     axes = "xyz" if any("z" in own for own in agents.values()) else "xy"
     points = np.stack([_column(axis, agents) for axis in axes], axis=-1)
-    if not all(type(each) in (int, float) for each in points.flat):
+    if not set(map(type, points.flat)) <= {int, float}:
         raise StlgoError(f"graph {graph!r} needs a number for {', '.join(axes)} from every agent")
     return points

@@ -6,6 +6,7 @@ import click
 
 from .. import scenarios
 from ..files import save
+from .progress import Stages
 from .report import print_trace
 
 
@@ -23,11 +24,14 @@ def simulate(file: str, scenario: str, agents: int | None, horizon: int, seed: i
         raise click.BadParameter(
             "a trace with graphs is saved as .npz: change the ending", param_hint="FILE"
         )
-    if scenario == "dubins":
-        trace = scenarios.dubins(100 if agents is None else agents, horizon, seed)
-    else:
-        total = 20 if agents is None else agents
-        satellites = total * 3 // 10
-        trace = scenarios.sphere(total - satellites, satellites, horizon, seed)
-    save(trace, file)
+    with Stages(2) as stages:
+        stages.begin("simulating")
+        if scenario == "dubins":
+            trace = scenarios.dubins(100 if agents is None else agents, horizon, seed)
+        else:
+            total = 20 if agents is None else agents
+            satellites = total * 3 // 10
+            trace = scenarios.sphere(total - satellites, satellites, horizon, seed)
+        stages.begin(f"writing {file}")
+        save(trace, file)
     print_trace(file, trace)

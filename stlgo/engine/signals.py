@@ -11,6 +11,7 @@ from ..algebra import Aggregator
 from ..algebra.edges import sees_weights
 from ..logic import AgentId, Local, Pair, System, Trace
 from ..logic import formulas as f
+from ..logic.formulas.terms import Weight
 from ..logic.limits import check_cells
 from ..semantics.domains import Among, Domain, Pairs
 from ..semantics.operations import Family
@@ -81,7 +82,10 @@ class Arrays(Generic[K]):
     def label(self, predicate: f.Predicate, sort: Domain, /) -> SignalArray:
         scope = self.scope(sort)
         if isinstance(scope, EdgeScope) and len(scope.graph) and not _follows_pairs(predicate):
-            pieces = [self._labelled(predicate, piece) for piece in scope.pieces()]
+            pieces = [
+                self._labelled(predicate, piece)
+                for piece in scope.pieces(with_weights=_reads_weights(predicate))
+            ]
             return SignalArray(np.concatenate(pieces, axis=1), sort)
         return SignalArray(self._labelled(predicate, scope), sort)
 
@@ -308,6 +312,11 @@ class Arrays(Generic[K]):
         narrowed = copy(self)
         narrowed.trace = self.trace.with_graph(route.graph, edges)
         return narrowed
+
+
+@lru_cache(64)
+def _reads_weights(predicate: f.Predicate) -> bool:
+    return any(isinstance(node, Weight) for node in predicate.walk())
 
 
 @lru_cache(64)

@@ -1,11 +1,13 @@
 """Why a formula is satisfied or violated: the paper's spatio-temporal implicant."""
 
+from collections import defaultdict
 from functools import cached_property
 from html import escape
 from typing import Any
 
 import numpy as np
 
+from ..engine.graphs.bottlenecks import distinct
 from ..instances import minmax
 from ..logic import AgentId, AnyFormula, EvaluationError, Local, System, Trace
 from ..logic import formulas as f
@@ -14,6 +16,7 @@ from ..results import cautions
 from ..results.evaluation import Result, check_trace, evaluated, plan_for, value_text
 from ..results.export import VERSION, json_times, jsonable
 from ..results.incidents import Incident, body_of
+from ..semantics.subformulas import Subformula
 from .reasons import Evidence
 from .trees import Claim, PairClaim, Place, RouteClaim, claim_at, critical_place, tree_lines
 
@@ -57,19 +60,20 @@ class Explanation:
     @cached_property
     def witnesses(self) -> frozenset[tuple[AgentId, int]]:
         """(agent, step) pairs that force the verdict, whatever all other samples are."""
-        trace, signals = self.trace, self._evidence.signals
-        needed = {subformula: np.zeros(signal.size, bool) for subformula, signal in signals.items()}
-        needed[self._plan.root][self._root.site] = True
-        samples = np.zeros(trace.shape, bool)
+        trace, evidence = self.trace, self._evidence
+        needed = defaultdict[Subformula, list[np.ndarray]](list)
+        needed[self._plan.root].append(np.array([self._root.site]))
+        samples = []
         for subformula, operands, _ in reversed(self._plan.tasks):
-            sites = needed[subformula].nonzero()[0]
-            if operands:
-                if len(sites):
-                    for reason in self._evidence.reasons(subformula, sites):
-                        needed[reason.subformula][reason.sites] = True
+            sites = _each_once(needed[subformula], evidence.signals[subformula].size)
+            if len(sites) and operands:
+                for reason in evidence.reasons(subformula, sites):
+                    needed[reason.subformula].append(reason.sites)
             elif len(sites):
-                samples.ravel()[self._evidence.samples(subformula, sites)] = True
-        steps, columns = (samples & trace.present).nonzero()
+                samples.append(evidence.samples(subformula, sites))
+        sites = _each_once(samples, trace.steps * trace.agents)
+        sites = sites if trace.absent is None else sites[~trace.absent.flat[sites]]
+        steps, columns = np.divmod(sites, max(trace.agents, 1))
         agents = np.array(trace.ids, object)[columns]
         return frozenset(zip(agents.tolist(), steps.tolist(), strict=True))
 
@@ -180,6 +184,16 @@ class Explanation:
 
     def _repr_html_(self) -> str:
         return f"<pre>{escape(repr(self))}</pre>"
+
+
+def _each_once(pieces: list[np.ndarray], size: int) -> np.ndarray:
+    """These sites of a signal of this size, in order. A few must not cost a pass over all of it."""
+    sites = np.concatenate([np.empty(0, np.intp), *map(np.ravel, pieces)])
+    if 32 * len(sites) < size:
+        return distinct(sites)
+    is_listed = np.zeros(size, bool)
+    is_listed[sites] = True
+    return np.flatnonzero(is_listed)
 
 
 def explain(

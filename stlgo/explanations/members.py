@@ -13,7 +13,9 @@ def member_sites(scope: Scope, members: f.Collection, site: int) -> np.ndarray:
     """The sites, in the members' own scope, of the members of the count at this site."""
     width = scope.shape[1]
     if isinstance(scope, EdgeScope):
-        sites = np.flatnonzero(scope.sites()[0] == site)
+        step_starts = site - site % scope.trace.agents + np.array([0, scope.trace.agents])
+        first, stop = scope.graph.tails.searchsorted(step_starts)
+        sites: np.ndarray = first + np.flatnonzero(scope.sites()[0][0, first:stop] == site)
     elif isinstance(members, f.During):
         now, column = divmod(site, width)
         offsets = Span.of(members, scope.trace.step_length).offsets

@@ -48,6 +48,8 @@ class Evidence:
         self.signals = {subformula: signal.values for subformula, signal in found.items()}
         self.scope = self._arrays.scope
         self._groups: dict[Among, Groups] = {}
+        self._samples: dict[Subformula, np.ndarray | None] = {}
+        self._homes: dict[Subformula, np.ndarray] = {}
         self._graphs: dict[Hashable, Graph] = {}
         self._by_graph: dict[tuple[Subformula, str], np.ndarray] = {}
 
@@ -94,11 +96,13 @@ class Evidence:
         if sort is Local and not (f.folds_in(node) or f.agents_named(node)):
             return sites if node.sort is Local else sites[:0]
         assert isinstance(node, (f.Comparison, f.Holds))
-        reader = NumpyTerms(self._arrays.scopes, scope, node, lists_samples=True)
-        reader.predicate(node)
-        if reader.notes.samples is None:
+        if predicate not in self._samples:
+            reader = NumpyTerms(self._arrays.scopes, scope, node, lists_samples=True)
+            reader.predicate(node)
+            self._samples[predicate] = reader.notes.samples
+        if (everywhere := self._samples[predicate]) is None:
             return sites[:0]
-        read = listed(scope.filled(reader.notes.samples).flat[sites])
+        read = listed(scope.filled(everywhere).flat[sites])
         return np.array([step * self.trace.agents + column for step, column, _ in read], np.intp)
 
     def in_graph(self, subformula: Subformula, node: f.Neighbours, name: str) -> np.ndarray:
@@ -121,9 +125,7 @@ class Evidence:
             return
         match node := f.cases(subformula.formula):
             case f.Carried():
-                home, scope = self.scope(operands[0].sort), self.scope(subformula.sort)
-                numbers = np.arange(math.prod(home.shape)).reshape(home.shape)
-                yield Reason(operands[0], scope.filled(carried(numbers, home, scope)).flat[sites])
+                yield Reason(operands[0], self._home_sites(subformula).flat[sites])
             case f.Constant() | f.Comparison() | f.Holds():
                 return
             case f.Not() | f.Iff():
@@ -156,6 +158,14 @@ class Evidence:
                 yield self._counted(operands[0], groups, np.arange(groups.total), node.count)
             case _:
                 assert_never(node)
+
+    def _home_sites(self, subformula: Subformula) -> np.ndarray:
+        """For each site of a part that is carried to a count's members, the site it comes from."""
+        if subformula not in self._homes:
+            home, scope = self.scope(subformula.operands[0].sort), self.scope(subformula.sort)
+            numbers = np.arange(math.prod(home.shape)).reshape(home.shape)
+            self._homes[subformula] = scope.filled(carried(numbers, home, scope))
+        return self._homes[subformula]
 
     def _on_routes(
         self, subformula: Subformula, node: f.Routed, sites: np.ndarray

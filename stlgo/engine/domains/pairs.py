@@ -78,9 +78,9 @@ class EdgeScope(LinkScope):
         step, own = divmod(own_sites.item(site), self.trace.agents)
         return step, Link(own, other_sites.item(site) % self.trace.agents, self.incoming)
 
-    def pieces(self) -> Iterator["EdgeScope"]:
+    def pieces(self, *, with_weights: bool) -> Iterator["EdgeScope"]:
         """A few of the edges at a time, so that the arrays of their terms stay in the cache."""
-        graph = self.graph
+        graph = self.graph if with_weights else self.graph.unweighted()
         for first in range(0, len(graph), _EDGES_IN_A_PIECE):
             run = slice(first, first + _EDGES_IN_A_PIECE)
             arrays = graph.tails[run], graph.heads[run], graph.weights[run]

@@ -44,11 +44,25 @@ class Groups:
         boundary[0] = boundary[-1] = True
         np.not_equal(owner[1:], owner[:-1], out=boundary[1:-1])
         cuts = boundary.nonzero()[0]
-        starts, sizes = cuts[:-1], cuts[1:] - cuts[:-1]
-        owners, blocks = np.empty(len(starts), owner.dtype), []
+        return cls._of_runs(total, owner.take(cuts[:-1]), cuts, member)
+
+    @classmethod
+    def of_sizes(cls, sizes: np.ndarray, member: np.ndarray) -> Self:
+        """The groups in which owner 0 has the first `sizes[0]` members, owner 1 the
+        next, and so on."""
+        owners = np.flatnonzero(sizes)
+        return cls._of_runs(len(sizes), owners, np.r_[0, sizes.take(owners).cumsum()], member)
+
+    @classmethod
+    def _of_runs(cls, total: int, owners: np.ndarray, cuts: np.ndarray, member: np.ndarray) -> Self:
+        """`owners[i]` has the members from `cuts[i]` up to `cuts[i + 1]`. It sorts
+        `owners` in place."""
+        starts, sizes, blocks = cuts[:-1], cuts[1:] - cuts[:-1], []
         for at in range(0, len(starts), _SPAN):
-            first, runs = _by_size(starts[at : at + _SPAN], sizes[at : at + _SPAN])
-            own = owner.take(first, out=owners[at : at + _SPAN], mode="clip")  # "raise" would copy
+            span = slice(at, at + _SPAN)
+            order, runs = _by_size(sizes[span])
+            own, first = owners[span], starts[span].take(order)
+            own[:] = own.take(order)
             blocks += [Block(own[run], _members(member, first[run], size)) for size, run in runs]
         return cls(total, tuple(blocks), owners, len(member))
 
@@ -128,15 +142,15 @@ class Groups:
         return CompactGroups(table, members, self.owners)
 
 
-def _by_size(starts: np.ndarray, sizes: np.ndarray) -> tuple[np.ndarray, list[tuple[int, slice]]]:
-    """The groups' starts, sorted by their sizes; and each block's size, with its slice of those."""
+def _by_size(sizes: np.ndarray) -> tuple[np.ndarray, list[tuple[int, slice]]]:
+    """The order that sorts the groups by size; and each block's size, with its slice of that."""
     tally, runs, end = np.bincount(sizes), [], 0
     small = sizes.astype(np.uint8 if len(tally) <= 256 else np.intp)  # NumPy radix-sorts bytes
     for size in tally.nonzero()[0].tolist():
         begin, end = end, end + tally.item(size)
         step = max(_FEWEST_COLUMNS, _BLOCK // size)
         runs += [(size, slice(at, min(at + step, end))) for at in range(begin, end, step)]
-    return starts.take(small.argsort(kind="stable")), runs
+    return small.argsort(kind="stable"), runs
 
 
 def _members(member: np.ndarray, starts: np.ndarray, size: int) -> np.ndarray:

@@ -126,12 +126,13 @@ def _arrange(graph: Graph, incoming: bool, weights: Weights | None) -> Groups:
     if `weights` is None, the numbers of all its edges."""
     sites = graph.steps * graph.agents
     graph = graph if weights is None else graph.within(weights)
-    owner, member = (graph.heads, graph.tails) if incoming else (graph.tails, graph.heads)
-    if weights is None:
-        member = np.arange(len(owner))
+    far_ends = graph.tails if incoming else graph.heads
+    member = np.arange(len(graph)) if weights is None else far_ends
     if incoming:
-        owner, member = _sorted_together(owner, member, graph)
-    return Groups.of(sites, owner, member)
+        return Groups.of(sites, *_sorted_together(graph.heads, member, graph))
+    if graph.is_symmetric:  # it knows its degrees, and has not listed its tails
+        return Groups.of_sizes(graph.out_degrees(), member)
+    return Groups.of(sites, graph.tails, member)
 
 
 def _sorted_together(

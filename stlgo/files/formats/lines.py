@@ -24,7 +24,9 @@ class Step(NamedTuple):
 
 def parsed(line: bytes) -> Mapping[str, object]:
     try:
-        value = json.loads(line, object_pairs_hook=without_repeats)
+        may_have_accents = not line.isascii() or b"\\u" in line or b"\0" in line
+        hook = without_repeats if may_have_accents else _as_object
+        value = json.loads(line, object_pairs_hook=hook)
     except (ValueError, RecursionError) as error:
         raise StlgoError(f"it is not a JSON object: {error}") from None
     return as_line(value)
@@ -43,15 +45,22 @@ def stated_step(line: Mapping[str, object]) -> int | None:
 
 
 def step_in(line: Mapping[str, object]) -> Step:
-    listed = _expect(line["agents"], dict, '"agents"')
-    agents = {id: _expect(own, dict, f"agent {id}") for id, own in listed.items()}
+    agents = _expect(line["agents"], dict, '"agents"')
+    for id, own in agents.items():
+        if not isinstance(own, dict):
+            raise StlgoError(f"agent {id} must be a JSON object")
     world = _expect(line.get("world", {}), dict, '"world"')
     edge_lists = _expect(line.get("graphs", {}), dict, '"graphs"')
     return Step(agents, world, {name: _edges(name, rows) for name, rows in edge_lists.items()})
 
 
 def without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
-    merged = {normalize("NFC", key): _composed(value) for key, value in pairs}
+    """A JSON object, with its texts in one spelling. A key that comes twice is refused."""
+    return _as_object([(normalize("NFC", key), _composed(value)) for key, value in pairs])
+
+
+def _as_object(pairs: list[tuple[str, object]]) -> dict[str, object]:
+    merged = dict(pairs)
     if len(merged) < len(pairs):
         raise ValueError("an object has the same key twice")
     return merged

@@ -62,7 +62,7 @@ class Positions:
         axes, told = list(self.axes), self.options.coordinates
         north = [n for n in axes if is_called(n, LATITUDE) or self.units.get(n) == "degrees_north"]
         east = [n for n in axes if is_called(n, LONGITUDE) or self.units.get(n) == "degrees_east"]
-        values = {axis: np.abs(self._values(axis)) for axis in axes}
+        values = {axis: self._values(axis) for axis in axes}
         if told == "flat" or not (told or north or (east and len(axes) == 2)):
             return []
         if told:
@@ -76,7 +76,7 @@ class Positions:
                 raise FileError(problem, offer(position=axes[:2]))
             raise FileError(f"{problem}: name both with --position")
         for axis, most in zip(axes, (90, 360), strict=False):
-            if (outside := values[axis] > most).any():
+            if (outside := np.abs(values[axis]) > most).any():
                 return self._out_of_range(axis, outside)
         return axes[:2]
 
@@ -92,16 +92,18 @@ class Positions:
 
     def _remark_on_degrees(self, radius: float) -> None:
         """Degrees lie in a small patch far from 0, which a radius in metres covers many times."""
-        points = np.stack([self._values(axis) for axis in self.axes[:2]], axis=-1)
-        if self.options.coordinates or points.shape[1] < 2 or not len(points):
+        axes = [self._values(axis) for axis in self.axes[:2]]
+        if self.options.coordinates or len(axes) < 2 or not len(axes[0]):
             return
-        farthest, span = np.abs(points).max(axis=0), float(np.hypot(*np.ptp(points, axis=0)))
+        ends = np.array([(axis.min(), axis.max()) for axis in axes])
+        farthest, span = np.abs(ends).max(axis=1), float(np.hypot(*np.ptp(ends, axis=1)))
+        if not (span and farthest.min() <= 90 and farthest.max() <= 360):
+            return
         is_a_patch = span < min(2, farthest.max() / 10, radius)
-        is_unlike_a_sketch = (points != points.round(2)).any() or 3 * span < farthest.max()
+        is_unlike_a_sketch = 3 * span < farthest.max() or any((x != x.round(2)).any() for x in axes)
         is_dwarfed = 20 * span < radius < np.inf and is_unlike_a_sketch
         is_marked = all(re.match("deg|°", self.units.get(n) or unit_in(n)) for n in self.axes[:2])
-        is_in_range = span and farthest.min() <= 90 and farthest.max() <= 360
-        if is_in_range and (is_a_patch or is_dwarfed or is_marked):
+        if is_a_patch or is_dwarfed or is_marked:
             orders = [
                 order for order, first in (("latlon", 0), ("lonlat", 1)) if farthest[first] <= 90
             ]
