@@ -85,8 +85,9 @@ class Semantics(ABC, Generic[K]):
 
     def __init_subclass__(cls, **keywords: object) -> None:
         super().__init_subclass__(**keywords)
-        warn_of_near_misses(cls, Semantics)
-        warn_of_stray_folds(cls)
+        if not cls.__module__.startswith("stlgo."):  # ours would only slow the import
+            warn_of_near_misses(cls, Semantics)
+            warn_of_stray_folds(cls)
 
 
 def quantifies_by_counting(semantics: Semantics[K]) -> bool:

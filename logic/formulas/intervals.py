@@ -205,12 +205,16 @@ class Quota:
         return _show(self.lo, self.hi)
 
 
+def _weight(given: SupportsFloat) -> float:
+    return float(given)  # attrs takes long to read the signature of `float` itself
+
+
 @frozen
 class Weights:
     """W: the weights of the edges that count."""
 
-    lo: float = field(default=-math.inf, converter=float)
-    hi: float = field(default=math.inf, converter=float)
+    lo: float = field(default=-math.inf, converter=_weight)
+    hi: float = field(default=math.inf, converter=_weight)
 
     def __attrs_post_init__(self) -> None:
         if not self.lo <= self.hi:
