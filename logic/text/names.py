@@ -101,6 +101,18 @@ class Names:
             return Mention(name, self.entries[name])
         return t.Signal(name)
 
+    def aliases(self) -> dict[Node, str]:
+        """Each definition and entry, as it stands in formulas, with its name.
+
+        A lone signal or number is left out: not every 3 is the `least` of `let least = 3`.
+        """
+        meanings = {**self.entries, **self.definitions}.items()
+        return {
+            bound(meaning): name
+            for name, meaning in meanings
+            if isinstance(meaning, Node) and meaning.children and constant_in(meaning) is None
+        }
+
     def amount(self, name: str) -> Amount:
         meaning = self.definitions.get(name)
         if isinstance(meaning, Amount):

@@ -10,6 +10,7 @@ from .. import formulas as f
 from ..formulas import terms as t
 from ..formulas.intervals import Route, Weights, Window, show_number
 from ..formulas.nodes import AgentId, Node, text_of
+from .aliases import in_force
 from .spellings import INFIXES, KEYWORDS, folded
 
 
@@ -35,6 +36,8 @@ def show(node: Node, context: int = _Binds.IFF) -> str:
         return _members(node)
     if not isinstance(node, (f.Formula, t.Term)):
         return type(node).__name__
+    if (aliases := in_force.get()) and (name := aliases.get(node)):
+        return name
     text, binds = _formula(node) if isinstance(node, f.Formula) else _term(node)
     return text if binds >= context else f"({text})"
 
@@ -122,6 +125,15 @@ def _abbreviation(formula: f.AnyFormula) -> tuple[str, int]:
     return f"{word} ({text})" if is_mistakable else f"{word} {text}", _Binds.PREFIX
 
 
+def _chain(junction: Node) -> tuple[Node, ...]:
+    """The operands of an `and` or an `or`. The first few are one, if they have a name together."""
+    operands = junction.children
+    for part in sorted(in_force.get() or (), key=lambda part: -part.size):
+        if type(part) is type(junction) and part.children == operands[: len(part.children)]:
+            return part, *operands[len(part.children) :]
+    return operands
+
+
 def _formula(formula: f.AnyFormula) -> tuple[str, int]:
     if isinstance(formula, f.Abbreviation):
         return _abbreviation(formula)
@@ -129,13 +141,14 @@ def _formula(formula: f.AnyFormula) -> tuple[str, int]:
         case f.Constant(value):
             return str(bool(value)).lower(), _Binds.ATOM
         case f.Holds(term):
-            return _term(term)
+            name = (in_force.get() or {}).get(term)
+            return (name, _Binds.ATOM) if name else _term(term)
         case f.Comparison(left, relation, right):
             return f"{show(left)} {relation} {show(right)}", _Binds.PREFIX
-        case f.And(members):
-            return " and ".join([show(each, _Binds.UNTIL) for each in members]), _Binds.AND
-        case f.Or(members):
-            return " or ".join([show(each, _Binds.AND) for each in members]), _Binds.OR
+        case f.And():
+            return " and ".join([show(each, _Binds.UNTIL) for each in _chain(node)]), _Binds.AND
+        case f.Or():
+            return " or ".join([show(each, _Binds.AND) for each in _chain(node)]), _Binds.OR
         case f.Implies(p, q):
             return f"{show(p, _Binds.OR)} -> {show(q, _Binds.IMPLIES)}", _Binds.IMPLIES
         case f.Iff(p, q):

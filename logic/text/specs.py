@@ -16,6 +16,7 @@ from ..errors import FormulaError
 from ..formulas import AnyFormula, signals_read
 from ..formulas.nodes import Node
 from ..formulas.terms import Signal
+from .aliases import aliases_in, remember
 from .bounds import Amount
 from .mentions import noted
 from .names import Names, amount_in, finished
@@ -60,6 +61,7 @@ def _read_both_ways(text: str) -> dict[str, AnyFormula]:
             formulas[entry] = noted(
                 formula, reached - signals_read(formula), partial(reread, entry)
             )
+            remember(formulas[entry], aliases_in(formula))
     return formulas
 
 
@@ -87,6 +89,7 @@ def _formulas(text: str, is_signal: Callable[[str], bool]) -> dict[str, AnyFormu
                 names.definitions[name] = meaning
             else:
                 formulas[name] = finished(meaning)
+                remember(formulas[name], names.aliases())
                 if name not in signals and not is_signal(name):
                     names.entries[name] = formulas[name]
         except FormulaError as error:

@@ -14,13 +14,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import EvaluationError, TraceError, on_self, unknown
-from ..formulas.intervals import UNITS, show_number
+from ..formulas.intervals import UNITS
 from ..formulas.nodes import AgentId
 from ..limits import check_cells
 from .arrays import without_gaps
 from .error_bars import half_widths
 from .graphs import Graph
 from .samples import own_copy, samples
+from .times import as_given, with_unit
 
 _SHAPES = {
     1: "(steps,)",
@@ -241,21 +242,26 @@ class Trace:
 
     def time_text(self, step: int) -> str:
         """The time of a step, as the user would write it."""
-        time = self.times[step]
-        if self.times.dtype.kind == "M":
-            text = str(np.datetime_as_string(time, unit="auto"))
-            return text.replace("T", " ")
-        if self.times.dtype.kind == "m":
-            since: timedelta = time.astype("timedelta64[us]").item()
-            clock = str(abs(since))
-            sign = "-" if since.days < 0 else ""
-            return sign + (clock.rstrip("0") if "." in clock else clock)
-        return show_number(round(float(time), 9)) if self.times.dtype.kind == "f" else str(time)
+        return as_given(self.times[step])
 
-    def step_text(self, step: int) -> str:
-        """`step 3`, with its time if that is something else."""
-        time = self.time_text(step)
-        return f"step {step}" if time == str(step) else f"step {step} (time {time})"
+    def clock_text(self, step: int) -> str:
+        """The time of a step, with its unit if the trace knows what its times count."""
+        times = self.times
+        if self.step_length is None or times.dtype.kind in "mM":
+            return self.time_text(step)
+        if self._times is None:
+            return with_unit(times[step], self.step_size)
+        if self.steps < 2:  # the times may count anything
+            return self.time_text(step)
+        spacing = float(times[-1] - times[0]) / (self.steps - 1)
+        return with_unit(times[step], self.step_size / spacing)
+
+    def step_text(self, step: int, last: int | None = None) -> str:
+        """`step 3`, or `steps 3 to 5`, with the times if those say more."""
+        steps = [step] if last is None or last == step else [step, last]
+        numbers, times = (" to ".join(map(text, steps)) for text in (str, self.clock_text))
+        named = f"step {numbers}" if len(steps) == 1 else f"steps {numbers}"
+        return named if times == numbers else f"{named} (time {times})"
 
     def __repr__(self) -> str:
         signals = ", ".join([*self.signals, *(f"world.{name}" for name in self.world)]) or "none"

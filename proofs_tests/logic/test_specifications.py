@@ -4,6 +4,7 @@ import pytest
 
 import stlgo
 from stlgo import StlgoError, logic, parse
+from stlgo.logic.text.aliases import as_written
 from support import command
 
 
@@ -91,3 +92,11 @@ def test_a_boolean_signal_keeps_its_name_though_an_entry_has_it_too(tmp_path):
 def test_a_name_is_a_signal_where_the_entry_would_be_of_the_wrong_sort():
     formulas = logic.parse_spec("armed: forall x > 0\nsafe: forall (armed -> x > 1)")
     assert formulas["safe"] == parse("forall (armed -> x > 1)")
+
+
+def test_a_report_keeps_the_names_of_a_specification_and_the_formula_does_not():
+    lets = "let gap = x - x[self]\nlet least = 3\nlet fit = a > least and ready\n"
+    (rule,) = stlgo.logic.parse_spec(f"{lets}r: fit and out[1,inf]{{g}} gap > 3").values()
+    assert as_written(rule) == "fit and out[1,inf]{g} gap > 3"
+    assert str(rule) == "a > 3 and ready and out[1,inf]{g} x - x[self] > 3"
+    assert stlgo.logic.parse_spec(f"{lets}r: {as_written(rule)}")["r"] == rule

@@ -1,6 +1,7 @@
 """Traces and graphs."""
 
 import math
+from datetime import timedelta
 
 import numpy as np
 import pytest
@@ -97,3 +98,19 @@ def masked(values):
 def test_a_mask_is_refused_where_nothing_can_be_unknown(make, message):
     with pytest.raises(StlgoError, match=message):
         make()
+
+
+@pytest.mark.parametrize(
+    ("times", "seconds", "text"),
+    [
+        (None, None, "steps 1 to 2"),
+        ([0, 5, 10], None, "steps 1 to 2 (time 5 to 10)"),
+        (None, 0.5, "steps 1 to 2 (time 0.5s to 1s)"),
+        (None, 600, "steps 1 to 2 (time 10min to 20min)"),
+        ([100, 140, 180], 0.04, "steps 1 to 2 (time 140ms to 180ms)"),
+        ([30, 31, 32], 1 / 30, "steps 1 to 2 (time 1.033333s to 1.066667s)"),
+    ],
+)
+def test_steps_are_told_with_their_true_times(times, seconds, text):
+    length = seconds and timedelta(seconds=seconds)
+    assert Trace({"x": [[0]] * 3}, times=times, step_length=length).step_text(1, 2) == text

@@ -10,13 +10,20 @@ import sys
 
 import numpy as np
 import pytest
+from hypothesis import given
 from selenium import webdriver
 from selenium.webdriver.common.keys import Keys
+from selenium.webdriver.support.select import Select
 from selenium.webdriver.support.wait import WebDriverWait
 
 import stlgo
+from stlgo.engine.terms.on_numpy import NumpyTerms
+from stlgo.explanations import reasons
 from stlgo.explanations.reasons import Evidence
+from stlgo.helpers.wording import value_text
 from stlgo.instances import intervals, minmax
+from stlgo.laws.strategies import formulas, traces
+from stlgo.logic import always
 from stlgo.plots import style
 from stlgo.replays import contents, selection
 from support import ROOT, command
@@ -58,12 +65,12 @@ def test_the_data_has_the_traces_edges_and_the_bodys_verdicts():
     assert np.array_equal([steps, graph["tails"], graph["heads"]], trace.graph("comm").edges()[:3])
     violated = formula["states"].reshape(12, 4) == contents.State.VIOLATED
     assert np.argwhere(violated).tolist() == [[3, 0], [4, 0], [5, 0]]
-    assert (data["format"], data["agents"], data["notes"]) == (1, IDS, [])
+    assert (data["format"], data["agents"], data["notes"]) == (2, IDS, [])
 
 
 def test_a_hundred_agents_for_500_steps_are_kept_whole_and_evaluated_once(tmp_path, monkeypatch):
     made, make = [], Evidence.__init__
-    monkeypatch.setattr(Evidence, "__init__", lambda *given: made.append(make(*given)))
+    monkeypatch.setattr(Evidence, "__init__", lambda *all: made.append(make(*all)))
     monkeypatch.setattr(sys, "argv", ["replay", str(tmp_path / "run.html")])
     runpy.run_path(f"{ROOT}/examples/replay.py")
     html = (tmp_path / "run.html").read_text("utf-8")
@@ -71,18 +78,18 @@ def test_a_hundred_agents_for_500_steps_are_kept_whole_and_evaluated_once(tmp_pa
     assert len(html) < 10e6
     assert len(data["frames"]) == 500
     assert len(data["graphs"][0]["tails"]) > 8 * 100 * 500
-    assert len(made) == 2 < sum(len(formula["incidents"]) for formula in data["formulas"])
+    assert len(made) == 3 < sum(len(formula["incidents"]) for formula in data["formulas"])
 
 
 def test_a_large_run_keeps_what_surrounds_its_incidents_and_says_so(monkeypatch):
     monkeypatch.setattr(selection, "MOST_BYTES", 2000)
     monkeypatch.setattr(contents, "MOST_INCIDENTS", 2)
     level = np.ones((5000, 3))
-    level[[1000, 3000, 4001], [0, 1, 2]] = -1
+    level[[1000, 3000, 4001], [0, 1, 2]] = -1, -2, -3
     data = data_in(replay_of(stlgo.Trace({"level": level}), "always forall level > 0").html)
     (formula,) = data["formulas"]
-    assert [frame["step"] for frame in data["frames"]] == [*range(995, 1006), *range(2995, 3006)]
-    assert "22 of its 5000 steps" in data["notes"][0]
+    assert [frame["step"] for frame in data["frames"]] == [*range(2997, 3004), *range(3997, 4006)]
+    assert "16 of its 5000 steps" in data["notes"][0]
     assert (len(formula["incidents"]), formula["incidentCount"]) == (2, 3)
     assert (formula["map"]["cells"] == contents.State.VIOLATED).sum() == 3
 
@@ -109,9 +116,9 @@ def test_the_colours_are_those_of_the_plots():
 
 def test_what_cannot_be_replayed_is_refused():
     two = {name: stlgo.evaluate(HEARD, chain(), minmax()) for name in "ab"}
-    for given, advice in (two, "same Trace"), ({}, "dict of names"), ([two["a"]], "dict of names"):
+    for asked, advice in (two, "same Trace"), ({}, "dict of names"), ([two["a"]], "dict of names"):
         with pytest.raises(stlgo.StlgoError, match=advice):
-            stlgo.replay(given)
+            stlgo.replay(asked)
     with pytest.raises(stlgo.StlgoError, match=r"of shape \(12, 4, 2\)"):
         stlgo.replay(two["a"], positions=np.zeros((4, 2)))
 
@@ -137,6 +144,74 @@ def test_check_draws_positions_that_no_formula_reads(axes, flags, tmp_path):
     assert command(*check, *flags, "--report", page).exit_code == 1
     places = data_in(page.read_text("utf-8"))["places"]
     np.testing.assert_array_equal(places, [0, 0, np.nan, np.nan, 4, 5])
+
+
+def numbers_in(curve):
+    return curve["offset"] + curve["values"].astype(float)
+
+
+def traffic():
+    rules = stlgo.logic.parse_spec((ROOT / "examples/traffic.stlgo").read_text())
+    trace = runpy.run_path(f"{ROOT}/examples/traffic.py")["drive"]()
+    results = {name: stlgo.evaluate(rule, trace, minmax()) for name, rule in rules.items()}
+    return trace, stlgo.replay(results)
+
+
+def test_the_data_has_each_signal_that_is_read_with_its_thresholds():
+    signals = {
+        "x": [[1e9, 1e9 + 0.5]],
+        "role": [["b", "a"]],
+        "ok": [[True, False]],
+        "unread": [[0, 0]],
+    }
+    trace = stlgo.Trace(signals, world={"wind": [3]})
+    data = data_in(replay_of(trace, 'x > -2 and 5 > world.wind and (ok or role == "a")').html)
+    found = {each["name"]: (numbers_in(each).tolist(), each["levels"]) for each in data["signals"]}
+    assert found == {
+        "x": ([1e9, 1e9 + 0.5], []),
+        "world.wind": ([3], []),
+        "ok": ([1, 0], ["false", "true"]),
+        "role": ([1, 0], ["a", "b"]),
+    }
+    assert [each["thresholds"] for each in data["formulas"][0]["reads"]] == [[-2], [5], [], []]
+
+
+def test_a_pair_keeps_its_names_its_true_times_and_both_sides_of_its_comparison():
+    trace, replay = traffic()
+    gap, _, jerk = data_in(replay.html)["formulas"]
+    (incident,), (closest,) = gap["incidents"], jerk["incidents"]
+    assert gap["body"].endswith("and not just_cut_in} gap >= 1.5 * v[self]")
+    assert gap["names"][0] == "gap = x - x[self]"
+    assert incident["when"] == "steps 43 to 59 (time 21.5s to 29.5s)"
+    (truck, van, *_), speed = trace.signals["x"].T, trace.signals["v"][:, 1]
+    left, right = map(numbers_in, incident["sides"]["curves"])
+    assert (left, right) == (pytest.approx(truck - van), pytest.approx(1.5 * speed))
+    assert (closest["kind"], closest["agent"], closest["worst"]) == ("closest", 1, "+1.45209")
+
+
+@given(formulas(members=True, depth=2), traces())
+def test_any_formula_has_a_replay_whose_first_story_has_its_value(formula, trace):
+    try:
+        result = stlgo.evaluate(always(formula, 0, 2), trace, minmax())
+    except stlgo.StlgoError:
+        return
+    stories = data_in(stlgo.replay(result).html)["formulas"][0]["incidents"]
+    assert stories or result.value == np.inf
+    for story in stories:
+        assert story["claim"]["value"] == story["worst"]
+        assert not story["caveat"]
+    assert not stories or value_text(result.value) in [story["worst"] for story in stories]
+
+
+def test_a_predicate_on_pairs_is_read_once_however_many_incidents_there_are(monkeypatch):
+    trace, readers = chain(), []
+    result = stlgo.evaluate(
+        "always forall in[1,inf]{comm} battery > battery[self]", trace, minmax()
+    )
+    monkeypatch.setattr(
+        reasons, "NumpyTerms", lambda *a, **k: readers.append(0) or NumpyTerms(*a, **k)
+    )
+    assert len(data_in(stlgo.replay(result).html)["formulas"][0]["incidents"]) > len(readers) == 1
 
 
 class Page:
@@ -200,7 +275,7 @@ def test_a_click_on_an_incident_gives_who_when_and_why(page):
     page.all("#formulas .row")[2].click()
     assert page.text("#now") == "step 4 (time 2026-03-14 09:04)"
     assert page.text("#incidents b") == f"agent {IDS[0]}"
-    assert page.text(".deciders") == f"Decided by agent {IDS[1]}."
+    assert page.text(".deciders") == f"▲ Caused by agent {IDS[1]}."
     assert page.text(".claim b").split() == ["-15", "-15"]
     assert page.driver.execute_script("return marked()") == [0, 1]
     assert (page.driver.title, len(page.all("script")), page.all("img")) == ("Replay", 2, [])
@@ -215,10 +290,58 @@ def test_the_keys_move_and_play(page):
     page.press(Keys.RIGHT, Keys.RIGHT)
     assert page.text("#now").startswith("step 6 ")
     assert page.swarm() != violated
+    assert page.text("#why-step").startswith("at step 4 ")
+    assert page.all("#back")[0].is_displayed()
     page.press(Keys.DOWN, Keys.LEFT)
     assert page.text("#now").startswith("step 10 ")
     page.press("p")
     WebDriverWait(page.driver, 20, 0.1).until(lambda _: page.text("#now").startswith("step 11 "))
+
+
+def test_pointing_at_an_agent_gives_its_values_and_its_curve(page):
+    page.open(replay_of(chain(), HEARD).html)
+    x, y = page.driver.execute_script("return pixels()[3]")
+    (swarm,) = page.all("#swarm")
+    from_middle = x - swarm.size["width"] / 2, y - swarm.size["height"] / 2
+    webdriver.ActionChains(page.driver).move_to_element_with_offset(swarm, *from_middle).perform()
+    assert page.text("#values") == "dotbattery 50"
+    assert page.text("#inks > span").endswith("dot")
+    assert page.text("#charts code") == "battery against 20 (dashed)"
+
+
+def test_incidents_are_sorted_filtered_and_one_tab_stop_and_the_address_leads_back(page):
+    level = np.ones((9, 3))
+    level[1, 0], level[3:7, 1], level[8, 2] = -2, -1, -3
+    trace = stlgo.Trace({"level": level}, ids=["ant", "b&e@e", "cob"])
+    page.open(replay_of(trace, "always forall level > -9", "always forall level > 0").html)
+    assert page.text("#incidents b").split()[1::2] == ["cob", "ant", "b&e@e"]
+    assert len(page.all("#incidents .row[tabindex='0']")) == 1
+    Select(page.all("#order")[0]).select_by_value("longest")
+    assert page.text("#incidents b").split()[1] == "b&e@e"
+    page.all("#filter")[0].send_keys("B&")
+    (row,) = page.all("#incidents .row")
+    row.click()
+    page.press(Keys.RIGHT)
+    WebDriverWait(page.driver, 20, 0.05).until(lambda _: page.driver.current_url.endswith("step=4"))
+    address = page.driver.current_url
+    page.driver.get("about:blank")
+    page.driver.get(address)
+    assert page.text("#incidents [aria-current=true] b") == "agent b&e@e"
+    assert page.text("#now") == "step 4"
+    page.all("#formulas .row")[0].click()
+    assert "agent cob comes closest to failing at step 8" in page.text("#why")
+
+
+def test_on_a_phone_the_slider_is_in_view_and_nothing_is_too_wide(page):
+    phone = {"width": 390, "height": 800, "deviceScaleFactor": 1, "mobile": True}
+    page.driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", phone)
+    try:
+        page.open(traffic()[1].html)
+        where = "[byId('slider').getBoundingClientRect().bottom, document.body.scrollWidth]"
+        bottom, width = page.driver.execute_script(f"return {where}")
+    finally:
+        page.driver.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
+    assert (bottom <= 800, width) == (True, 390)
 
 
 def test_the_policy_forbids_loading_anything(page):

@@ -10,8 +10,9 @@ from ..helpers.wording import counted, value_text
 from ..logic import AnyFormula, Local, StlgoError, Trace
 from ..logic import formulas as f
 from ..logic.formulas.intervals import show_duration
+from ..logic.text.aliases import as_written
 from ..results.evaluation import Result, evaluated, kleene_as_given, vacuity_of
-from ..results.incidents import Demand
+from ..results.incidents import Demand, worst_first
 from ..semantics.subformulas import Plan
 from .terminal import STYLES, say
 
@@ -48,7 +49,7 @@ def print_report(name: str, result: Result[K], can_explain: bool = True) -> None
     """The verdict and value, and who failed when."""
     trace, text = result.trace, str(result.formula)
     say()
-    say((name, "bold"), "" if name == text else f": {text}")
+    say((name, "bold"), "" if name == text else f": {as_written(result.formula)}")
     _line("verdict", (result.status, STYLES[result.status]))
     _line("value", f"{value_text(result.value)} ({result.semantics.name})")
     if not list(_outer_windows(result)):
@@ -68,10 +69,10 @@ def print_report(name: str, result: Result[K], can_explain: bool = True) -> None
     for position, line in enumerate(result.doubts.lines(_INCIDENTS_SHOWN)):
         _line("" if position else f"{len(result.doubts):,} in doubt", line)
     if incidents and can_explain:
-        first = incidents[0]
-        who = "" if first.agent is None else f"--for {shlex.quote(str(first.agent))} "
+        worst = worst_first(incidents, result.body, trace)[0]
+        who = "" if worst.agent is None else f"--for {shlex.quote(str(worst.agent))} "
         only = "" if name == text else f"--only {shlex.quote(name)} "
-        asked = f"{only}{who}--at {first.first}"
+        asked = f"{only}{who}--at {worst.worst_step}"
         _line("to see why", f"give `stlgo explain` this file and formula, and {asked}")
 
 

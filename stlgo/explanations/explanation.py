@@ -11,6 +11,7 @@ from ..engine.graphs.bottlenecks import distinct
 from ..instances import minmax
 from ..logic import AgentId, AnyFormula, EvaluationError, Local, System, Trace
 from ..logic import formulas as f
+from ..logic.text.aliases import aliases_in, written_with
 from ..logic.text.parsing import formula_from
 from ..results import cautions
 from ..results.evaluation import Result, check_trace, evaluated, plan_for, value_text
@@ -36,6 +37,7 @@ class Explanation:
     ) -> None:
         """`evidence` spares evaluating again, if it is that of the same formula and trace."""
         body, sort = body_of(formula)
+        self._aliases = aliases_in(formula)
         if agent is not None and formula.sort is System and sort is Local:
             formula = body  # only that is about one agent
         self.formula, self.trace, self.step, self.agent = formula, trace, step, agent
@@ -80,8 +82,12 @@ class Explanation:
     @cached_property
     def critical(self) -> Claim | None:
         """The predicate, agent and step whose margin is the value, up to its sign."""
-        found = critical_place(self._evidence, self._root)
-        return found and claim_at(self._evidence, found)
+        place = self._critical_place
+        return place and claim_at(self._evidence, place)
+
+    @cached_property
+    def _critical_place(self) -> Place | None:
+        return critical_place(self._evidence, self._root)
 
     @cached_property
     def tree(self) -> Claim:
@@ -159,6 +165,10 @@ class Explanation:
         }
 
     def __repr__(self) -> str:
+        with written_with(self._aliases):
+            return self._text()
+
+    def _text(self) -> str:
         lines = [
             f"{'satisfied' if self.verdict else 'violated'}: {self.formula}",
             *tree_lines(self.trace, self.tree),
@@ -173,7 +183,7 @@ class Explanation:
             lines += [
                 "",
                 f"step {self.step} lies in an incident: {incident}",
-                repr(self.of_incident),
+                self.of_incident._text(),
             ]
         return "\n".join(lines)
 

@@ -46,7 +46,7 @@ class Evidence:
         self.trace, self._arrays = trace, Arrays(forms_for(minmax(), "numpy"), trace)
         found = interpret(plan, self._arrays, keep_all=True)
         self.signals = {subformula: signal.values for subformula, signal in found.items()}
-        self.scope = self._arrays.scope
+        self.scope, self.scopes = self._arrays.scope, self._arrays.scopes
         self._groups: dict[Among, Groups] = {}
         self._samples: dict[Subformula, np.ndarray | None] = {}
         self._homes: dict[Subformula, np.ndarray] = {}
@@ -97,7 +97,7 @@ class Evidence:
             return sites if node.sort is Local else sites[:0]
         assert isinstance(node, (f.Comparison, f.Holds))
         if predicate not in self._samples:
-            reader = NumpyTerms(self._arrays.scopes, scope, node, lists_samples=True)
+            reader = NumpyTerms(self.scopes, scope, node, lists_samples=True)
             reader.predicate(node)
             self._samples[predicate] = reader.notes.samples
         if (everywhere := self._samples[predicate]) is None:

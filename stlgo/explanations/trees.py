@@ -9,6 +9,7 @@ from attrs import frozen
 from ..logic import AgentId, AnyFormula, Pair, Trace
 from ..logic import formulas as f
 from ..logic.formulas.nodes import brief
+from ..logic.text.aliases import in_force, written_with
 from ..logic.text.printing import operator_text
 from ..results.evaluation import value_text
 from ..semantics.domains import Link
@@ -141,9 +142,11 @@ def claim_at(evidence: Evidence, place: Place, lines: int = _MOST_LINES) -> Clai
 
 
 def outline(formula: AnyFormula) -> str:
-    """A prefix operator without its operand, or else the start of the formula."""
-    is_prefix = len(formula.operands) == 1
-    return f"{operator_text(formula)} …" if is_prefix else brief(formula, 50)
+    """A prefix operator without its operand, or else the start of the formula; after any name."""
+    aliases = in_force.get() or {}
+    with written_with({part: name for part, name in aliases.items() if part != formula}):
+        text = f"{operator_text(formula)} …" if len(formula.operands) == 1 else brief(formula, 50)
+    return f"{aliases[formula]} = {text}" if formula in aliases else text
 
 
 def tree_lines(trace: Trace, claim: Claim, parent: Claim | None = None) -> Iterator[str]:

@@ -64,3 +64,6 @@ class LoadedTrace(Trace):
         if self._counts_from_start:
             return f"{show_number(round(step * self.step_size, 9))}s"
         return super().time_text(step)
+
+    def clock_text(self, step: int) -> str:
+        return self.time_text(step) if self._counts_from_start else super().clock_text(step)

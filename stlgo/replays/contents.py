@@ -1,7 +1,6 @@
 """The data in the page. An agent is given by its column, and a *frame* is a step that is kept."""
 
-from base64 import b64encode
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from enum import IntEnum
 from typing import TypeVar
 
@@ -10,14 +9,18 @@ from numpy.typing import ArrayLike
 
 from ..helpers.positions import positions_in
 from ..logic import Graph, Local, StlgoError, Trace
+from ..logic.formulas import Junction
+from ..logic.text.aliases import aliases_in, spelt_out, written_with
 from ..results.evaluation import Result, value_text
+from . import curves
 from .layout import laid_out
+from .packing import packed
 from .selection import MOST_BYTES, MOST_INCIDENTS, edge_bytes, graphs_to_draw, steps_to_keep
-from .stories import stories
+from .stories import Teller
 
 K = TypeVar("K")
 
-FORMAT = 1
+FORMAT = 2
 """The version of this data."""
 _MAP_COLUMNS, _MAP_ROWS = 600, 120
 
@@ -33,61 +36,100 @@ class State(IntEnum):
 
 
 def contents(results: Mapping[str, Result[K]], positions: ArrayLike | None) -> dict[str, object]:
+    """All that the page shows of these results, which are of one trace."""
     trace, notes = next(iter(results.values())).trace, []
-    graphs, followed = graphs_to_draw([result.formula for result in results.values()], trace)
+    formulas = [result.formula for result in results.values()]
+    graphs, followed = graphs_to_draw(formulas, trace)
     for label, graph in list(graphs.items()):
         if edge_bytes(graph).max() > MOST_BYTES / len(graphs):
             notes.append(f"The graph {label} has too many edges to draw.")
             del graphs[label]
+    read = list(dict.fromkeys(name for each in formulas for name in curves.thresholds(each)))
 
-    share = max(1, MOST_INCIDENTS // max(1, sum(bool(r.incidents) for r in results.values())))
-    moments = [each.worst_step for r in results.values() for each in r.incidents[:share]]
-    kept = steps_to_keep(trace, list(graphs.values()), len(results), moments)
+    tellers = list(map(Teller, results.values()))
+    share = max(1, MOST_INCIDENTS // max(1, sum(not r.verdict for r in results.values())))
+    stories = [teller.stories(share) for teller in tellers]
+    moments = [[story.incident.worst_step for story in own] for own in stories]
+    kept = steps_to_keep(trace, list(graphs.values()), len(results), len(read), moments)
     if len(kept) < trace.steps:
-        which = "around the incidents" if moments else "at its start"
+        which = "around the worst incidents" if any(moments) else "at its start"
         notes.append(
             f"This run is large, so the swarm is kept for {len(kept)} of its {trace.steps} steps: "
             f"those {which}. The verdicts and the map cover every step."
         )
 
-    points = _points(trace, positions)
-    if points is None:
-        places = laid_out(trace.agents, list(graphs.values()))[None]
-    else:
-        places = _from_corner(points[kept])
-    ticks = np.unique(np.linspace(0, trace.steps - 1, 5).round().astype(int)).tolist()
+    of_formulas = []
+    for name, teller, own, labels in zip(results, tellers, stories, followed, strict=True):
+        result, drawn = teller.result, [label for label in labels if label in graphs]
+        with written_with(aliases_in(result.formula)):
+            told = {**_verdict(name, result), "incidents": teller.told(own, set(kept.tolist()))}
+        of_formulas.append(
+            {
+                **told,
+                **_states(result, kept),
+                "graph": list(graphs).index(drawn[0]) if drawn else 0,
+                "reads": [
+                    {"signal": read.index(signal), "thresholds": sorted(set(numbers))}
+                    for signal, numbers in curves.thresholds(result.formula).items()
+                ],
+            }
+        )
     return {
         "format": FORMAT,
         "notes": notes,
+        **_swarm(trace, list(graphs.values()), positions, kept),
+        "stepsAround": curves.STEPS_AROUND,
+        "signals": curves.signals(read, trace, kept),
+        "graphs": [{"name": label, **_edges(graph, kept)} for label, graph in graphs.items()],
+        "formulas": of_formulas,
+    }
+
+
+def _swarm(
+    trace: Trace, graphs: Sequence[Graph], positions: ArrayLike | None, kept: np.ndarray
+) -> dict[str, object]:
+    """The agents and the times; and in each frame, who is present and where."""
+
+    def tick(step: int) -> str:
+        time = trace.clock_text(step)
+        return f"step {step}" if time == str(step) else time
+
+    points = _points(trace, positions)
+    places = laid_out(trace.agents, graphs)[None] if points is None else _from_corner(points[kept])
+    ticks = np.unique(np.linspace(0, trace.steps - 1, 5).round().astype(int)).tolist()
+    return {
         "agents": list(map(str, trace.ids)),
         "steps": trace.steps,
-        "ticks": [{"step": step, "text": trace.time_text(step)} for step in ticks],
-        "frames": [{"step": step, "text": trace.step_text(step)} for step in kept.tolist()],
-        "present": _packed(trace.present[kept]),
-        "isLaidOut": points is None,
-        "places": _packed(places),
-        "graphs": [{"name": label, **_edges(graph, kept)} for label, graph in graphs.items()],
-        "formulas": [
-            {
-                **_verdict(name, result),
-                **_states(result, kept),
-                "graph": next((list(graphs).index(g) for g in labels if g in graphs), 0),
-                "incidents": stories(result, result.incidents[:share], set(kept.tolist())),
-            }
-            for (name, result), labels in zip(results.items(), followed, strict=True)
+        "ticks": [{"step": step, "text": tick(step)} for step in ticks],
+        "frames": [
+            {"step": step, "text": trace.step_text(step), "tick": tick(step)}
+            for step in kept.tolist()
         ],
+        "present": packed(trace.present[kept]),
+        "isLaidOut": points is None,
+        "places": packed(places),
     }
 
 
 def _verdict(name: str, result: Result[K]) -> dict[str, object]:
+    """A formula's row in the list, and what each name in its text stands for."""
+    aliases, parts = aliases_in(result.formula), set(result.formula.walk())
+    # The first operands of a chain may have a name together, and yet be no node of the tree.
+    named = (
+        part
+        for part in aliases
+        if part in parts or (isinstance(part, Junction) and parts.issuperset(part.children))
+    )
     return {
         "name": str(name),
         "text": str(result.formula),
         "body": str(result.body.formula),
+        "names": [f"{aliases[part]} = {spelt_out(part, aliases)}" for part in named],
         "status": result.status,
         "value": f"{value_text(result.value)} under {result.semantics.name}",
         "unmetPremises": list(map(str, result.unmet_premises)),
         "incidentCount": len(result.incidents),
+        "doubtCount": len(result.doubts),
     }
 
 
@@ -106,8 +148,8 @@ def _states(result: Result[K], kept: np.ndarray) -> dict[str, object]:
     cells = _pooled(_pooled(states, _MAP_COLUMNS).T, _MAP_ROWS)
     return {
         "isLocal": body.sort is Local,
-        "states": _packed(states[kept]),
-        "map": {"rows": cells.shape[0], "columns": cells.shape[1], "cells": _packed(cells)},
+        "states": packed(states[kept]),
+        "map": {"rows": cells.shape[0], "columns": cells.shape[1], "cells": packed(cells)},
     }
 
 
@@ -119,12 +161,12 @@ def _pooled(states: np.ndarray, most: int) -> np.ndarray:
 
 
 def _edges(graph: Graph, kept: np.ndarray) -> dict[str, object]:
-    """Those of frame i are at `starts[i]` up to `starts[i + 1]`."""
+    """A graph's edges in the frames. Those of frame i are at `starts[i]` up to `starts[i + 1]`."""
     first, past = (graph.tails.searchsorted(steps * graph.agents) for steps in (kept, kept + 1))
     edges = np.concatenate(list(map(np.arange, first, past)))
     tails, heads = (ends[edges] % max(graph.agents, 1) for ends in (graph.tails, graph.heads))
     starts = np.r_[0, (past - first).cumsum()]
-    return {"starts": _packed(starts), "tails": _packed(tails), "heads": _packed(heads)}
+    return {"starts": packed(starts), "tails": packed(tails), "heads": packed(heads)}
 
 
 def _points(trace: Trace, given: ArrayLike | None) -> np.ndarray | None:
@@ -146,11 +188,3 @@ def _from_corner(places: np.ndarray) -> np.ndarray:
     is_known = np.isfinite(places).all(axis=-1, keepdims=True)
     corner = places.min(axis=(0, 1), where=is_known, initial=np.finfo(places.dtype).max)
     return np.where(is_known, places - corner, np.nan)
-
-
-def _packed(array: np.ndarray) -> dict[str, str]:
-    """Floats, or whole numbers from 0, as the bytes of the smallest typed array that fits."""
-    is_float = array.dtype.kind == "f"
-    dtype = np.dtype("float32") if is_float else np.min_scalar_type(int(array.max(initial=0)))
-    encoded = b64encode(array.astype(dtype.newbyteorder("<")).tobytes())
-    return {"type": dtype.name, "base64": encoded.decode()}

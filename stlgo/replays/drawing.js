@@ -11,12 +11,22 @@ function unpacked(_, value) {
   return new TYPES[value.type](bytes.buffer);
 }
 
+function element(tag, className, ...children) {
+  const made = Object.assign(document.createElement(tag), { className });
+  made.append(...children);
+  return made;
+}
+
+const button = (className, onclick, ...children) =>
+  Object.assign(element("button", className, ...children), { onclick });
+const quiet = (text) => element("span", "quiet", text);
+
 const run = JSON.parse(byId("data").textContent, unpacked);
 const everyone = [...run.agents.keys()];
 const view = { formula: null, incident: null, frame: 0, pointedAt: null };
 
 const colour = (name) => getComputedStyle(document.body).getPropertyValue(`--${name}`);
-const [INK, QUIET, GREY, ROUTE] = ["ink", "quiet", "absent", "route"].map(colour);
+const [INK, QUIET, GREY, ROUTE, CAUSE] = ["ink", "quiet", "absent", "route", "cause"].map(colour);
 // In the order of contents.State.
 const DOTS = [GREY, ...["satisfied", "in-doubt", "inconclusive", "violated"].map(colour)];
 const CELLS = ["white", colour("calm"), ...DOTS.slice(2)];
@@ -39,6 +49,12 @@ function stroke(pen, strokeStyle, lineWidth, trace) {
 }
 
 const shortened = (text, most) => (text.length > most ? `${text.slice(0, most - 1)}…` : text);
+
+/** Whether a frame's step lies in an incident. */
+function isDuring(incident, frame) {
+  const { step } = run.frames[frame];
+  return Boolean(incident) && incident.first <= step && step < incident.first + incident.steps;
+}
 
 // The swarm
 
@@ -119,6 +135,15 @@ function drawDot(pen, [x, y], state, radius) {
   pen.fill();
 }
 
+function drawCause(pen, [x, y]) {
+  stroke(pen, "white", 2, () => {
+    for (const [across, down] of [[0, -7.5], [7, 5], [-7, 5]]) pen.lineTo(x + across, y + down);
+    pen.closePath();
+  });
+  pen.fillStyle = CAUSE;
+  pen.fill();
+}
+
 /** Beside each agent, on the first side where no name or marked agent stands. */
 function drawNames(pen, points, agents, width) {
   const taken = marked().filter((each) => points[each]).map((each) => [points[each][0] - 9, points[each][1], 18]);
@@ -157,6 +182,9 @@ function drawSwarm() {
   for (const agent of everyone.filter((each) => points[each]).sort((a, b) => state(a) - state(b))) {
     drawDot(pen, points[agent], state(agent), everyone.length > 400 ? 2.5 : 4);
   }
+  for (const agent of isDuring(incident, frame) ? incident.causes : []) {
+    if (points[agent] && agent !== incident.agent) drawCause(pen, points[agent]);
+  }
   for (const agent of marked().filter((each) => points[each])) {
     for (const radius of agent === incident.agent ? [9, 12.5] : [9]) {
       stroke(pen, INK, 1.3, () => pen.arc(...points[agent], radius, 0, 2 * Math.PI));
@@ -193,7 +221,8 @@ function drawMap() {
   pen.imageSmoothingEnabled = wide < map.columns; // or a narrow window would drop columns
   pen.drawImage(mapImage(map), MAP_LEFT, 0, wide, high);
   const thickness = Math.max(4, high / rows.length);
-  const { incidents, incidentCount } = view.formula, areFew = incidentCount <= MOST_NAMED;
+  const incidents = view.formula.incidents.filter(({ kind }) => kind === "incident");
+  const areFew = view.formula.incidentCount <= MOST_NAMED;
   for (const { agent, first, steps, atTheEnd } of areFew ? [...incidents].reverse() : []) {
     pen.fillStyle = colour(atTheEnd ? "in-doubt" : "violated"); // again, large enough to be seen
     pen.fillRect(x(first - 0.5), y(agent ?? 0) - thickness / 2, Math.max(3, (steps * wide) / run.steps), thickness);

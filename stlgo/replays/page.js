@@ -1,19 +1,13 @@
-// The lists, the explanation and the controls. What the run says enters the page only as text.
+// The lists, the controls and the address. What the run says enters the page only as text.
 
-function element(tag, className, ...children) {
-  const made = Object.assign(document.createElement(tag), { className });
-  made.append(...children);
-  return made;
-}
-
-const button = (className, onclick, ...children) =>
-  Object.assign(element("button", className, ...children), { onclick });
-const quiet = (text) => element("span", "quiet", text);
 const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
-const who = ({ agent }) => (agent === null ? "the system" : `agent ${run.agents[agent]}`);
 
+/** Marks one row of a list as the chosen one. Only that row, or else the first, is a tab stop. */
 function markCurrent(list, index) {
-  list.querySelectorAll(".row").forEach((row, at) => row.setAttribute("aria-current", at === index));
+  list.querySelectorAll(".row").forEach((row, at) => {
+    row.setAttribute("aria-current", at === index);
+    if (list === byId("incidents")) row.tabIndex = at === Math.max(index, 0) ? 0 : -1;
+  });
 }
 
 // Time
@@ -23,8 +17,12 @@ function showFrame(frame) {
   byId("slider").value = run.frames[view.frame].step;
   byId("now").textContent = run.frames[view.frame].text;
   byId("slider").setAttribute("aria-valuetext", run.frames[view.frame].text);
+  showWhoseWhy();
+  drawCurves(); // first, as its height decides the swarm's
   drawSwarm();
   drawMap();
+  showValues();
+  writeAddressSoon();
 }
 
 /** Stops at this step, or at the nearest that is kept. */
@@ -51,64 +49,58 @@ function playOrPause() {
   timer = setInterval(() => (view.frame < last ? showFrame(view.frame + 1) : pause()), interval);
 }
 
-// Incidents
+// Incidents. They come with the worst first.
 
-function claimItem(claim) {
-  const mark = claim.holds ? element("i", "satisfied", "✓ ") : element("i", "violated", "✗ ");
-  const line = button("claim", () => goTo(claim.step), element("b", "", claim.value), mark,
-    element("code", "", claim.formula), quiet(`${claim.who} at ${claim.when}`), quiet(claim.remark));
-  const reasons = claim.because.map(claimItem);
-  if (claim.omitted) reasons.push(element("li", "quiet", `and ${claim.omitted} more`));
-  return element("li", "", line, element("ul", "", ...reasons));
+const ORDERS = {
+  worst: () => 0,
+  earliest: (a, b) => a.first - b.first,
+  longest: (a, b) => b.steps - a.steps,
+  agent: (a, b) => a.agent - b.agent || a.first - b.first,
+};
+let listed = [];
+
+function showIncident(incident) {
+  view.incident = incident;
+  markCurrent(byId("incidents"), listed.indexOf(incident));
+  showWhy();
+  if (incident) goTo(incident.worstStep);
+  else showFrame(view.frame);
 }
 
-function explanation(incident) {
-  const { deciders, deciderCount, claim, caveat } = incident;
-  const parts = [element("p", "", element("b", "", who(incident)), ` fails ${incident.steps > 1 ? "from" : "at"} ${incident.when}.`)];
-  if (incident.atTheEnd) parts.push(element("p", "note", "At the end: this may be no violation, if the trace went on."));
-  if (caveat) parts.push(element("p", "note", caveat));
-  if (!claim) return parts;
-  const names = deciders.slice(0, MOST_NAMED).map((agent) => run.agents[agent]);
-  const more = deciderCount > names.length ? ` and ${deciderCount - names.length} more` : "";
-  if (names.length) parts.push(element("p", "deciders", `Decided by ${deciderCount > 1 ? "agents" : "agent"} ${names.join(", ")}${more}.`));
-  return [...parts, element("ul", "", claimItem(claim)), quiet("These values are min-max margins.")];
+function incidentRow(incident) {
+  const { kind, atTheEnd, when, worst } = incident;
+  const [state, sign, remark] = {
+    incident: atTheEnd ? ["in-doubt", "◆", " · at the end"] : ["violated", "◆", ""],
+    doubt: ["inconclusive", "■", " · in doubt"],
+    closest: ["satisfied", "●", " · the closest call"],
+  }[kind];
+  return button("row", () => showIncident(incident), element("i", state, sign),
+    element("b", "", who(incident)), element("code", "", worst), quiet(when + remark));
 }
 
-function showIncident(index) {
-  view.incident = view.formula.incidents[index];
-  markCurrent(byId("incidents"), index);
-  byId("why").replaceChildren(...explanation(view.incident));
-  goTo(view.incident.worstStep);
-}
-
-function incidentRow(incident, index) {
-  const when = `${incident.when} · ${counted(incident.steps, "step")}${incident.atTheEnd ? " · at the end" : ""}`;
-  return button("row", () => showIncident(index), element("i", incident.atTheEnd ? "in-doubt" : "violated", "◆"),
-    element("b", "", who(incident)), element("code", "", incident.worst), quiet(when));
+function listIncidents() {
+  const { incidents, incidentCount, doubtCount } = view.formula, wanted = byId("filter").value.trim().toLowerCase();
+  const names = ({ agent, causes }) => [agent, ...causes].map((each) => (run.agents[each] ?? "the system").toLowerCase());
+  listed = incidents.filter((each) => names(each).some((name) => name.includes(wanted))).sort(ORDERS[byId("order").value]);
+  const rows = listed.map(incidentRow), unlisted = incidentCount + doubtCount - incidents.length;
+  if (unlisted > 0) rows.push(note(`${unlisted} more are on the map, but not in this list.`));
+  if (!listed.length) rows.unshift(element("p", "quiet", wanted ? "None has such an agent." : "None."));
+  byId("incidents").replaceChildren(...rows);
+  byId("incident-count").textContent = incidentCount + (doubtCount ? `, and ${doubtCount} in doubt` : "");
+  markCurrent(byId("incidents"), listed.indexOf(view.incident));
 }
 
 // Formulas
 
-function withoutIncidents({ status, unmetPremises, incidentCount }) {
-  if (unmetPremises.length) return `Satisfied, but never put to the test: ${unmetPremises.join(" and ")} never held.`;
-  if (incidentCount) return "The steps of this formula's incidents are not kept.";
-  return status === "inconclusive" ? "What is unknown leaves the verdict open." : "There is no incident to explain.";
-}
-
 function showFormula(index) {
-  const formula = (view.formula = run.formulas[index]), { incidents, incidentCount } = formula;
-  const rows = incidents.map(incidentRow), unlisted = incidentCount - incidents.length;
-  if (unlisted) rows.push(element("p", "note", `${unlisted} more are on the map, but not in this list.`));
-  if (!incidentCount) rows.push(element("p", "quiet", "None."));
+  const formula = (view.formula = run.formulas[index]);
   markCurrent(byId("formulas"), index);
-  byId("incidents").replaceChildren(...rows);
-  byId("incident-count").textContent = incidentCount;
+  byId("filter").value = "";
+  byId("sorting").hidden = formula.incidents.length < 2;
   byId("body").textContent = formula.body;
   byId("graph").selectedIndex = formula.graph;
-  if (incidents.length) return showIncident(0);
-  view.incident = null;
-  byId("why").replaceChildren(element("p", "", withoutIncidents(formula)));
-  showFrame(view.frame);
+  listIncidents();
+  showIncident(formula.incidents[0] ?? null);
 }
 
 function formulaRow({ name, text, status, value, unmetPremises, incidentCount }, index) {
@@ -119,10 +111,38 @@ function formulaRow({ name, text, status, value, unmetPremises, incidentCount },
     element("code", "", text), quiet(summary));
 }
 
+// The address, such as #formula=safe&incident=fox@17&step=18. A notebook's frame has none.
+
+const keyOf = ({ agent, first }) => `${run.agents[agent] ?? ""}@${first}`;
+let addressTimer = null;
+
+/** A browser limits how often the address may change, so it waits for the slider to rest. */
+function writeAddressSoon() {
+  if (location.protocol === "about:") return;
+  clearTimeout(addressTimer);
+  addressTimer = setTimeout(() => {
+    const { formula, incident, frame } = view;
+    const parts = { formula: formula.name, ...(incident && { incident: keyOf(incident) }), step: run.frames[frame].step };
+    history.replaceState(null, "", `#${new URLSearchParams(parts)}`.replaceAll("%40", "@"));
+  }, 150);
+}
+
+function followAddress() {
+  const asked = new URLSearchParams(location.hash.slice(1));
+  const named = run.formulas.findIndex(({ name }) => name === asked.get("formula"));
+  showFormula(named >= 0 ? named : Math.max(0, run.formulas.findIndex(({ status }) => status === "violated")));
+  const incident = view.formula.incidents.find((each) => keyOf(each) === asked.get("incident"));
+  if (incident) showIncident(incident);
+  const row = byId("incidents").querySelector("[aria-current=true]");
+  if (row) byId("incidents").scrollTop = row.offsetTop;
+  const step = parseInt(asked.get("step"));
+  if (step >= 0) goTo(step);
+}
+
 // Controls
 
 function moveAmongIncidents(by) {
-  const row = byId("incidents").querySelectorAll(".row")[view.formula.incidents.indexOf(view.incident) + by];
+  const row = byId("incidents").querySelectorAll(".row")[listed.indexOf(view.incident) + by];
   row?.focus();
   row?.click();
 }
@@ -130,6 +150,14 @@ function moveAmongIncidents(by) {
 function moveInTime(frame) {
   pause();
   showFrame(frame);
+}
+
+function pointAt(agent) {
+  if (agent === view.pointedAt) return;
+  view.pointedAt = agent;
+  drawCurves();
+  drawSwarm();
+  showValues();
 }
 
 const KEYS = {
@@ -142,34 +170,41 @@ const KEYS = {
 };
 
 document.onkeydown = (event) => {
-  if (!KEYS[event.key] || event.ctrlKey || event.metaKey || event.altKey || event.target === byId("graph")) return;
+  const isTyping = event.target.matches("select, #filter");
+  if (!KEYS[event.key] || event.ctrlKey || event.metaKey || event.altKey || isTyping) return;
   event.preventDefault();
   KEYS[event.key]();
 };
 byId("play").onclick = playOrPause;
 byId("slider").oninput = (event) => goTo(event.target.valueAsNumber);
 byId("graph").onchange = byId("zoom").onchange = drawSwarm;
-byId("swarm").onpointermove = byId("swarm").onpointerleave = ({ offsetX, offsetY }) => {
-  const nearest = pixels().findIndex((at) => at && Math.hypot(at[0] - offsetX, at[1] - offsetY) < 8);
-  view.pointedAt = nearest < 0 ? null : nearest;
-  drawSwarm();
+byId("filter").oninput = byId("order").onchange = listIncidents;
+byId("back").onclick = () => goTo(view.incident.worstStep);
+byId("swarm").onpointermove = byId("swarm").onpointerdown = ({ offsetX, offsetY, pointerType }) => {
+  const away = pixels().map((at) => (at ? Math.hypot(at[0] - offsetX, at[1] - offsetY) : Infinity));
+  const least = away.reduce((a, b) => Math.min(a, b), Infinity);
+  pointAt(least < (pointerType === "touch" ? 24 : 12) ? away.indexOf(least) : null);
+};
+byId("swarm").onpointerleave = ({ pointerType }) => {
+  if (pointerType !== "touch") pointAt(null); // a finger leaves as soon as it has tapped
 };
 byId("map").onpointermove = (event) => (event.target.title = mapRows()[mapCell(event).row]);
 byId("map").onclick = (event) => {
   const { step, row } = mapCell(event), slack = mapRows().length / 50; // a row may be a pixel high
-  const index = view.formula.incidents.findIndex(({ agent, first, steps }) =>
+  const incident = view.formula.incidents.find(({ agent, first, steps }) =>
     Math.abs((agent ?? 0) - row) <= slack && first <= step && step < first + steps);
-  if (index >= 0) showIncident(index);
+  if (incident) showIncident(incident);
   goTo(step);
 };
 window.onresize = () => showFrame(view.frame);
+window.onhashchange = followAddress;
 
 document.title = byId("title").textContent = run.title;
 byId("size").textContent = `${counted(everyone.length, "agent")} · ${counted(run.steps, "step")}`;
-byId("notes").append(...run.notes.map((note) => element("div", "note", note)));
+byId("notes").append(...run.notes.map(note));
 byId("layout").textContent = run.isLaidOut ? "laid out, as no positions were found" : "";
 byId("graph").append(...run.graphs.map(({ name }) => new Option(name)));
 byId("graph-choice").hidden = !run.graphs.length;
 byId("slider").max = run.steps - 1;
 byId("formulas").append(...run.formulas.map(formulaRow));
-showFormula(Math.max(0, run.formulas.findIndex(({ status }) => status === "violated")));
+followAddress();

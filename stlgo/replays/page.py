@@ -19,6 +19,7 @@ from ..results.evaluation import Result
 from .contents import contents
 
 K = TypeVar("K")
+_SCRIPTS = "drawing.js", "curves.js", "why.js", "page.js"
 
 
 @frozen(repr=False)
@@ -40,7 +41,7 @@ class Replay:
 
     def _repr_html_(self) -> str:
         return (
-            '<iframe title="Replay" sandbox="allow-scripts" style="width: 100%; height: 860px; '
+            '<iframe title="Replay" sandbox="allow-scripts" style="width: 100%; height: 960px; '
             f'border: 0" srcdoc="{escape(self.html)}"></iframe>'
         )
 
@@ -65,7 +66,7 @@ def replay(
             "on the same Trace, or make a replay for each"
         )
     data = json.dumps({"title": title, **contents(named, positions)}, separators=(",", ":"))
-    style, script = _part("page.css"), _part("drawing.js") + _part("page.js")
+    style, script = _part("page.css"), "".join(map(_part, _SCRIPTS))
     page = Template(_part("page.html")).substitute(
         policy=f"default-src 'none'; base-uri 'none'; form-action 'none'; "
         f"style-src {_fingerprint(style)}; script-src {_fingerprint(script)}",

@@ -13,7 +13,9 @@ from ..logic.traces.graphs import AllPairs
 MOST_BYTES = 5_000_000
 """For the swarm at the steps that are kept. As text they take a third more."""
 MOST_INCIDENTS = 600
-_BYTES_FOR_A_TIME, _BYTES_FOR_AN_AGENT = 60, 9
+_BYTES_FOR_A_TIME, _BYTES_FOR_AN_AGENT, _BYTES_FOR_A_SAMPLE = 80, 9, 4
+_INCIDENTS_FOR_A_STEP = 4
+"""If not all fits: so many more incidents are kept for each step that is kept round the worst."""
 
 
 def graphs_to_draw(
@@ -29,6 +31,8 @@ def graphs_to_draw(
 
 
 def _graphs_followed(formula: AnyFormula) -> dict[str, tuple[str, Weights]]:
+    """The graphs that a formula reads, each with its weights, by the label that the
+    page gives it."""
     found: list[tuple[str, Weights]] = []
     for node in formula.walk():
         if isinstance(node, f.Neighbours):
@@ -44,23 +48,30 @@ def _graphs_followed(formula: AnyFormula) -> dict[str, tuple[str, Weights]]:
 
 
 def edge_bytes(graph: Graph) -> np.ndarray:
-    """What its edges take at each step."""
+    """The bytes that a graph's edges take in the page, at each step."""
     edges = np.diff(graph.tails.searchsorted(np.arange(graph.steps + 1) * graph.agents))
     return np.asarray(edges * 2 * np.min_scalar_type(graph.agents).itemsize)
 
 
 def steps_to_keep(
-    trace: Trace, graphs: Sequence[Graph], formulas: int, moments: Sequence[int]
+    trace: Trace,
+    graphs: Sequence[Graph],
+    formulas: int,
+    signals: int,
+    moments: Sequence[Sequence[int]],
 ) -> np.ndarray:
-    """As many as fit, from those nearest to one of the moments, or else to the start."""
-    steps = np.arange(trace.steps)
-    sizes = np.full(
-        trace.steps, _BYTES_FOR_A_TIME + trace.agents * (_BYTES_FOR_AN_AGENT + formulas)
-    )
+    """As many steps as fit, from those nearest to a moment, or else to the start.
+
+    Each formula has its own moments, with the most important first.
+    """
+    for_an_agent = _BYTES_FOR_AN_AGENT + formulas + signals * _BYTES_FOR_A_SAMPLE
+    sizes = np.full(trace.steps, _BYTES_FOR_A_TIME + trace.agents * for_an_agent)
     sizes += sum(map(edge_bytes, graphs))
-    marks = np.r_[-np.inf, np.unique(moments or [0]), np.inf]
-    following = marks.searchsorted(steps)
-    distances = np.minimum(marks[following] - steps, steps - marks[following - 1])
-    nearest_first = distances.argsort(kind="stable")
+    steps, ranks = np.arange(trace.steps), np.full(trace.steps, np.inf)
+    for own in moments if any(moments) else [[0]]:
+        np.minimum.at(ranks, np.array(own, np.intp), np.arange(len(own)) / _INCIDENTS_FOR_A_STEP)
+    from_before = np.minimum.accumulate(ranks - steps) + steps
+    from_after = np.minimum.accumulate((ranks + steps)[::-1])[::-1] - steps
+    nearest_first = np.minimum(from_before, from_after).argsort(kind="stable")
     fitting = int((sizes[nearest_first].cumsum() <= MOST_BYTES).sum())
     return np.sort(nearest_first[: max(1, fitting)])

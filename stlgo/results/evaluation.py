@@ -28,6 +28,7 @@ from ..logic.formulas.nodes import Sort, brief
 from ..logic.formulas.reading import counting_steps
 from ..logic.limits import FEWER_EDGES
 from ..logic.text import formula_from
+from ..logic.text.aliases import aliases_in, written_with
 from ..semantics import Semantics
 from ..semantics.enclosing import enclosed
 from ..semantics.interpreter import meaning
@@ -123,7 +124,8 @@ def status_of(verdict: bool, inconclusive: bool) -> Status:
 
 def vacuity_of(result: Result[K]) -> str:
     """Why a result is vacuous, in words; or "" if it is not."""
-    return "; ".join(f"the premise `{each}` never held" for each in result.unmet_premises)
+    with written_with(aliases_in(result.formula)):
+        return "; ".join(f"the premise `{each}` never held" for each in result.unmet_premises)
 
 
 class Result(Generic[K]):

@@ -87,6 +87,7 @@ def to_json(result: Result[K], name: str | None = None) -> dict[str, object]:
         "cut": result.cut.tolist(),
         "incidents": list(map(incident_json, result.incidents)),
         "vacuous": result.vacuous,
+        **({"doubts": list(map(incident_json, result.doubts))} if result.doubts else {}),
     }
 
 

@@ -28,10 +28,8 @@ class Incidents(list[Incident[K]]):
 
     def describe(self, incident: Incident[K]) -> str:
         """Who, when and how badly."""
-        worst = value_text(incident.worst)
-        return (
-            f"{who_is(incident.agent)}, {self._when(incident.first, incident.last)}, worst {worst}"
-        )
+        when = self._trace.step_text(incident.first, incident.last)
+        return f"{who_is(incident.agent)}, {when}, worst {value_text(incident.worst)}"
 
     def lines(self, most: int) -> Iterator[str]:
         """A line for each of the first few incidents, and one for all that are at the
@@ -44,7 +42,7 @@ class Incidents(list[Incident[K]]):
             who = list(dict.fromkeys(who_is(each.agent) for each in doubtful))
             if len(who) > _MOST_NAMES:
                 who[_MOST_NAMES:] = [f"and {counted(len(who) - _MOST_NAMES, 'other')}"]
-            when = self._when(doubtful[0].first, max(each.last for each in doubtful))
+            when = self._trace.step_text(doubtful[0].first, max(each.last for each in doubtful))
             yield (
                 f"{len(doubtful):,} at the end, in doubt as the trace cuts a window short: "
                 f"{', '.join(who)}, {when}"
@@ -69,19 +67,15 @@ class Incidents(list[Incident[K]]):
             }
         )
 
-    def _when(self, first: int, last: int) -> str:
-        if first == last:
-            return self._trace.step_text(first)
-        steps = f"{first} to {last}"
-        times = f"{self._trace.time_text(first)} to {self._trace.time_text(last)}"
-        return f"steps {steps}" if times == steps else f"steps {steps} (time {times})"
-
     def _repr_html_(self) -> str:
         if not self:
             return "<p>no incidents</p>"
         rows = [_row("th", "who", "when", "worst value", "at the end")]
         for each in self[:_MOST_ROWS]:
-            when, at_the_end = self._when(each.first, each.last), "yes" if each.at_the_end else "no"
+            when, at_the_end = (
+                self._trace.step_text(each.first, each.last),
+                "yes" if each.at_the_end else "no",
+            )
             rows.append(_row("td", who_is(each.agent), when, value_text(each.worst), at_the_end))
         more = f"<p>and {len(self) - _MOST_ROWS:,} more</p>" if len(self) > _MOST_ROWS else ""
         return f"<table>{''.join(rows)}</table>{more}"

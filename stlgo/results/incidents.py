@@ -6,7 +6,7 @@ run of steps, among those that the verdict looks at, in which an agent or the sy
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Generic, NamedTuple, Protocol, TypeVar
 
@@ -110,6 +110,23 @@ def doubts_in(demand: Demand, body: Signal[K], trace: Trace) -> list[Incident[K]
     """The longest runs of steps in which the body is inconclusive, in order of time."""
     nowhere = np.zeros(demand.places.shape, bool)
     return _runs(demand.among(body.inconclusive), demand, body, lambda: nowhere, trace)
+
+
+def worst_first(
+    incidents: Sequence[Incident[K]], body: Signal[K], trace: Trace
+) -> list[Incident[K]]:
+    """By their worst values; of equals, the longer first. Those at the end of the trace
+    come last."""
+    columns = np.asarray(body.verdicts).size // trace.steps
+    sites = [
+        each.worst_step * columns + (0 if each.agent is None else trace.column(each.agent))
+        for each in incidents
+    ]
+    shortness = [each.first - each.last for each in incidents]
+    at_the_end = [each.at_the_end for each in incidents]
+    merits = _merits(body, np.array(sites, np.intp))
+    order = np.lexsort((np.array(shortness), merits, np.array(at_the_end)))
+    return [incidents[at] for at in order]
 
 
 def _runs(
