@@ -2,14 +2,14 @@
 
 import sys
 
-from . import files, gradients, graphs, hand_tuned, pairs, plain_members, questions, temporal, whole
+from . import files, gradients, graphs, hand_tuned, pairs, plain_methods, questions, temporal, whole
 
 GROUPS = {
     group.__name__: group
     for group in (
         whole.whole,
-        plain_members.users,
-        plain_members.compiling,
+        plain_methods.users,
+        plain_methods.compiling,
         graphs.swarm,
         graphs.paper,
         graphs.shapes,

@@ -1,4 +1,7 @@
-"""Adds to the site a reference page for each public module, and a page for each notebook."""
+"""Adds to the site the README as its first page, a reference for each module, and the notebooks.
+
+The site's menu is the README's table of contents.
+"""
 
 import re
 import runpy
@@ -10,6 +13,9 @@ from mkdocs.structure.files import File
 
 MODULE = re.compile(r"^\| `([\w.]+)` \|", re.M)
 """The first cell of a row in api.md."""
+CONTENTS = re.compile(r"^\| ([^|]+) \| (\[.*) \|$", re.M)
+"""A row of the README's table of contents."""
+LINK = re.compile(r"\[(.+?)\]\((.+?)\)")
 MATHEMATICS = re.compile(
     r'<(?:span|div) class="arithmatex">(?:\\\((.*?)\\\)|\\\[(.*?)\\\])</\w+>', re.S
 )
@@ -26,11 +32,24 @@ def modules(config):
     return MODULE.findall(Path(config.docs_dir, "api.md").read_text("utf-8"))
 
 
+def readme(config):
+    """With its links as they are from inside the docs."""
+    return Path(config.docs_dir, "../README.md").read_text("utf-8").replace("](docs/", "](")
+
+
 def on_config(config):
-    config.nav.append({"API reference": [{name: f"api/{name}.md"} for name in modules(config)]})
+    course = Path(config.docs_dir, "course")
+    lessons = [*sorted(course.glob("*.ipynb")), *sorted(course.glob("*.md"))]
+    config.nav = [{"Home": "index.md"}]
+    for purpose, links in CONTENTS.findall(readme(config)):
+        config.nav.append({purpose: [{title: page} for title, page in LINK.findall(links)]})
+        if "(course.md)" in links:
+            config.nav.append({"Lessons": [f"course/{path.name}" for path in lessons]})
+    config.nav.append({"Reference": [{name: f"api/{name}.md"} for name in modules(config)]})
 
 
 def on_files(files, config):
+    files.append(File.generated(config, "index.md", content=readme(config)))
     for name in modules(config):
         files.append(File.generated(config, f"api/{name}.md", content=f"::: {name}"))
     notebooks = runpy.run_path(str(Path(config.docs_dir, "notebooks.py")))

@@ -94,11 +94,15 @@ def test_the_site_builds_in_strict_mode_with_the_lessons_in_it(tmp_path):
     assert "hybrid(alpha: float = 1.0)" in re.sub("<.*?>", "", instances)
     front = re.sub("<.*?>", "", (tmp_path / "api/stlgo/index.html").read_text("utf-8"))
     assert "Trace(" in front
+    assert 'id="stlgo.DeMorganAlgebra.add"' in (tmp_path / "api/stlgo/index.html").read_text(
+        "utf-8"
+    )
+    assert "Check its laws" in (tmp_path / "index.html").read_text("utf-8")
     assert "Result(" not in front, "its constructor is internal"
 
 
 def test_the_files_that_the_docs_name_exist():
-    text = "".join(page.read_text("utf-8") for page in PAGES)
+    text = "".join(page.read_text("utf-8") for page in [*PAGES, ROOT / "CONTRIBUTING.md"])
     named = re.findall(r"[`(]((?:\w+/)+\w+\.(?:py|csv)|test_\w+\.py)[`)]", text)
     assert len(named) > 50
     assert [

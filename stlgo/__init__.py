@@ -22,7 +22,7 @@ from .helpers.pickles import restore
 from .logic import Formula, Graph, Local, Pair, StlgoError, System, Trace, parse
 from .semantics import Folds, Semantics, layered, product, two_sided
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 # Loaded on first use, with the libraries that they need.
 _LAZY_MODULES = ("batch", "gradients", "laws", "plots", "questions", "scenarios")

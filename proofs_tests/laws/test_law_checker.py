@@ -21,12 +21,12 @@ from support import ROOT, command
 def test_an_instance_claims_exactly_the_laws_that_it_keeps_and_the_docs_say_so(name):
     report = laws.check(instances.NAMED[name](), examples=10)
     assert {o.law for o in report if o.holds} == {o.law for o in report if o.claimed}, report
-    marks = {True: "✓", False: "✗", None: "–"}
+    marks = {True: "○", False: "✗", None: "–"}
     documented = sorted(documented_marks(name))
     # A nonlinear proof at the edge of its budget is found in some runs only, so it is not promised.
-    promised = {law for law, mark in documented if mark == "P"}
+    promised = {law for law, mark in documented if mark == "✓"}
     assert documented == sorted(
-        (law, "P" if report[law].proved and law in promised else marks[report[law].holds])
+        (law, "✓" if report[law].proved and law in promised else marks[report[law].holds])
         for law in laws.LAWS
     )
 

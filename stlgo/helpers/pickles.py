@@ -48,7 +48,10 @@ def store_as(
 
 
 def restore(version: int, word: str, /, *parts: object) -> object:
-    """What `pickle.load` calls to make one of stlgo's objects. There is no need to call it."""
+    """What `pickle.load` calls to make one of stlgo's objects. There is no need to call it.
+
+    It does not make a pickle safe: open only those that come from someone you trust.
+    """
     if word in _GIVEN_BY:
         import_module(_GIVEN_BY[word])
     if version > VERSION or word not in _makers:
