@@ -1,6 +1,7 @@
 """Writes the replay in the README's picture: 100 drones, 500 steps, and three planted faults."""
 
 import sys
+from datetime import timedelta
 
 import numpy as np
 
@@ -23,7 +24,7 @@ trace = stlgo.Trace(
     {"x": x, "y": y, "battery": battery},
     {"comm": stlgo.Graph.radius(np.dstack([x, y]), 21.5)},
     ids=[f"d{number:02}" for number in range(drones)],
-    times=np.arange(steps) / 2,
+    step_length=timedelta(seconds=0.5),
 )
 formulas = {
     "connected": "always forall in[2,inf]{comm} battery > 20",

@@ -176,6 +176,15 @@ def test_the_data_has_each_signal_that_is_read_with_its_thresholds():
     assert [each["thresholds"] for each in data["formulas"][0]["reads"]] == [[-2], [5], [], []]
 
 
+@pytest.mark.parametrize(
+    ("times", "ticks"), [(None, ["step 0", "step 1", "step 2"]), ([0, 0.5, 1], ["0", "0.5", "1"])]
+)
+def test_an_axis_counts_steps_or_times_and_never_both(times, ticks):
+    trace = stlgo.Trace({"x": np.ones((3, 1))}, times=times)
+    data = contents.contents({"f": stlgo.evaluate("always forall x > 0", trace, minmax())}, None)
+    assert [tick["text"] for tick in data["ticks"]] == ticks
+
+
 def test_a_pair_keeps_its_names_its_true_times_and_both_sides_of_its_comparison():
     trace, replay = traffic()
     gap, _, jerk = data_in(replay.html)["formulas"]

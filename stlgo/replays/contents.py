@@ -89,14 +89,14 @@ def _swarm(
     trace: Trace, graphs: Sequence[Graph], positions: ArrayLike | None, kept: np.ndarray
 ) -> dict[str, object]:
     """The agents and the times; and in each frame, who is present and where."""
-
-    def tick(step: int) -> str:
-        time = trace.clock_text(step)
-        return f"step {step}" if time == str(step) else time
-
     points = _points(trace, positions)
     places = laid_out(trace.agents, graphs)[None] if points is None else _from_corner(points[kept])
     ticks = np.unique(np.linspace(0, trace.steps - 1, 5).round().astype(int)).tolist()
+    has_times = any(trace.clock_text(step) != str(step) for step in ticks)
+
+    def tick(step: int) -> str:
+        return trace.clock_text(step) if has_times else f"step {step}"
+
     return {
         "agents": list(map(str, trace.ids)),
         "steps": trace.steps,
