@@ -37,6 +37,13 @@ MONITORS = {
     ),
     "intervals": ("x > 0 since[1,inf] eventually[0,2] x == 2", instances.intervals()),
 }
+OF_VERSION_3 = [
+    ("mean{last [0,2]}(x) > 1 until[0,1] sum{last [0,inf]}(x) > 4", {}),
+    ("forall always max{last [1,3]}(x) < 5", {}),
+    ("forall always[0,2] sum{last [0,3]}(x) < 6", {"early": True}),
+    ("in[1,inf]{g} min{last [0,2]}(x - x[self]) < -1", {}),
+]
+"""Formulas and options of the monitors in `monitors_3.pickle`, all under min-max."""
 
 
 def pushed(monitor, steps):
@@ -58,6 +65,21 @@ def test_a_monitor_of_version_1_resumes(name):
     expected, found = (pushed(each, STEPS[4:]) + each.finish() for each in (fresh, resumed))
     assert len(found) > 3
     assert list(map(repr, found)) == list(map(repr, expected))
+
+
+def test_a_monitor_of_version_3_resumes_with_the_past_of_its_terms():
+    for (formula, options), resumed in zip(OF_VERSION_3, stored("monitors_3"), strict=True):
+        fresh = Monitor(formula, instances.minmax(), **options)
+        pushed(fresh, STEPS[:4])
+        expected, found = (pushed(each, STEPS[4:]) + each.finish() for each in (fresh, resumed))
+        assert len(found) >= 3
+        assert list(map(repr, found)) == list(map(repr, expected))
+
+
+def test_a_monitor_from_a_later_version_says_so():
+    monitor = Monitor("x > 0", instances.minmax())
+    with pytest.raises(stlgo.StlgoError, match="newer stlgo"):
+        monitor.__setstate__({**monitor.__getstate__(), "version": 5})
 
 
 def test_a_result_opens_with_its_formula_and_trace():

@@ -43,7 +43,10 @@ from .stepwise import NOBODY
 K = TypeVar("K")
 V = TypeVar("V")
 
-UPGRADES: dict[int, Callable[[states.State], states.State]] = {2: states.from_version_2}
+UPGRADES: dict[int, Callable[[states.State], states.State]] = {
+    2: states.from_version_2,
+    3: states.from_version_3,
+}
 """From the state of an earlier version to that of the next."""
 
 
@@ -342,7 +345,7 @@ class Monitor(Generic[K]):
     def __getstate__(self) -> states.State:
         ahead = self._lookahead
         return {
-            "version": states.WITH_ERRORS if self._noise.errors else states.VERSION,
+            "version": states.VERSION,
             "errors": self._noise.errors,
             "formula": self.formula,
             "semantics": self.semantics,
@@ -361,13 +364,13 @@ class Monitor(Generic[K]):
     def __setstate__(self, state: states.State) -> None:
         while state.get("version") in UPGRADES:
             state = UPGRADES[state["version"]](state)
-        if state.get("version") not in (states.VERSION, states.WITH_ERRORS):
+        if state.get("version") != states.VERSION:
             raise EvaluationError("this monitor was saved by a newer stlgo: upgrade to resume it")
         engine: Engine = state["engine"]
         engine = "auto" if engine == "compiled" and not has_numba() else engine
         is_early = state["early"] is not None
         question = state["formula"], state["semantics"], state["step_length"]
-        self._set_up(*question, engine, is_early, state.get("errors"))
+        self._set_up(*question, engine, is_early, state["errors"])
         self.finished, self._unseen = state["finished"], set(state["unseen"])
         self._losses.runs[:] = state["lost"]
         self._forms.trust.may_regroup &= not state["distrusted"]

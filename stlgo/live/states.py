@@ -1,6 +1,6 @@
 """What a monitor has taken in, as plain data: lists, dictionaries and the semantics' own values.
 
-This is state version 3. A slice is (the agents' names, their values), where the values are a list,
+This is state version 4. A slice is (the agents' names, their values), where the values are a list,
 or for `until` a pair of lists. A frame is (the agents' ids, the graphs), or None if it was lost.
 Its members are whom each `where` left out, and the pairs that were followed.
 """
@@ -29,8 +29,7 @@ from .running import Running
 from .stepwise import storage_in_queues
 
 K = TypeVar("K")
-VERSION, WITH_ERRORS = 3, 4
-"""Only a monitor with error bars has version 4, which is version 3 with its `errors`."""
+VERSION = 4
 State = dict[str, Any]
 """Any: it is a stored format, which its version vouches for."""
 _NO_MEMORY: State = {"queues": {}, "linked": {}, "spoilt": {}}
@@ -48,6 +47,22 @@ def from_version_2(state: State) -> State:
     }
     new = {"distrusted": False, "members": {}, "memory": _NO_MEMORY, "early": None, "given": []}
     return {**state, **new, "version": 3, "stages": stages, "running": running}
+
+
+def from_version_3(state: State) -> State:
+    """A state of version 3 as version 4. It had no error bars, and numbered the parts of a fold."""
+    parts = "total", "size", "missing", "undefined", "samples"
+
+    def with_names(pipeline: State) -> State:
+        memory = pipeline["memory"]
+        queues = {
+            ((fold, parts[number]), domain): queue
+            for ((fold, number), domain), queue in memory["queues"].items()
+        }
+        return {**pipeline, "memory": {**memory, "queues": queues}}
+
+    early = state["early"] and with_names(state["early"])
+    return {**with_names(state), "version": 4, "early": early, "errors": {}}
 
 
 class Codec(Generic[K]):

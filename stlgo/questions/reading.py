@@ -51,8 +51,10 @@ class OpenReader(TermReader):
     def assuming(self, condition: Truth) -> Iterator[None]:
         """What is read inside matters only under the condition."""
         before, self._assumed = self._assumed, both(self._assumed, condition)
-        yield
-        self._assumed = before
+        try:
+            yield
+        finally:
+            self._assumed = before
 
     def rule_out(self, fault: Truth, error: EvaluationError) -> None:
         """Demand that the fault does not arise. If it always does, raise with the error's text."""

@@ -20,8 +20,6 @@ from ..domains.scopes import Array, Scope, library, union
 from .notes import OF_NOTES, Notes, dropping
 
 _ONE, _NOWHERE = np.ones((1, 1)), np.zeros((1, 1), bool)
-_TOTAL, _SIZE, _NOTES = 0, 1, (2, 3, 4)
-"""A monitor keeps a queue for each part of a fold. Stored monitors know them by these numbers."""
 
 
 class FoldingTerms(Protocol):
@@ -127,13 +125,14 @@ def _tally(reader: FoldingTerms, fold: t.Fold, scope: Scope) -> Tally:
     no_member = union([absent, unsure])
     notes = notes.without(no_member).joined(of_condition.without(absent))
 
-    def reduced(part: int, reduction: t.Reduction, given: Array | None) -> Array | None:
+    def reduced(part: str, reduction: t.Reduction, given: Array | None) -> Array | None:
+        """One part of the tally. A monitor keeps a queue for it, under its name."""
         if scopes.past and isinstance(members, f.During):
             return scopes.past.over_steps((fold, part), reduction, given, scope, members)
         return None if given is None else reader.reduced(reduction, given, members, inner)
 
     adding, own = t.REDUCTIONS["sum"], t.REDUCTIONS[fold.operator]
-    total, size = reduced(_TOTAL, own, dropping(no_member, values, own)), None
+    total, size = reduced("total", own, dropping(no_member, values, own)), None
     if fold.operator == "mean":
-        size = reduced(_SIZE, adding, dropping(no_member, _ONE, adding))
-    return Tally(total, size, Notes(*map(reduced, _NOTES, OF_NOTES, notes)))
+        size = reduced("size", adding, dropping(no_member, _ONE, adding))
+    return Tally(total, size, Notes(*map(reduced, Notes._fields, OF_NOTES, notes)))
