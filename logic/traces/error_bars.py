@@ -28,6 +28,11 @@ def half_widths(
     return errors
 
 
+def from_signal(samples: np.ndarray) -> np.ndarray:
+    """The errors that another signal's samples give. Where it has a gap, any error is possible."""
+    return np.where(np.isnan(samples), np.inf, samples) if samples.dtype.kind == "f" else samples
+
+
 def ends_of(values: np.ndarray, errors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The least and the most that these values may be. A gap stays a gap."""
     with np.errstate(invalid="ignore"):

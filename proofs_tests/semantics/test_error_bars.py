@@ -258,6 +258,15 @@ def test_an_error_reaches_its_column_under_any_spelling(read, noisy, tmp_path):
     assert "as given" in command("explain", log, "-f", "v > 3", "--error", "v=1").stderr
 
 
+def test_an_error_that_is_unknown_has_no_bound(tmp_path):
+    (log := tmp_path / "log.csv").write_text("t,agent,x,e\n0,a,1,0.1\n1,a,2,\n")
+    lines = '{"agents": {"a": {"x": 1, "e": 0.1}}}\n{"agents": {"a": {"x": 2, "e": null}}}\n'
+    for formula, status in ("x > 0", 0), ("always x > 0", 3):
+        flags = "-f", formula, "--error", "x=e", "--missing", "unknown"
+        assert command("check", log, *flags).exit_code == status
+        assert command("watch", *flags, stdin=lines).exit_code == status
+
+
 def test_a_graph_from_positions_takes_no_error_of_its_own():
     done = command("watch", *LINKED, "--error", "g=0.2", stdin="")
     assert (done.exit_code, "from the positions" in done.stderr) == (2, True)

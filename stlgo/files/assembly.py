@@ -13,6 +13,7 @@ from ..helpers.offers import Offer
 from ..logic import Graph
 from ..logic.errors import unknown
 from ..logic.limits import check_cells
+from ..logic.traces.error_bars import from_signal
 from .accounts import Account
 from .archives import read_archive
 from .declared import World, own_edges
@@ -233,7 +234,7 @@ def _error(name: str, given: float | str, parts: Parts) -> np.ndarray | float:
         raise FileError(f"the error of {name} is in an {unknown('column', given, columns)}")
     if columns[given].dtype.kind not in "fiu":
         raise FileError(f"the error of {name} is in {given!r}, which is no column of numbers")
-    return columns[given]
+    return from_signal(columns[given])
 
 
 def _with_error(graph: Graph | Callable[[], Graph], error: float) -> Graph:

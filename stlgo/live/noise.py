@@ -5,7 +5,7 @@ from typing import TypeVar
 
 from ..logic import EvaluationError, Trace
 from ..logic import formulas as f
-from ..logic.traces.error_bars import half_widths
+from ..logic.traces.error_bars import from_signal, half_widths
 from ..semantics import Semantics
 from ..semantics.enclosing import Enclosure
 from ..semantics.subformulas import Plan
@@ -43,7 +43,7 @@ class Noise:
                 raise EvaluationError(f"the error of the graph {name!r} must be a number")
             frame = frame.with_graph(name, frame.graph(name).with_error(error))
         own = {
-            name: frame.signal(error) if isinstance(error, str) else error
+            name: from_signal(frame.signal(error)) if isinstance(error, str) else error
             for name, error in self._signals.items()
             if (frame.agents or name.startswith("world."))
             and (name in frame.signals or name not in frame.graphs)  # not a graph that is unread
