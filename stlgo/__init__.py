@@ -18,6 +18,7 @@ from .algebra import (
     Semiring,
     aggregator,
 )
+from .helpers.locks import imported as _imported
 from .helpers.pickles import restore
 from .logic import Formula, Graph, Local, Pair, StlgoError, System, Trace, parse
 from .semantics import Folds, Semantics, layered, product, two_sided
@@ -67,8 +68,10 @@ else:
 
     def __getattr__(name: str) -> object:
         if name in _LAZY_NAMES:
-            globals()[name] = getattr(import_module(f".{_LAZY_NAMES[name]}", __name__), name)
+            globals()[name] = getattr(_imported(f"stlgo.{_LAZY_NAMES[name]}"), name)
             return globals()[name]
+        if name in _LAZY_MODULES:
+            return _imported(f"stlgo.{name}")
         if name.isidentifier() and not name.startswith("_") and find_spec(f".{name}", __name__):
             return import_module(f".{name}", __name__)
         raise AttributeError(f"module 'stlgo' has no attribute {name!r}")

@@ -2,6 +2,8 @@
 
 import copy
 import io
+import itertools
+import json
 import pickle
 import sys
 import time
@@ -12,6 +14,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import stlgo
 from reference import points
 from stlgo import Graph, StlgoError, Trace, evaluate
 from stlgo.cli import progress
@@ -96,13 +99,37 @@ def test_the_commands_take_nearest(tmp_path):
     assert "have errors" in command("check", log, *options, "--error", "x=1").stderr
 
 
+@pytest.mark.parametrize("ids", list(itertools.permutations(["m", "d10", "d2"])))
+def test_a_tie_goes_to_the_id_that_sorts_first_in_any_file_or_stream(ids, tmp_path):
+    x = [{"m": 0, "d2": 1, "d10": -1}[id] for id in ids]
+    stlgo.save(stlgo.Trace({"x": [x], "y": [[0, 0, 0]]}, ids=ids), tmp_path / "run.npz")
+    line = json.dumps({"agents": {id: {"x": at, "y": 0} for id, at in zip(ids, x, strict=True)}})
+    (tmp_path / "run.jsonl").write_text(line)
+    options = "--graph", "g=nearest:1", "-f", "forall out[1,1]{g} x >= 0"
+    assert command("watch", *options, stdin=line).exit_code == 0
+    for file in tmp_path.iterdir():
+        assert command("check", file, *options).exit_code == 0
+
+
+@pytest.mark.parametrize("x", ["NaN", "1" + "0" * 400], ids=["nan", "huge"])
+def test_a_stream_skips_a_line_with_an_unusable_position_and_names_its_agent(x):
+    lines = (f'{{"agents": {{"ant": {{"x": {each}, "y": 0}}}}}}' for each in (x, 0))
+    done = command(
+        "watch", "--graph", "g=radius:1", "-f", "in[0,0]{g} true", stdin="\n".join(lines)
+    )
+    assert "agent ant has no usable position" in done.stderr
+    assert "step 1: satisfied" in done.stdout
+
+
 @pytest.mark.parametrize(("patience", "is_terminal"), [(0, True), (60, True), (0, False)])
 def test_only_a_slow_command_on_a_terminal_shows_its_stage(patience, is_terminal, monkeypatch):
     screen = type("Screen", (io.StringIO,), {"isatty": lambda _: is_terminal})()
     monkeypatch.setattr(sys, "stderr", screen)
     monkeypatch.setenv("TERM", "xterm")
     monkeypatch.setattr(progress, "PATIENCE", patience)
+    monkeypatch.setattr(sys, "stdout", output := io.StringIO())
     with progress.Stages(2) as stages:
         stages.begin("reading [run].csv")
         time.sleep(0.2)
+        assert sys.stdout is output  # what a user's code prints is not drawn on the terminal
     assert ("reading [run].csv" in screen.getvalue()) == (is_terminal and not patience)

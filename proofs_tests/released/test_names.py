@@ -4,6 +4,8 @@ A line of `stored/public_names.txt` has a name and then its attributes. After ea
 parameters: `_` is given by position, `name=` by keyword, and `name` either way.
 """
 
+import subprocess
+import sys
 from importlib import import_module
 from inspect import signature
 
@@ -140,3 +142,26 @@ def test_every_old_name_of_a_pickle_has_a_home():
         module = import_module(f"stlgo.{place}")
         assert all(hasattr(module, name) for name in homes.keys() - {"*"}), place
     assert set(HAD_A_KERNEL) == set(kernels.KERNELS)
+
+
+def test_a_star_import_from_a_moved_module_gives_its_names():
+    names = {}
+    exec("from stlgo.incidents import *", names)
+    assert names["Incident"] is stlgo.Incident
+
+
+FIRST_USES = """
+import os, stlgo
+from concurrent.futures import ThreadPoolExecutor
+names = "evaluate", "Incident", "compare", "to_frame", "Monitor"
+for _ in range(6):
+    if not (child := os.fork()):  # with none of them loaded yet
+        list(ThreadPoolExecutor(5).map(lambda name: getattr(stlgo, name), names))
+        os._exit(0)
+    assert os.waitpid(child, 0)[1] == 0
+"""
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it forks")
+def test_threads_may_make_the_first_use_of_several_names_at_once():
+    subprocess.run([sys.executable, "-c", FIRST_USES], check=True)

@@ -13,7 +13,8 @@ from ..live.frames import Edges
 from ..logic import StlgoError
 from ..logic.errors import unknown
 from ..logic.formulas import graphs_read, signals_read
-from ..logic.traces.geometry import error_of_place
+from ..logic.traces.arrays import first_true
+from ..logic.traces.geometry import FARTHEST, error_of_place
 
 K = TypeVar("K")
 
@@ -33,7 +34,7 @@ def push(
     for name in nearness.keys() & followed:
         points = _positions(name, agents)
         error = _error_of_place(errors, agents, "xyz"[: points.shape[1]]) if errors else None
-        graphs[name] = nearness[name].graph(points[None], error)
+        graphs[name] = nearness[name].graph(agents, points[None], error)
     return monitor.push(
         {name: _column(name, agents) for name in used},
         graphs,
@@ -65,4 +66,8 @@ def _positions(graph: str, agents: Agents) -> np.ndarray:
     points = np.stack([_column(axis, agents) for axis in axes], axis=-1)
     if not set(map(type, points.flat)) <= {int, float}:
         raise StlgoError(f"graph {graph!r} needs a number for {', '.join(axes)} from every agent")
+    with np.errstate(invalid="ignore"):
+        is_usable = (np.abs(points) <= FARTHEST).all(axis=1)
+    if (column := first_true(~is_usable)) is not None:
+        raise StlgoError(f"agent {list(agents)[column]} has no usable position for graph {graph!r}")
     return points

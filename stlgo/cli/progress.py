@@ -25,6 +25,7 @@ class Stages:
                 progress.TimeElapsedColumn(),
                 console=console(stderr=True),
                 transient=True,
+                redirect_stdout=sys.stdout.isatty(),  # else a user's prints would miss their file
             )
             self._task = self._bar.add_task("", total=total, completed=-1)
             self._timer = Timer(PATIENCE, self._bar.start)

@@ -10,6 +10,7 @@ from attrs import evolve
 
 from ..helpers.disk import FileError
 from ..helpers.offers import Offer
+from ..helpers.wording import in_natural_order
 from ..logic import Graph
 from ..logic.errors import unknown
 from ..logic.limits import check_cells
@@ -24,7 +25,6 @@ from .graphs.positions import Positions
 from .graphs.roles import Known
 from .graphs.rosters import Roster
 from .inputs import GraphSource, Source
-from .layouts.agents import in_natural_order
 from .layouts.axes import position_columns
 from .layouts.long import Long
 from .names import listed, plain
@@ -132,7 +132,7 @@ class Assembly:
         ends = [table.spellings(end) for table in tables for end in ("source", "target")]
         for cells in ends:
             cells.refuse_blanks("both its ends")
-        ids = in_natural_order(list({name for cells in ends for name in cells.text}))
+        ids = in_natural_order({name for cells in ends for name in cells.text})
         if not ids:
             raise FileError(f"{source} has no rows of data")
         self.account.note(source, "agent", "each end of an edge is an agent, present throughout")

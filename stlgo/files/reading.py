@@ -28,6 +28,7 @@ def read(
     by_formula: Mapping[str, Collection[str]] | None = None,
 ) -> LoadedTrace:
     """The trace in a source, or in a list of them. `by_formula` has each formula's signals."""
+    _ = options.nearness  # a misspelt graph is refused here, as it is no fault of the file
     trace = _read(source, options, by_formula or {})
     if arrow := sys.modules.get("pyarrow"):  # it would keep the memory of the tables for itself
         arrow.default_memory_pool().release_unused()

@@ -6,12 +6,12 @@ gives its own.
 
 import copyreg
 from collections.abc import Callable, Mapping
-from importlib import import_module
 from typing import Any
 
 import attrs
 
 from ..logic import StlgoError, Trace
+from .locks import imported
 
 VERSION = 2
 
@@ -53,7 +53,7 @@ def restore(version: int, word: str, /, *parts: object) -> object:
     It does not make a pickle safe: open only those that come from someone you trust.
     """
     if word in _GIVEN_BY:
-        import_module(_GIVEN_BY[word])
+        imported(_GIVEN_BY[word])
     if version > VERSION or word not in _makers:
         raise StlgoError(f"this {word} was pickled by a newer stlgo: upgrade to open it")
     return _makers[word](*parts)

@@ -52,9 +52,9 @@ class _Forwarder:
         """Python's own empty module will do."""
 
     def exec_module(self, module: ModuleType) -> None:
-        vars(module)["__getattr__"] = partial(
-            getattr, import_module(str(_new_name(module.__name__)))
-        )
+        moved = import_module(str(_new_name(module.__name__)))
+        public = getattr(moved, "__all__", [name for name in vars(moved) if name[0] != "_"])
+        vars(module).update(__getattr__=partial(getattr, moved), __all__=public)
 
 
 def install() -> None:

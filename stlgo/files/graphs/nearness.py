@@ -1,14 +1,15 @@
 """What `radius:R`, `distance` and `nearest:K` say: who is near whom, given the positions."""
 
 import math
+from collections.abc import Iterable
 from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
-from stlgo.helpers.disk import FileError
-
-from ...logic import Graph
+from ...helpers.disk import FileError
+from ...helpers.wording import in_natural_order
+from ...logic import AgentId, Graph
 
 
 class Nearness(NamedTuple):
@@ -32,6 +33,7 @@ class Nearness(NamedTuple):
 
     def graph(
         self,
+        ids: Iterable[AgentId],
         points: np.ndarray,
         error: np.ndarray | None,
         present: np.ndarray | None = None,
@@ -46,7 +48,16 @@ class Nearness(NamedTuple):
             raise FileError(
                 "who is nearest is not known if the positions have errors: use radius:R or distance"
             )
-        return Graph.nearest(points, self.nearest, present=present, geographic=geographic)
+        # Of two equally near, the first is taken. That must not depend on how a file lists them.
+        columns = {str(id): column for column, id in enumerate(ids)}
+        order = np.array([columns[id] for id in in_natural_order(columns)], np.intp)
+        here = None if present is None else present[:, order]
+        graph = Graph.nearest(points[:, order], self.nearest, present=here, geographic=geographic)
+        if (np.diff(order) > 0).all():
+            return graph
+        steps, sources = np.divmod(graph.tails, graph.agents)
+        ends = order[sources], order[graph.heads % graph.agents]
+        return Graph.from_edges(steps, *ends, graph.weights, steps=graph.steps, agents=graph.agents)
 
 
 def error_of_positions(graph: str) -> str:

@@ -49,7 +49,8 @@ class Positions:
         points = np.stack([self.parts.signals[axis] for axis in axes], axis=-1)
         points.flags.writeable = False  # so that a graph need not copy them
         error = error_of_place([self.parts.errors.get(axis, 0.0) for axis in axes], bool(degrees))
-        return partial(nearness.graph, points, error, self.parts.present, bool(degrees))
+        ids, present = self.parts.ids, self.parts.present
+        return partial(nearness.graph, ids, points, error, present, bool(degrees))
 
     def _values(self, axis: str) -> np.ndarray:
         signal = self.parts.signals.get(axis)

@@ -1,11 +1,9 @@
 """The agents' ids, and their order."""
 
-import re
-from collections.abc import Sequence
-
 import numpy as np
 import pandas as pd
 
+from ...helpers.wording import in_natural_order
 from ..tables import Table
 
 
@@ -21,13 +19,3 @@ def agent_ids(table: Table, agent: str | None) -> tuple[list[str], np.ndarray]:
     ids = in_natural_order(cells.text.tolist())
     columns = pd.Index(ids).get_indexer(pd.Index(cells.text))
     return ids, columns.astype(np.min_scalar_type(-len(ids))).take(cells.of_row)
-
-
-def in_natural_order(ids: Sequence[str]) -> list[str]:
-    """The ids, sorted so that drone 2 comes before drone 10."""
-
-    def natural(name: str) -> tuple[list[str], str]:
-        pieces = re.split(r"([0-9]+)", name)
-        return [piece.zfill(30) if piece.isdigit() else piece for piece in pieces], name
-
-    return sorted(ids, key=natural)
