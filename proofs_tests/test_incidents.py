@@ -63,6 +63,12 @@ def test_the_worst_value_is_the_farthest_from_satisfied(name, worst):
     assert pickle.loads(pickle.dumps(first)) == first
 
 
+def test_a_tie_in_a_records_first_field_is_broken_by_the_next():
+    trace = Trace({"x": [[2.0], [0.5], [1.0]]}, errors={"x": [[3], [1.5], [2]]})
+    (doubt,) = evaluate("always x > 0", trace, instances.intervals()).doubts
+    assert (doubt.worst_step, doubt.worst) == (1, (-1, 2))
+
+
 def test_the_system_has_incidents_and_a_cut_window_comes_last():
     result = evaluate("always eventually[0,1] forall x >= 0", TRACE, instances.minmax())
     assert [(i.agent, i.first, i.last, i.at_the_end) for i in result.incidents] == [

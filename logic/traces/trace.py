@@ -50,6 +50,9 @@ class Trace:
     made_up_step: str | None = None
     """The step, as `--step` takes it, if a reader chose it for want of regular stamps."""
 
+    time_zone: str | None = None
+    """The zone of the times, if a reader moved them to it."""
+
     def __init__(
         self,
         signals: Mapping[str, ArrayLike] | None = None,
@@ -261,7 +264,8 @@ class Trace:
         steps = [step] if last is None or last == step else [step, last]
         numbers, times = (" to ".join(map(text, steps)) for text in (str, self.clock_text))
         named = f"step {numbers}" if len(steps) == 1 else f"steps {numbers}"
-        return named if times == numbers else f"{named} (time {times})"
+        zone = f" {self.time_zone}" if self.time_zone else ""
+        return named if times == numbers else f"{named} (time {times}{zone})"
 
     def __repr__(self) -> str:
         signals = ", ".join([*self.signals, *(f"world.{name}" for name in self.world)]) or "none"

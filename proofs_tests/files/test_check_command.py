@@ -51,3 +51,12 @@ def test_exit_statuses(load, options, status, says):
     load("t,id,x\n0,a,1\n1,a,\n")
     run = command("check", "a.csv", *options)
     assert (run.exit_code, says in run.output) == (status, True), run.output
+
+
+@pytest.mark.parametrize(("seconds", "is_warned"), [(2, True), (3, False)])
+def test_a_verdict_that_hangs_on_where_a_stamp_was_moved_is_warned_of(seconds, is_warned, tmp_path):
+    rows = "0,1", "0.21,1", "0.47,1", "2.07,3", "3.1,3", "4.19,1", "6,1"  # too fast for 2.12 s
+    (log := tmp_path / "log.csv").write_text("\n".join(["time (s),v", *rows]))
+    done = command("check", log, "-f", f"always eventually[0,{seconds}s] v < 2")
+    assert "steps of 200ms" in done.stdout
+    assert (done.exit_code, "may take it into or out of" in done.stderr) == (0, is_warned)

@@ -109,3 +109,12 @@ def test_a_data_frames_own_dates(sure):
     index = pd.date_range("2026-03-14 12:00", periods=2, freq="h", tz="Etc/GMT-2")
     trace = stlgo.load(pd.DataFrame({"x": [1.0, 2.0]}, index))
     assert trace.time_text(1) == "2026-03-14 11:00"
+
+
+@pytest.mark.parametrize("form", [None, "%Y-%m-%dT%H:%M%z"])
+def test_times_that_were_moved_to_utc_say_so(form):
+    stamps = ["2026-03-14T00:00+02:00", "2026-03-14T00:01+02:00"]
+    trace = stlgo.load(pd.DataFrame({"time": stamps, "x": 1}), time_format=form)
+    assert trace.step_text(0) == "step 0 (time 2026-03-13 22:00 UTC)"
+    aware = stlgo.load(pd.DataFrame({"time": pd.to_datetime(stamps), "x": 1}))
+    assert aware.step_text(0) == trace.step_text(0)

@@ -341,6 +341,39 @@ def test_incidents_are_sorted_filtered_and_one_tab_stop_and_the_address_leads_ba
     assert "agent cob comes closest to failing at step 8" in page.text("#why")
 
 
+def test_the_filter_takes_a_whole_name_first_and_a_cut_list_says_so(page, monkeypatch):
+    monkeypatch.setattr(contents, "MOST_INCIDENTS", 3)
+    trace = stlgo.Trace({"level": [[-4.0, -3, -2, -1]]}, ids=["2", "12", "21", "7"])
+    page.open(replay_of(trace, "always forall level > 0").html)
+    assert page.text("#incidents > :first-child").startswith("Only 3 of the worst")
+    for typed, found in ("1", ["12", "21"]), ("2", ["2"]), ("agent 2", ["2"]):
+        page.all("#filter")[0].clear()
+        page.all("#filter")[0].send_keys(typed)
+        assert page.text("#incidents b").split()[1::2] == found
+
+
+def test_the_page_has_the_readers_warnings_and_the_error_bars(page, tmp_path):
+    (log := tmp_path / "log.csv").write_text("t,agent,v\n0,a,1\n1,a,\n2,a,3\n")
+    trace = stlgo.load(log, missing="absent", errors={"v": 0.25}, uses=["v"])
+    page.open(replay_of(trace, "always forall v > 2", semantics=intervals).html)
+    assert page.text("#notes details p") == "the reading drops 1 of 3 samples"
+    page.driver.execute_script("pointAt(0)")
+    assert page.text("#values") == "av 1 ± 0.25"
+    assert "without their error bars" in page.text("#why")
+    ends = "[endText(3.5, 0.34, {}), endText(1000000.26, 0.5, {}), endText(Math.PI, 0, {})]"
+    assert page.driver.execute_script(f"return {ends}") == ["3.5", "1000000.26", "3.14159"]
+
+
+def test_each_violated_rule_of_a_conjunction_has_its_own_incidents(page):
+    trace = stlgo.Trace({"level": [[1.0, 1], [1, -1], [9, 1]]}, ids=["ant", "bee"])
+    rules = (f"always forall level {bound}" for bound in ("> 0", "> -5", "< 5"))
+    page.open(replay_of(trace, " and ".join(rules)).html)
+    assert page.text("#formulas b").split("\n") == ["part 1 of formula 1", "part 3 of formula 1"]
+    assert page.driver.execute_script("return [0, 1, 2].map(causesIn)") == [[], [], [0]]
+    page.all("#formulas .row")[2].click()
+    assert (page.text("#incidents b"), page.text("#now")) == ("agent ant", "step 2")
+
+
 def test_on_a_phone_the_slider_is_in_view_and_nothing_is_too_wide(page):
     phone = {"width": 390, "height": 800, "deviceScaleFactor": 1, "mobile": True}
     page.driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", phone)

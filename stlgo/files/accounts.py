@@ -37,6 +37,11 @@ class Loss(Decision):
 
 
 @frozen
+class ToUtc(Decision):
+    """The decision that times with a zone are moved to UTC, and so differ from the file's own."""
+
+
+@frozen
 class Doubt(Decision):
     """A decision whose advice has yet to be tried. A trace's account has it in words."""
 

@@ -14,7 +14,7 @@ from attrs import evolve, field, frozen
 from ..helpers.disk import FileError
 from ..helpers.offers import Offer, offer, reading
 from ..logic.errors import unknown
-from .accounts import Account, Doubt, Topic
+from .accounts import Account, Decision, Doubt, Topic, ToUtc
 from .names import AGAIN, distinct, plain, words
 
 TEXT = pd.StringDtype("pyarrow")
@@ -211,6 +211,9 @@ class Table:
 
     def note(self, topic: Topic, text: str) -> None:
         self.account.note(self.source, topic, text)
+
+    def note_times(self, text: str, were_moved_to_utc: bool) -> None:
+        self.account.record((ToUtc if were_moved_to_utc else Decision)(self.source, "time", text))
 
     def guess(self, topic: Topic, text: str, *offers: Offer, pin: Offer | None = None) -> None:
         self.account.guess(self.source, topic, text, *offers, pin=pin)

@@ -9,7 +9,7 @@ from attrs import field, frozen
 
 from ..logic import AgentId, Graph, Trace
 from ..logic.formulas.intervals import show_number
-from .accounts import Account
+from .accounts import Account, ToUtc
 
 
 @frozen(eq=False, kw_only=True)
@@ -54,10 +54,17 @@ class LoadedTrace(Trace):
         )
         self.account, self.keys = account, parts.keys
         self.made_up_step, self._counts_from_start = parts.made_up_step, parts.counts_from_start
+        if parts.times.dtype.kind == "M" and any(isinstance(each, ToUtc) for each in account):
+            self.time_zone = "UTC"
 
     def losses_in_words(self) -> list[str]:
         """What the reader had to drop of the file."""
         return [loss.text for loss in self.account.losses]
+
+    def cautions_in_words(self) -> list[str]:
+        """What the reader did that could change a verdict: its losses, and its guesses."""
+        lost = [f"the reading {each.effect}" for each in self.account.losses if not each.is_guess]
+        return [*lost, *(str(each) for each in self.account if each.is_guess)]
 
     def time_text(self, step: int) -> str:
         """The time of a step, as the user would write it. That of a ROS bag is since its start."""

@@ -11,7 +11,8 @@ from ..helpers.positions import positions_in
 from ..logic import Graph, Local, StlgoError, Trace
 from ..logic.formulas import Junction
 from ..logic.text.aliases import aliases_in, spelt_out, written_with
-from ..results.evaluation import Result, value_text
+from ..results import cautions
+from ..results.evaluation import Result, remarks_on, value_text
 from . import curves
 from .layout import laid_out
 from .packing import packed
@@ -50,7 +51,8 @@ def contents(results: Mapping[str, Result[K]], positions: ArrayLike | None) -> d
     share = max(1, MOST_INCIDENTS // max(1, sum(not r.verdict for r in results.values())))
     stories = [teller.stories(share) for teller in tellers]
     moments = [[story.incident.worst_step for story in own] for own in stories]
-    kept = steps_to_keep(trace, list(graphs.values()), len(results), len(read), moments)
+    arrays = len(read) + len(trace.errors.keys() & read)
+    kept = steps_to_keep(trace, list(graphs.values()), len(results), arrays, moments)
     if len(kept) < trace.steps:
         which = "around the worst incidents" if any(moments) else "at its start"
         notes.append(
@@ -77,12 +79,23 @@ def contents(results: Mapping[str, Result[K]], positions: ArrayLike | None) -> d
     return {
         "format": FORMAT,
         "notes": notes,
+        "warnings": _warnings(list(results.values())),
         **_swarm(trace, list(graphs.values()), positions, kept),
         "stepsAround": curves.STEPS_AROUND,
         "signals": curves.signals(read, trace, kept),
         "graphs": [{"name": label, **_edges(graph, kept)} for label, graph in graphs.items()],
         "formulas": of_formulas,
     }
+
+
+def _warnings(results: Sequence[Result[K]]) -> list[str]:
+    """What the terminal warned of. Whoever is sent the page has not seen it."""
+    trace = results[0].trace
+    found = trace.cautions_in_words() if isinstance(trace, cautions.FromAFile) else []
+    for result in results:
+        found += remarks_on(result, tries_other_readings=trace.made_up_step is not None)
+        found += cautions.of_error_bars(trace, result.semantics)
+    return list(dict.fromkeys(found))
 
 
 def _swarm(

@@ -10,11 +10,22 @@ function sample(signal, agent, frame) {
   return run.present[site] ? signal.offset + signal.values[site] : NaN;
 }
 
-function numberText(number, { levels = [], offset = 0 }, digits = 6) {
+/** How far that number may be from the truth. */
+const errorOf = (signal, agent, frame) =>
+  signal.errors?.[signal.isTheWorlds ? frame : frame * everyone.length + agent] ?? 0;
+
+/** An end of an axis, with digits enough to tell it from the other end. */
+function endText(number, span, { levels = [] }) {
+  if (levels.length) return levels[Math.round(number)];
+  const digits = span ? 3 + Math.max(0, Math.floor(Math.log10(Math.abs(number) / span))) : 6;
+  return String(Number(number.toPrecision(Math.min(15, digits))));
+}
+
+function numberText(number, { levels = [], offset = 0 }) {
   if (isNaN(number)) return "unknown";
   if (levels.length) return levels[Math.round(number)];
   // Only the part beyond the offset has lost digits to single precision.
-  const rounded = offset + Number((number - offset).toPrecision(digits));
+  const rounded = offset + Number((number - offset).toPrecision(6));
   return String(Number(rounded.toPrecision(15))).replace("Infinity", "inf");
 }
 
@@ -40,7 +51,7 @@ function framesInView() {
   return Array.from({ length: last - first + 1 }, (_, at) => first + at);
 }
 
-/** A chart has a title, and lines. A line has an ink, and a number for each frame. */
+/** A chart has a title, and lines. A line has an ink, and for each frame a number and perhaps its error. */
 function charts() {
   const { formula, incident } = view, found = [];
   if (incident?.sides) {
@@ -52,7 +63,8 @@ function charts() {
   }
   for (const { signal: index, thresholds } of formula.reads) {
     const signal = run.signals[index], agents = signal.isTheWorlds ? [[null, INK]] : inked();
-    const lines = agents.map(([agent, ink]) => ({ ink, at: (frame) => sample(signal, agent, frame) }));
+    const lines = agents.map(([agent, ink]) => 
+      ({ ink, at: (frame) => sample(signal, agent, frame), error: (frame) => errorOf(signal, agent, frame) }));
     lines.push(...thresholds.map((number) => ({ ink: QUIET, isDashed: true, at: () => number })));
     const title = thresholds.length ? `${signal.name} against ${thresholds.join(", ")} (dashed)` : signal.name;
     found.push({ title, lines, scale: signal });
@@ -63,7 +75,8 @@ function charts() {
 function drawChart(canvas, { lines, scale }, frames) {
   const { pen, width, height } = cleared(canvas), { right, top, bottom } = CHART;
   const left = width > 600 ? MAP_LEFT - 12 : 52; // a wide chart lines up with the map
-  const numbers = lines.flatMap((line) => frames.map(line.at)).filter(Number.isFinite);
+  const ends = ({ at, error }, frame) => [-1, 0, 1].map((side) => at(frame) + (side && side * (error?.(frame) ?? 0)));
+  const numbers = lines.flatMap((line) => frames.flatMap((frame) => ends(line, frame))).filter(Number.isFinite);
   const [low, high] = [Math.min(...numbers), Math.max(...numbers)];
   const [first, last] = [frames[0], frames.at(-1)], [wide, tall] = [width - left - right, height - top - bottom];
   const x = (frame) => left + ((frame - first + 0.5) / frames.length) * wide;
@@ -72,13 +85,25 @@ function drawChart(canvas, { lines, scale }, frames) {
   const during = frames.filter((frame) => isDuring(view.incident, frame));
   pen.fillStyle = colour(view.incident?.kind === "incident" ? "during" : "chosen");
   if (during.length) pen.fillRect(x(during[0] - 0.5), top, (during.length / frames.length) * wide, tall);
+  const cell = wide / frames.length;
+  pen.globalAlpha = 0.15;
+  for (const line of lines) {
+    pen.fillStyle = line.ink;
+    for (const frame of frames.filter((each) => line.error?.(each))) {
+      const [least, , most] = ends(line, frame), [above, below] = [y(Math.min(most, high)), y(Math.max(least, low))];
+      pen.fillRect(x(frame - 0.5), above, cell, below - above);
+    }
+  }
+  pen.globalAlpha = 1;
   for (const { ink, isDashed, at } of [...lines].reverse()) {
     pen.setLineDash(isDashed ? [5, 4] : []);
     stroke(pen, ink, isDashed || ink === INK ? 1.4 : 2.6, () => {
       for (const frame of frames.filter((each) => Number.isFinite(at(each)))) {
-        const isJoined = frame > first && Number.isFinite(at(frame - 1));
-        if (!isJoined) pen.moveTo(x(frame) - 1.5, y(at(frame))); // so that a lone sample shows
+        const isKnown = (each) => first <= each && each <= last && Number.isFinite(at(each));
+        const half = Math.max(1.5, cell / 2); // a run of samples fills its cells, so that a lone one shows
+        if (!isKnown(frame - 1)) pen.moveTo(x(frame) - half, y(at(frame)));
         pen.lineTo(x(frame), y(at(frame)));
+        if (!isKnown(frame + 1)) pen.lineTo(x(frame) + half, y(at(frame)));
       }
     });
   }
@@ -89,7 +114,7 @@ function drawChart(canvas, { lines, scale }, frames) {
   pen.textAlign = "right";
   if (last > first) pen.fillText(run.frames[last].tick, width - right, height - 7);
   for (const end of numbers.length ? new Set([low, high]) : []) {
-    pen.fillText(shortened(numberText(end, scale, 3), 10), left - 6, y(end), left - 8);
+    pen.fillText(shortened(endText(end, high - low, scale), 10), left - 6, y(end), left - 8);
   }
   canvas.onclick = ({ offsetX }) => {
     const at = Math.floor(((offsetX - left) / wide) * frames.length);
@@ -119,7 +144,8 @@ function showValues() {
   if (!at) return;
   const rows = view.formula.reads.map(({ signal: index }) => {
     const signal = run.signals[index];
-    return element("div", "", `${signal.name} `, element("b", "", numberText(sample(signal, agent, view.frame), signal)));
+    const number = numberText(sample(signal, agent, view.frame), signal), error = errorOf(signal, agent, view.frame);
+    return element("div", "", `${signal.name} `, element("b", "", number), error ? ` ± ${numberText(error, {})}` : "");
   });
   tip.replaceChildren(element("b", "", run.agents[agent]), ...rows);
   const { clientWidth, clientHeight } = byId("swarm");

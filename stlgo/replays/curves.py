@@ -17,7 +17,7 @@ from ..logic.formulas.nodes import Node, brief
 from ..logic.text.names import constant_in
 from ..logic.traces.samples import samples
 from ..semantics.domains import Link
-from .packing import packed_numbers
+from .packing import packed, packed_numbers
 
 STEPS_AROUND = 100
 """How far a curve reaches, to either side of the step that is explained."""
@@ -71,9 +71,11 @@ def signals(names: Iterable[str], trace: Trace, kept: np.ndarray) -> list[dict[s
             levels, values = texts.tolist(), places.reshape(values.shape)
         numbers = np.where(False if missing is None else missing, np.nan, values.astype(float))
         numbers = np.broadcast_to(numbers, given.shape)
+        errors = trace.errors.get(name)
         found.append(
             {
                 "name": name,
+                "errors": None if errors is None else packed(errors[kept]),
                 "isTheWorlds": is_the_worlds,
                 "levels": levels,
                 **packed_numbers(numbers),

@@ -63,6 +63,15 @@ function marked() {
   return view.incident ? [view.incident.agent, ...view.incident.deciders].filter((a) => a !== null) : [];
 }
 
+/** The incident's causes, if they are at work in this frame: at the steps of their samples, or all
+ * through the incident if they cause it there and then. */
+function causesIn(frame) {
+  if (!view.incident?.causes.length) return [];
+  const { causes, causeSteps: [first, last], worstStep } = view.incident, { step } = run.frames[frame];
+  const isAtWork = (at) => first <= at && at <= last;
+  return isAtWork(step) || (isAtWork(worstStep) && isDuring(view.incident, frame)) ? causes : [];
+}
+
 /** [x, y], or null if the agent is absent or its position is unknown. */
 function place(agent, frame) {
   const site = frame * everyone.length + agent, at = 2 * (run.isLaidOut ? agent : site);
@@ -182,7 +191,7 @@ function drawSwarm() {
   for (const agent of everyone.filter((each) => points[each]).sort((a, b) => state(a) - state(b))) {
     drawDot(pen, points[agent], state(agent), everyone.length > 400 ? 2.5 : 4);
   }
-  for (const agent of isDuring(incident, frame) ? incident.causes : []) {
+  for (const agent of causesIn(frame)) {
     if (points[agent] && agent !== incident.agent) drawCause(pen, points[agent]);
   }
   for (const agent of marked().filter((each) => points[each])) {

@@ -78,13 +78,21 @@ function incidentRow(incident) {
     element("b", "", who(incident)), element("code", "", worst), quiet(when + remark));
 }
 
+/** Whether an incident has the agent in the filter. Part of a name will do, unless it is another's whole name. */
+function filtering() {
+  const wanted = byId("filter").value.trim().toLowerCase(), name = (agent) => (run.agents[agent] ?? "the system").toLowerCase();
+  const whole = everyone.filter((agent) => [name(agent), `agent ${name(agent)}`].includes(wanted));
+  const isWanted = (agent) => (whole.length ? whole.includes(agent) : name(agent).includes(wanted));
+  return ({ agent, causes }) => [agent, ...causes].some(isWanted);
+}
+
 function listIncidents() {
-  const { incidents, incidentCount, doubtCount } = view.formula, wanted = byId("filter").value.trim().toLowerCase();
-  const names = ({ agent, causes }) => [agent, ...causes].map((each) => (run.agents[each] ?? "the system").toLowerCase());
-  listed = incidents.filter((each) => names(each).some((name) => name.includes(wanted))).sort(ORDERS[byId("order").value]);
-  const rows = listed.map(incidentRow), unlisted = incidentCount + doubtCount - incidents.length;
-  if (unlisted > 0) rows.push(note(`${unlisted} more are on the map, but not in this list.`));
-  if (!listed.length) rows.unshift(element("p", "quiet", wanted ? "None has such an agent." : "None."));
+  const { incidents, incidentCount, doubtCount } = view.formula, isCut = incidents.length < incidentCount + doubtCount;
+  listed = incidents.filter(filtering()).sort(ORDERS[byId("order").value]);
+  const rows = listed.map(incidentRow);
+  if (listed.length < incidents.length) rows.unshift(element("p", "quiet", `${listed.length} of ${incidents.length} match.`));
+  if (!incidents.length && !isCut) rows.unshift(element("p", "quiet", "None."));
+  if (isCut) rows.unshift(note(`Only ${incidents.length} of the worst are listed, sorted and filtered here. All are on the map.`));
   byId("incidents").replaceChildren(...rows);
   byId("incident-count").textContent = incidentCount + (doubtCount ? `, and ${doubtCount} in doubt` : "");
   markCurrent(byId("incidents"), listed.indexOf(view.incident));
@@ -134,7 +142,7 @@ function followAddress() {
   const incident = view.formula.incidents.find((each) => keyOf(each) === asked.get("incident"));
   if (incident) showIncident(incident);
   const row = byId("incidents").querySelector("[aria-current=true]");
-  if (row) byId("incidents").scrollTop = row.offsetTop;
+  if (row && view.incident !== listed[0]) byId("incidents").scrollTop = row.offsetTop;
   const step = parseInt(asked.get("step"));
   if (step >= 0) goTo(step);
 }
@@ -202,6 +210,10 @@ window.onhashchange = followAddress;
 document.title = byId("title").textContent = run.title;
 byId("size").textContent = `${counted(everyone.length, "agent")} · ${counted(run.steps, "step")}`;
 byId("notes").append(...run.notes.map(note));
+if (run.warnings.length) {
+  const summary = element("summary", "", `${counted(run.warnings.length, "warning")} that may bear on the verdicts`);
+  byId("notes").append(element("details", "note", summary, ...run.warnings.map((text) => element("p", "", text))));
+}
 byId("layout").textContent = run.isLaidOut ? "laid out, as no positions were found" : "";
 byId("graph").append(...run.graphs.map(({ name }) => new Option(name)));
 byId("graph-choice").hidden = !run.graphs.length;

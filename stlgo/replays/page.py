@@ -15,7 +15,9 @@ from numpy.typing import ArrayLike
 
 from ..helpers.disk import FileError, PathLike, whole_file
 from ..logic import StlgoError
-from ..results.evaluation import Result
+from ..logic.formulas import Always, And, Forall
+from ..logic.text.aliases import aliases_in, remember
+from ..results.evaluation import Result, reevaluated
 from .contents import contents
 
 K = TypeVar("K")
@@ -65,7 +67,9 @@ def replay(
             "a replay shows one trace, but these results are of several: evaluate every formula "
             "on the same Trace, or make a replay for each"
         )
-    data = json.dumps({"title": title, **contents(named, positions)}, separators=(",", ":"))
+    data = json.dumps(
+        {"title": title, **contents(_with_parts(named), positions)}, separators=(",", ":")
+    )
     style, script = _part("page.css"), "".join(map(_part, _SCRIPTS))
     page = Template(_part("page.html")).substitute(
         policy=f"default-src 'none'; base-uri 'none'; form-action 'none'; "
@@ -75,6 +79,29 @@ def replay(
         data=data.replace("<", r"\u003c"),  # so that no text can close the element that holds it
     )
     return Replay(page)
+
+
+def _with_parts(results: Mapping[str, Result[K]]) -> dict[str, Result[K]]:
+    """The results, and after each violated `and` of rules, those of its rules that are violated.
+
+    `always p and always q` has one incident, at step 0. Who failed when is told by its parts.
+    """
+    found, listed = {}, {result.formula for result in results.values()}
+    for place, (name, result) in enumerate(results.items(), 1):
+        found[name] = result
+        if result.verdict or not isinstance(result.formula, And):
+            continue
+        aliases = aliases_in(result.formula)
+        whole = name if str(name).isidentifier() else f"formula {place}"
+        for number, part in enumerate(result.formula.members, 1):
+            if isinstance(part, (Always, Forall)) and part not in listed:
+                remember(part, aliases)
+                own = reevaluated(
+                    part, result.sort, result.trace, result.semantics, result.open_end
+                )
+                if not own.verdict:
+                    found[f"part {number} of {whole}"] = own
+    return found
 
 
 def _part(name: str) -> str:

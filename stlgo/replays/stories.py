@@ -97,28 +97,32 @@ class Teller(Generic[K]):
         deciders = [agent for agent in dict.fromkeys(named) if agent != why.agent]
         is_violated = story.kind == "incident" and not why.verdict
         causes = [agent for agent in dict.fromkeys(named) if agent in witnesses and is_violated]
+        steps = [step for _, step in why.witnesses]
         critical = why._critical_place
         return {
             "deciders": list(map(trace.column, deciders[:_MOST_DECIDERS])),
             "deciderCount": len(deciders),
             "causes": list(map(trace.column, causes[:_MOST_DECIDERS])),
             "causeCount": len(causes),
+            "causeSteps": [min(steps, default=0), max(steps, default=0)],
             "routes": [
                 {"step": c.step, "agents": list(map(trace.column, c.route))} for c in routes
             ],
             "claim": _claim(why.tree, trace),
             "sides": critical and curves.sides(evidence, critical),
             "critical": why.critical and why.critical.who,
-            "caveat": _caveat(story, why.verdict),
+            "caveat": _caveat(story, why.verdict, trace),
         }
 
 
-def _caveat(story: Story[K], min_max_verdict: bool) -> str:
+def _caveat(story: Story[K], min_max_verdict: bool, trace: Trace) -> str:
     """Why the reasons shown may not be those of the result's own semantics."""
     if story.kind == "doubt":
         return "Error bars or an unknown future leave this open. These are the samples as given."
     if min_max_verdict == (story.kind == "closest"):
-        return ""
+        return (
+            "These are the samples as given, without their error bars." if trace.has_errors else ""
+        )
     found = "no violation" if min_max_verdict else "a violation"
     return f"Min-max, which explanations use, finds {found} here."
 

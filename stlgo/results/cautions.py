@@ -2,16 +2,18 @@
 
 import warnings
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from contextlib import suppress
 from datetime import timedelta
 from fractions import Fraction
 from functools import partial
+from itertools import product
 from typing import NamedTuple, Protocol, TypeVar, runtime_checkable
 
 import numpy as np
 from attrs import evolve
 
 from ..helpers.lengths import likely_units
-from ..logic import AnyFormula, Local, Steps, StlgoWarning, Trace
+from ..logic import AnyFormula, Local, Steps, StlgoError, StlgoWarning, Trace
 from ..logic import formulas as f
 from ..logic.formulas import terms
 from ..logic.formulas.intervals import UNITS, TimeBound, Window, extent, show_duration, show_number
@@ -34,6 +36,7 @@ class FromAFile(Protocol):
     paths: Sequence[str]
 
     def losses_in_words(self) -> list[str]: ...
+    def cautions_in_words(self) -> list[str]: ...
 
 
 class Clock(NamedTuple):
@@ -89,13 +92,45 @@ def _of_short_windows(plan: Plan, trace: Trace) -> Iterator[str]:
     for node in plan.temporal:
         is_timed = isinstance(extent(node.window.hi), timedelta)
         if is_timed and node.window.in_steps(trace.step_length)[1] < _STEPS_IN_A_LONG_WINDOW:
-            finer = show_duration((trace.step_length or timedelta(0)) / _STEPS_IN_A_LONG_WINDOW)
-            yield (
-                f"the stamps are irregular, and each sample counts from the next step of "
-                f"{trace.made_up_step}, which may take it into or out of `{operator_text(node)}`. "
-                f"For finer steps, give --step {finer} --between hold"
-            )
+            yield _on_moved_samples(node, trace)
             return
+
+
+def of_moved_samples(
+    plan: Plan, trace: Trace, verdict: bool, verdict_of: Callable[[AnyFormula], bool]
+) -> Iterator[str]:
+    """One remark if samples were moved by up to a step, and the verdict hangs on a window's being
+    a step shorter or longer."""
+    if not (trace.made_up_step and trace.step_length) or any(_of_short_windows(plan, trace)):
+        return
+    timed = [node for node in plan.temporal if node.window != Window()]
+    for chosen, sign in product(_one_by_one_and_all(timed), (-1, 1)):
+        with suppress(StlgoError):  # the window may have closed up
+            step = sign * trace.step_length
+            changes: dict[Node, dict[str, object]] = {
+                node: {"window": _widened(node.window, step)} for node in chosen
+            }
+            if verdict_of(plan.formula.replaced(changes)) != verdict:
+                yield _on_moved_samples(chosen[0], trace)
+                return
+
+
+def _widened(window: Window, by: timedelta) -> Window:
+    """The window, with each end that is a length of time moved outward by so much."""
+    lo, hi = extent(window.lo), extent(window.hi)
+    return Window(
+        max(lo - by, timedelta(0)) if isinstance(lo, timedelta) and lo else window.lo,
+        hi + by if isinstance(hi, timedelta) else window.hi,
+    )
+
+
+def _on_moved_samples(node: f.Temporal | f.WeakSpanning[Local] | f.During, trace: Trace) -> str:
+    finer = show_duration((trace.step_length or timedelta(0)) / _STEPS_IN_A_LONG_WINDOW)
+    return (
+        f"the stamps are irregular, and each sample counts from the next step of "
+        f"{trace.made_up_step}, which may take it into or out of `{operator_text(node)}`. "
+        f"For finer steps, give --step {finer} --between hold"
+    )
 
 
 def of_nobody(plan: Plan, trace: Trace) -> Iterator[str]:

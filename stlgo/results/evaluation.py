@@ -101,6 +101,7 @@ def remarks_on(result: Result[K], *, tries_other_readings: bool) -> list[str]:
         remarks += cautions.of_error_bars(trace, result.semantics)
     if tries_other_readings and result.status != "inconclusive":
         remarks += cautions.of_other_readings(result.formula, result.verdict, verdict_of)
+        remarks += cautions.of_moved_samples(result._plan, trace, result.verdict, verdict_of)
     return remarks
 
 

@@ -125,7 +125,7 @@ def worst_first(
     shortness = [each.first - each.last for each in incidents]
     at_the_end = [each.at_the_end for each in incidents]
     merits = _merits(body, np.array(sites, np.intp))
-    order = np.lexsort((np.array(shortness), merits, np.array(at_the_end)))
+    order = np.lexsort((np.array(shortness), *merits, np.array(at_the_end)))
     return [incidents[at] for at in order]
 
 
@@ -149,7 +149,7 @@ def _runs(
             at_the_end &= np.logical_and.reduceat(np.asarray(open_ended()).flat[sites], starts)
 
     run = np.repeat(np.arange(len(starts)), ends - starts + 1)
-    worst = np.lexsort((_merits(body, sites), run))[starts]
+    worst = np.lexsort((*_merits(body, sites), run))[starts]
     order = np.lexsort((columns[starts], steps[starts], at_the_end))
     agents = [trace.ids[at] if demand.sort is Local else None for at in columns[starts][order]]
     rows = (steps[starts], steps[ends], at_the_end, steps[worst])
@@ -158,19 +158,26 @@ def _runs(
     return list(map(Incident, agents, firsts, lasts, values, in_doubt, worst_steps))
 
 
-def _merits(body: Signal[K], sites: np.ndarray) -> np.ndarray:
-    """A number for the value at each site, which is the higher the nearer that is to ⊤.
+def _merits(body: Signal[K], sites: np.ndarray) -> list[np.ndarray]:
+    """Numbers for the value at each site, which are the higher the nearer it is to ⊤.
 
-    A record is judged by its first field. Values that have no order all get 0.
+    A record is judged by its first field, and ties by the next. `np.lexsort` wants the keys in the
+    opposite order, and so they come. A value that is no number has none.
     """
-    values, algebra = np.asarray(body.values), body.semantics.algebra
-    while values.dtype.names:
-        values = values[values.dtype.names[0]]
-    zero, one = (next(iter(leaves(end)), None) for end in (algebra.zero, algebra.one))
-    are_numbers = values.dtype.kind in "iuf"
-    if are_numbers and isinstance(zero, (int, float)) and isinstance(one, (int, float)):
-        return np.asarray(values.flat[sites] * (1.0 if zero < one else -1.0))
-    return np.zeros(len(sites))
+    algebra, merits = body.semantics.algebra, []
+    columns = _fields(np.asarray(body.values))
+    for values, zero, one in zip(columns, leaves(algebra.zero), leaves(algebra.one), strict=False):
+        are_numbers = values.dtype.kind in "iuf"
+        if not (are_numbers and isinstance(zero, (int, float)) and isinstance(one, (int, float))):
+            break
+        merits.append(values.flat[sites] * (1.0 if zero < one else -1.0))
+    return merits[::-1]
+
+
+def _fields(values: np.ndarray) -> list[np.ndarray]:
+    """The innermost fields of an array of records, in order. Any other array is its only field."""
+    names = values.dtype.names
+    return [field for name in names for field in _fields(values[name])] if names else [values]
 
 
 def premises_never_met(

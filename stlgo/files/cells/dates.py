@@ -97,7 +97,8 @@ def dates(cells: Spellings, order: str | None) -> np.ndarray:
     cells.refuse(_number(parts, "hour") > 24, f"whose hour is past 24. {_NO_TIME}")
     east = minutes_east(cells, parts)
     zones = "" if east is None else ", moved to UTC"
-    cells.table.note("time", f"{cells.table.title(cells.column)} has dates as {told}{zones}")
+    text = f"{cells.table.title(cells.column)} has dates as {told}{zones}"
+    cells.table.note_times(text, east is not None and bool(east.any()))
     local = days + _since_midnight(cells, parts)
     return np.asarray(local if east is None else local - east.astype("timedelta64[m]"))
 

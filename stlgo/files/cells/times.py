@@ -4,6 +4,7 @@ import re
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 from attrs import evolve
@@ -49,7 +50,8 @@ def stamps(table: Table, column: str, options: Options) -> Stamps:
     stored = table.frame[column]
     if stored.dtype.kind in "mM":
         table.refuse(stored.isna().to_numpy(), column, "but every row needs a time")
-        table.note("time", f"{column} has {'dates' if stored.dtype.kind == 'M' else 'durations'}")
+        what = "dates" if stored.dtype.kind == "M" else "durations"
+        table.note_times(f"{column} has {what}", isinstance(stored.dtype, pd.DatetimeTZDtype))
         return Stamps(*np.unique(stored.to_numpy(f"{stored.dtype.kind}8[us]"), return_inverse=True))
     cells = table.spellings(column)
     cells.refuse_blanks("a time")
@@ -74,7 +76,7 @@ def _by_given_format(cells: Spellings, form: str) -> np.ndarray:
     except (ValueError, re.error) as error:
         raise cells.table.error(f"--time-format {form} is no format of strptime: {error}") from None
     cells.refuse(np.isnat(times), f"which does not fit {offer(time_format=form)}")
-    cells.table.note("time", f"{cells.column} has dates as {form}")
+    cells.table.note_times(f"{cells.column} has dates as {form}", "%z" in form.lower())
     return times
 
 
