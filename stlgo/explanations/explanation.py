@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..engine.graphs.bottlenecks import distinct
+from ..engine.folds.groups import distinct
 from ..instances import minmax
 from ..logic import AgentId, AnyFormula, EvaluationError, Local, System, Trace
 from ..logic import formulas as f

@@ -97,7 +97,7 @@ class Groups:
 
     def rows_of(self, owners: np.ndarray) -> Iterator[np.ndarray]:
         """The members of these owners' groups, as the rows of one matrix for each block."""
-        positions = np.unique(self._positions[owners])
+        positions = distinct(self._positions[owners])
         cuts = positions.searchsorted(self._first_owners)
         for at in np.flatnonzero(np.diff(cuts)):
             columns = positions[cuts[at] : cuts[at + 1]] - self._first_owners[at]
@@ -162,3 +162,9 @@ def _members(member: np.ndarray, starts: np.ndarray, size: int) -> np.ndarray:
     else:
         members = member.take(starts[:, None] + np.arange(size)).T
     return members
+
+
+def distinct(sites: np.ndarray) -> np.ndarray:
+    """The sites in order, each once. `np.unique` hashes, which is slower."""
+    ordered = np.sort(sites)
+    return np.concatenate([ordered[:1], ordered[1:][ordered[1:] != ordered[:-1]]])

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..folds.groups import distinct
 from .neighbourhoods import Arrivals
 
 _FEW = 16  # following one site's edges takes about as long as so many sites of a whole pass
@@ -19,12 +20,6 @@ class _Walks(NamedTuple):
 
     def at(self, chosen: np.ndarray) -> "_Walks":
         return _Walks(self.start[chosen], self.length[chosen], self.value[chosen])
-
-
-def distinct(sites: np.ndarray) -> np.ndarray:
-    """The sites in order, each once. `np.unique` hashes, which is slower."""
-    ordered = np.sort(sites)
-    return np.concatenate([ordered[:1], ordered[1:][ordered[1:] != ordered[:-1]]])
 
 
 def widest(

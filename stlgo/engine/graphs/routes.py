@@ -17,6 +17,7 @@ from stlgo.semantics.routes import Network, counts_hops, edges_of, repeated
 from stlgo.semantics.weighing import Weighing
 
 from .. import reporting
+from ..folds.groups import distinct
 from ..forms import ArraySemantics
 from ..values.chains import ChainAlgebra
 from ..values.records import objects
@@ -159,9 +160,9 @@ class Routes(Generic[K]):
                 tails, work = edges.tails[at], work + len(at)
                 is_nearer = (offered <= route.hi) & ~(offered >= distance[tails])
                 np.fmin.at(distance, tails[is_nearer], offered[is_nearer])
-                nearer = bottlenecks.distinct(tails[is_nearer])
+                nearer = distinct(tails[is_nearer])
                 seen.append(nearer)
-            sites = bottlenecks.distinct(np.concatenate(seen))
+            sites = distinct(np.concatenate(seen))
             far_enough = sites[distance[sites] >= route.lo]
             distance[sites] = np.nan
             if len(far_enough):
