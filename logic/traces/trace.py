@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import operator
-import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import timedelta
@@ -20,6 +19,7 @@ from ..limits import check_cells
 from .arrays import without_gaps
 from .error_bars import half_widths
 from .graphs import Graph
+from .ids import columns_by_name
 from .samples import own_copy, samples
 from .times import as_given, with_unit
 
@@ -161,9 +161,7 @@ class Trace:
 
     @cached_property
     def _columns(self) -> dict[str, int]:
-        exact = {name: column for column, name in enumerate(self.names)}
-        # Files often save whole-number ids as 7.0, which a formula may call 7.
-        return {re.sub(r"^(\d+)\.0+$", r"\1", text): at for text, at in exact.items()} | exact
+        return columns_by_name(self.names)
 
     def find(self, agent: AgentId) -> int | None:
         """The column of the agent with this id, if there is one. 7 and "7" are the same id."""

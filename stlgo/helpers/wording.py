@@ -8,6 +8,8 @@ import numpy as np
 from ..algebra.sides import Sides
 from .long_integers import printable
 
+_DIGITS = re.compile("[0-9]+")
+
 
 def value_text(value: object) -> str:
     """A value for a report. A number shows its sign, since that is its verdict."""
@@ -25,9 +27,9 @@ def value_text(value: object) -> str:
 def in_natural_order(texts: Iterable[str]) -> list[str]:
     """The texts, sorted so that drone 2 comes before drone 10."""
 
-    def natural(text: str) -> tuple[list[str], str]:
-        pieces = re.split(r"([0-9]+)", text)
-        return [piece.zfill(30) if piece.isdigit() else piece for piece in pieces], text
+    def natural(text: str) -> tuple[str, str]:
+        # The NUL sorts a number before any other character: `a2` comes before `a-1`.
+        return _DIGITS.sub(lambda digits: f"\0{digits[0]:0>30}", text), text
 
     return sorted(texts, key=natural)
 

@@ -1,11 +1,11 @@
 """The agents that edges may name."""
 
-import re
 from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from ...logic import AgentId
+from ...logic.traces.ids import as_whole, columns_by_name
 from ..tables import Table
 
 
@@ -14,12 +14,11 @@ class Roster:
 
     def __init__(self, ids: Sequence[AgentId], as_listed: Sequence[str] = ()) -> None:
         self.ids, self.as_listed = list(map(str, ids)), list(as_listed)
-        exact = {name: column for column, name in enumerate(self.ids)}
-        self._columns = {_whole(name): column for name, column in exact.items()} | exact
+        self._columns = columns_by_name(self.ids)
 
     def find(self, names: Iterable[str]) -> np.ndarray:
         """The column of each agent, or -1."""
-        found = (self._columns.get(name, self._columns.get(_whole(name), -1)) for name in names)
+        found = (self._columns.get(name, self._columns.get(as_whole(name), -1)) for name in names)
         return np.fromiter(found, np.intp)
 
     def of_rows(self, table: Table, column: str) -> np.ndarray:
@@ -30,8 +29,3 @@ class Roster:
     def share_of(self, table: Table, column: str) -> float:
         """How many of the column's cells are ids, from 0 to 1."""
         return float(np.mean(self.of_rows(table, column) >= 0)) if len(table) else 1.0
-
-
-def _whole(name: str) -> str:
-    """`7` for `7.0`, as files often save that id."""
-    return re.sub(r"^(\d+)\.0+$", r"\1", name)

@@ -20,6 +20,8 @@ from .agents import FRACTION, as_agents, distinct_pairs, likely_agents
 from .paths import smoother_agent
 from .times import like_times, overlooked_parts
 
+_POINT_AND_ZEROS = re.compile(r"\.0*$")
+
 
 def judge(long: Long, options: Options) -> None:
     """Record what suggests that the table's times or agents are in other columns."""
@@ -73,7 +75,7 @@ def _remark_on_spellings(table: Table, ids: Sequence[str]) -> None:
             table.guess("agent", f"{name!r} is read as an agent. If it is a row of sums, remove it")
     first_spelling: dict[str, str] = {}
     for name in ids:
-        simple = re.sub(r"\.0*$", "", normalize("NFKC", name).casefold())
+        simple = _POINT_AND_ZEROS.sub("", normalize("NFKC", name).casefold())
         if (other := first_spelling.setdefault(simple, name)) != name:
             told = f"{other!r} and {name!r} are read as two agents: spell one agent one way"
             table.guess("agent", told)
