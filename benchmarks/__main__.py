@@ -1,4 +1,4 @@
-"""`python -m benchmarks [NAME ...]` prints the tables of docs/performance.md."""
+"""`python -m benchmarks [NAME ...]` prints the tables of docs/performance.md and of README.md."""
 
 import sys
 
