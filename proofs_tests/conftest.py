@@ -20,6 +20,12 @@ gc.set_threshold(50_000, 20, 100)
 
 SLOWEST = (
     *(f"the_docs_say_so[{name}]" for name in ("dgmsr", "soft_minmax", "agm", "log_sum_exp")),
+    *(f"the_docs_say_so[{name}]" for name in ("implicants", "cumulative")),
+    *(f"test_search_finds_the_published_hybrid_unsound[{seed}]" for seed in range(3, 20)),
+    "test_the_claims_in_a_report_stand_and_no_refutation_rests_on_a_refuted_one",
+    "test_mypy_names_the_places_that_a_new_operator_or_term_needs",
+    "test_the_relay_example_finds_a_plan_and_draws_it",
+    "test_a_small_jump_or_fall_is_refuted[1e-12]",
     "test_a_planted_bug_is_caught_under_its_law[from 7 up]",
     "test_a_small_jump_or_fall_is_refuted[1e-30]",
     "test_the_checker_works_inside_a_property_test",
@@ -27,7 +33,7 @@ SLOWEST = (
     "test_dask_with_a_users_semantics_and_a_worker_killed",
     "test_the_installed_command_runs_beside_a_users_algebra_py[git]",
 )
-"""Each has quicker kin. They run only at a higher effort, to keep the usual run short."""
+"""They run only at a higher effort, to keep the usual run short."""
 
 
 def pytest_collection_modifyitems(items):

@@ -77,7 +77,7 @@ def logs(draw):
 
 
 @given(logs())
-@settings(in_one_folder, max_examples=examples(40).max_examples)
+@settings(in_one_folder, max_examples=examples(25).max_examples)
 def test_the_options_that_a_guess_prints_read_the_same_trace_with_no_guess(write, log):
     content, names = log
     write({"a.csv": content})

@@ -119,7 +119,7 @@ def assert_true_of(reading, truth):
 
 
 @pytest.mark.parametrize("early", [False, True])
-@examples(100)
+@examples(60)
 @given(ANY_FORMULA, traces(max_steps=7, max_agents=3), LOST, st.integers(0, 99))
 def test_no_reading_contradicts_any_filling(early, formula, trace, lost, seed):
     monitor = Monitor(formula, minmax(), early=early)

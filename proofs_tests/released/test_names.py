@@ -165,3 +165,8 @@ for _ in range(6):
 @pytest.mark.skipif(sys.platform == "win32", reason="it forks")
 def test_threads_may_make_the_first_use_of_several_names_at_once():
     subprocess.run([sys.executable, "-c", FIRST_USES], check=True)
+
+
+def test_the_files_of_the_textbooks_packages_need_no_import_of_their_own():
+    program = "import stlgo; stlgo.semantics.interpreter.interpret; stlgo.algebra.laws"
+    subprocess.run([sys.executable, "-c", program], check=True)

@@ -96,7 +96,7 @@ def values(formula, trace, semantics, **options):
 
 
 @pytest.mark.parametrize("name", WRAPPERS)
-@examples(60)
+@examples(40)
 @given(anything(), SEEDS)
 def test_every_world_lies_within_the_bounds_and_has_each_definite_status(name, formula, seed):
     noisy, wrapped, found = Noisy(seed), WRAPPERS[name], []

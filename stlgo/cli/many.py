@@ -93,6 +93,8 @@ def _file_json(outcome: Outcome[object]) -> dict[str, object]:
 
 
 def _as_json(summary: Summary[object]) -> dict[str, object]:
+    """The share of files that satisfy a formula, with its confidence interval; the quantiles of
+    their values; and each file's outcome."""
     return {
         "satisfied": summary.count("satisfied"),
         "evaluated": summary.evaluated,

@@ -42,7 +42,7 @@ class ToUtc(Decision):
 
 
 @frozen
-class Doubt(Decision):
+class Untried(Decision):
     """A decision whose advice has yet to be tried. A trace's account has it in words."""
 
     offers: tuple[Offer, ...] = ()
@@ -55,7 +55,7 @@ class Doubt(Decision):
     """Whether it shows that the file has probably been misread."""
 
     def in_words(self, pin: Offer, offers: Sequence[Offer]) -> Decision:
-        """This doubt as a decision, with advice to confirm it by `pin`, or else to take the
+        """This decision as the user sees it, with advice to confirm it by `pin`, or else to take the
         `offers`.
         """
         confirming = [Offer(pin.changes, "to confirm it")] if pin else []
@@ -84,7 +84,7 @@ class Account:
         self, source: str, topic: Topic, text: str, *offers: Offer, pin: Offer | None = None
     ) -> None:
         """Record what could be wrong and change a verdict, and warn of it."""
-        self.record(Doubt(source, topic, text, True, offers, pin or Offer()))
+        self.record(Untried(source, topic, text, True, offers, pin or Offer()))
 
     def record(self, decision: Decision) -> None:
         if decision.is_guess and decision not in self._decisions and not self.is_quiet:

@@ -10,7 +10,7 @@ from attrs import evolve
 from ..helpers.disk import FileError, keeping_pipes
 from ..helpers.offers import Offer
 from ..logic import TraceError
-from .accounts import Account, Doubt, first_of
+from .accounts import Account, Untried, first_of
 from .guessing.drafts import Draft
 from .guessing.readings import Readings
 from .inputs import Source
@@ -69,18 +69,18 @@ def _read(
     return trace
 
 
-def _pinned(readings: Readings, best: Draft, is_small: bool) -> tuple[Draft, list[Doubt]]:
+def _pinned(readings: Readings, best: Draft, is_small: bool) -> tuple[Draft, list[Untried]]:
     """The same trace, read with options that say what was guessed; and the guesses that none say.
 
     One `--header`, for instance, cannot speak for joined files whose headers are on other lines.
     """
     pinned, unpinned = best, []
-    for guess in (each for each in best.doubts if each.is_guess and each.pin):
+    for guess in (each for each in best.untried if each.is_guess and each.pin):
         if not is_small:
             pinned = evolve(pinned, offer=pinned.offer + guess.pin)
-        elif guess in pinned.doubts:
+        elif guess in pinned.untried:
             again = readings.tried(pinned.offer + guess.pin) if guess.pin.can_be_typed else None
-            if again and again.reads_as(best) and guess not in again.doubts:
+            if again and again.reads_as(best) and guess not in again.untried:
                 pinned = again
             else:
                 unpinned.append(guess)
@@ -88,18 +88,18 @@ def _pinned(readings: Readings, best: Draft, is_small: bool) -> tuple[Draft, lis
 
 
 def _told(
-    readings: Readings, best: Draft, pin: Offer, unpinned: Sequence[Doubt], *, is_tried: bool
+    readings: Readings, best: Draft, pin: Offer, unpinned: Sequence[Untried], *, is_tried: bool
 ) -> Account:
     """The draft's decisions in words, with the offers worth making. Guesses are warned of."""
     decisions, account = list(best.account), Account()
     if best.offer:
         others = [each for each in readings.first.ways_on if each.premise]
         told = f"it is guessed that {best.offer.premise}"
-        guess = Doubt(decisions[0].source, "layout", told, True, pin=best.offer)
+        guess = Untried(decisions[0].source, "layout", told, True, pin=best.offer)
         rivals = readings.worth_offering(others, readings.first) if is_tried else []
         account.record(guess.in_words(pin, [n for n in rivals if n.changes != best.offer.changes]))
     for each in decisions:
-        if isinstance(each, Doubt):
+        if isinstance(each, Untried):
             offers: Sequence[Offer] = each.offers
             if is_tried and each.is_guess:
                 offers = readings.worth_offering(offers, best)

@@ -14,7 +14,7 @@ from attrs import evolve, field, frozen
 from ..helpers.disk import FileError
 from ..helpers.offers import Offer, offer, reading
 from ..logic.errors import unknown
-from .accounts import Account, Decision, Doubt, Topic, ToUtc
+from .accounts import Account, Decision, Topic, ToUtc, Untried
 from .names import AGAIN, distinct, plain, words
 
 TEXT = pd.StringDtype("pyarrow")
@@ -222,7 +222,7 @@ class Table:
         self, topic: Topic, text: str, effect: str, *offers: Offer, is_guess: bool = True
     ) -> None:
         """Record a decision that keeps data from the formulas. `effect` is like "drops 3 rows"."""
-        self.account.record(Doubt(self.source, topic, text, is_guess, offers, effect=effect))
+        self.account.record(Untried(self.source, topic, text, is_guess, offers, effect=effect))
 
     def error(self, text: str, *offers: Offer) -> FileError:
         return FileError(f"{self.source}: {text}", *offers)

@@ -141,7 +141,7 @@ class AlarmingMonitor(Monitor[K], Generic[K]):
             self._watched.take(step, now.ids if now else (), step - body.delay)
             self._settle(body.skip() if now is None else body._advance(now))
             for unsettled, agents in body.foreseen():
-                self._learn(unsettled, agents)
+                self._raise_alarms(unsettled, agents)
         return readings
 
     def finish(self) -> list[Reading[K]]:
@@ -151,7 +151,9 @@ class AlarmingMonitor(Monitor[K], Generic[K]):
             self._close(list(self._open), ending=True)
         return super().finish()
 
-    def _learn(self, step: int, violators: Iterable[AgentId | None], ending: bool = False) -> None:
+    def _raise_alarms(
+        self, step: int, violators: Iterable[AgentId | None], ending: bool = False
+    ) -> None:
         """Note who violates the body at a step. That opens an incident, unless it
         borders on one."""
         sure = self._sure.setdefault(step, set())
@@ -163,14 +165,17 @@ class AlarmingMonitor(Monitor[K], Generic[K]):
                     self.alarms.append(Alarm(agent, step, None, ending))
 
     def _settle(self, readings: list[Reading[K]], ending: bool = False) -> None:
-        """Open, continue and close incidents by the body's settled readings."""
+        """Open, continue and close incidents, by final readings of the formula's body.
+
+        `ending` is whether the stream has ended, so that the windows of these were cut short.
+        """
         for reading in readings:
             step, violators = reading.step, self._body.violators(reading)
             goes_on = {agent for agent in violators if self._watched.includes(step, agent)}
             if step - 1 != self._settled:  # the steps between were lost
                 self._close(list(self._open))
             self._close([agent for agent in self._open if agent not in goes_on])
-            self._learn(step, violators, ending)
+            self._raise_alarms(step, violators, ending)
             self._open |= {x: step for x in violators if x in goes_on and x not in self._open}
             for earlier in range(self._settled, step):
                 self._sure.pop(earlier, None)

@@ -5,6 +5,7 @@ name is the same. It is imported only when the name is asked for.
 """
 
 import sys
+from contextlib import suppress
 from functools import partial
 from importlib import import_module
 from types import ModuleType
@@ -93,7 +94,12 @@ _IN_MODULES_THAT_ARE_GONE = {
 
 
 def _looked_up(place: str, homes: dict[str, str], name: str) -> object:
-    """A module's `__getattr__`: the old name, from its new home."""
+    """A module's `__getattr__`: the old name, from its new home; or one of a package's files, all
+    of which `import stlgo` once loaded."""
+    file = f"stlgo.{place}.{name}"
+    if place in _PUBLIC and name not in homes and name.isidentifier():
+        with suppress(ModuleNotFoundError):
+            return import_module(file)
     home = homes.get(name, homes.get(_ANY_OTHER))
     if home is None or name.startswith("__"):
         raise AttributeError(f"module 'stlgo.{place}' has no attribute {name!r}")

@@ -44,26 +44,33 @@ class Groups:
         boundary[0] = boundary[-1] = True
         np.not_equal(owner[1:], owner[:-1], out=boundary[1:-1])
         cuts = boundary.nonzero()[0]
-        return cls._of_runs(total, owner.take(cuts[:-1]), cuts, member)
+        return cls._of_slices(total, owner.take(cuts[:-1]), cuts, member)
 
     @classmethod
     def of_sizes(cls, sizes: np.ndarray, member: np.ndarray) -> Self:
         """The groups in which owner 0 has the first `sizes[0]` members, owner 1 the
         next, and so on."""
         owners = np.flatnonzero(sizes)
-        return cls._of_runs(len(sizes), owners, np.r_[0, sizes.take(owners).cumsum()], member)
+        return cls._of_slices(len(sizes), owners, np.r_[0, sizes.take(owners).cumsum()], member)
 
     @classmethod
-    def _of_runs(cls, total: int, owners: np.ndarray, cuts: np.ndarray, member: np.ndarray) -> Self:
-        """`owners[i]` has the members from `cuts[i]` up to `cuts[i + 1]`. It sorts
-        `owners` in place."""
+    def _of_slices(
+        cls, total: int, owners: np.ndarray, cuts: np.ndarray, member: np.ndarray
+    ) -> Self:
+        """The groups in which `owners[i]` has the members from `cuts[i]` up to `cuts[i + 1]`.
+
+        Owners with equally many members make a block, which is folded as one matrix. They are
+        sorted by that, in place, and a span at a time, so that a block's values stay in the cache.
+        """
         starts, sizes, blocks = cuts[:-1], cuts[1:] - cuts[:-1], []
         for at in range(0, len(starts), _SPAN):
             span = slice(at, at + _SPAN)
-            order, runs = _by_size(sizes[span])
+            order, of_one_size = _by_size(sizes[span])
             own, first = owners[span], starts[span].take(order)
             own[:] = own.take(order)
-            blocks += [Block(own[run], _members(member, first[run], size)) for size, run in runs]
+            blocks += [
+                Block(own[who], _members(member, first[who], size)) for size, who in of_one_size
+            ]
         return cls(total, tuple(blocks), owners, len(member))
 
     @cached_property

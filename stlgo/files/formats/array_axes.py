@@ -79,8 +79,8 @@ def _likely_orders(
             return [*of_one, *permutations(AXES[1:])] if "agent" in lengths else of_one
         return of_one + of_many if is_place and min(shape) <= _MOST_COORDINATES else of_many
 
-    def doubts(order: tuple[str, ...]) -> tuple[bool, bool, bool]:
+    def unlikeliness(order: tuple[str, ...]) -> tuple[bool, bool, bool]:
         is_long = shape[order.index("signal")] > _MOST_COORDINATES
         return is_place and is_long, order[-1] != "signal", is_long
 
-    return sorted(permutations(AXES), key=doubts)
+    return sorted(permutations(AXES), key=unlikeliness)

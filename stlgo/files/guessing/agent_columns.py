@@ -8,7 +8,7 @@ import pandas as pd
 
 from stlgo.helpers.offers import offer
 
-from ..accounts import Doubt
+from ..accounts import Untried
 from ..cells.numerals import NUMBER, WHOLE
 from ..kinds import are_body_parts, are_measures
 from ..layouts.axes import usual_axes
@@ -64,7 +64,7 @@ def by_agent_columns(table: Table, time: str | None, options: Options) -> Layout
     told = f"columns for each agent, named {split.pattern}: {listed(list(split.columns))}"
     is_sure = options.agent_columns or split.is_numbered or LEVELS in split.pattern or options.value
     pin = offer(agent_columns=split.pattern)
-    table.account.record(Doubt(table.source, "layout", told, not is_sure, pin=pin))
+    table.account.record(Untried(table.source, "layout", told, not is_sure, pin=pin))
     return _layout(table, time, split, options)
 
 

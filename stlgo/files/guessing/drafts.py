@@ -13,7 +13,7 @@ from stlgo.helpers.offers import Offer
 from stlgo.helpers.wording import counted
 
 from ...logic import Graph, TraceError
-from ..accounts import Account, Doubt
+from ..accounts import Account, Untried
 from ..assembly import Assembly
 from ..declared import together
 from ..inputs import Source
@@ -38,18 +38,18 @@ class Draft:
     refusal: FileError | None
 
     @cached_property
-    def doubts(self) -> list[Doubt]:
-        return [each for each in self.account if isinstance(each, Doubt)]
+    def untried(self) -> list[Untried]:
+        return [each for each in self.account if isinstance(each, Untried)]
 
     @property
     def effects(self) -> list[str]:
         """What the draft loses, and the signs that it is a misreading, in words."""
-        return list(dict.fromkeys(each.effect for each in self.doubts if each.effect))
+        return list(dict.fromkeys(each.effect for each in self.untried if each.effect))
 
     @property
     def signs(self) -> int:
         """How many things show that the draft is a misreading."""
-        return sum(each.is_a_sign for each in self.doubts)
+        return sum(each.is_a_sign for each in self.untried)
 
     @property
     def faults(self) -> tuple[int, int]:
@@ -60,8 +60,8 @@ class Draft:
     def ways_on(self) -> list[Offer]:
         """The offers that may get past its refusal, or mend what it misreads or loses."""
         if self.refusal is None:
-            return [n for each in self.doubts if each.effect for n in each.offers if n.premise]
-        rivals = [n for each in self.doubts for n in each.offers if n.premise]
+            return [n for each in self.untried if each.effect for n in each.offers if n.premise]
+        rivals = [n for each in self.untried for n in each.offers if n.premise]
         return [*self.refusal.offers, *rivals]
 
     @property

@@ -9,7 +9,7 @@ from attrs import evolve
 
 from stlgo.helpers.offers import Offer, offer
 
-from ..accounts import Doubt, Topic
+from ..accounts import Topic, Untried
 from ..cells.numerals import GAPS, LIKE_A_NUMBER
 from ..kinds import MEASURES, are_body_parts, are_measures
 from ..layouts.long import Long
@@ -52,7 +52,7 @@ def overlooked_keys(long: Long, options: Options) -> list[Offer]:
 
 
 def _misread(table: Table, topic: Topic, text: str, effect: str, *offers: Offer) -> None:
-    sign = Doubt(table.source, topic, text, True, offers, effect=effect, is_a_sign=True)
+    sign = Untried(table.source, topic, text, True, offers, effect=effect, is_a_sign=True)
     table.account.record(sign)
 
 

@@ -21,7 +21,7 @@ from stlgo.helpers.lengths import (
 )
 from stlgo.helpers.offers import Offer, offer
 
-from ..accounts import Account, Doubt
+from ..accounts import Account, Untried
 from ..cells.times import as_numbers
 from ..options import Options
 from . import spacings
@@ -189,7 +189,9 @@ class Timeline:
             )
             filling = offer("to fill in", between="hold")
             effect = "leaves agents absent between their samples"
-            self.account.record(Doubt(self.source, "steps", told, True, (filling,), effect=effect))
+            self.account.record(
+                Untried(self.source, "steps", told, True, (filling,), effect=effect)
+            )
         return step
 
     def _made_up_step(
@@ -223,7 +225,7 @@ class Timeline:
         moved = show_length((step_at_or_after(position) - position).max() * step, self.unit, 2)
         effect = f"moves irregular stamps up to {moved} later"
         told = f"steps of {self._show(step)} give each sample its own, which {effect}"
-        self.account.record(Doubt(self.source, "steps", told, effect=effect))
+        self.account.record(Untried(self.source, "steps", told, effect=effect))
         return step
 
     def _in_whole_seconds(self, step: float) -> float:

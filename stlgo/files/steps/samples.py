@@ -10,7 +10,7 @@ from stlgo.helpers.offers import offer, reading
 
 from ...logic.errors import on_self
 from ...logic.limits import check_cells
-from ..accounts import Doubt
+from ..accounts import Untried
 from ..cells.numerals import GAPS
 from ..cells.signals import differing, gaps_in, remark_on_codes, signal_cells
 from ..cells.times import Stamps, as_numbers, stamps
@@ -271,8 +271,8 @@ class SampleRows:
 
     def _warn_if_most_are_lost(self, taken: Sequence[np.ndarray], present: np.ndarray) -> None:
         """Warn if under half of the samples are left, though each loss was asked for."""
-        doubts = (each for each in self.table.account if isinstance(each, Doubt))
-        if not (unwarned := [each for each in doubts if each.effect and not each.is_guess]):
+        untried = (each for each in self.table.account if isinstance(each, Untried))
+        if not (unwarned := [each for each in untried if each.effect and not each.is_guess]):
             return
         kept = len(np.unique([rows[present] for rows in taken]))
         if 2 * kept < len(self.table):

@@ -43,7 +43,12 @@ def _is_a_homomorphism(semantics: Any, algebra: Any, negates: bool, a: Any, b: A
 
 
 def connectives(prover: Prover, with_negation: bool = True) -> Proof:
-    """A label has its margin's verdict, and the verdict is a homomorphism."""
+    """Prove that a label has its margin's verdict, and that the verdict of ⊕, ⊗ and ⊖ is the `or`,
+    `and` and `not` of the operands' verdicts.
+
+    The second need hold only of values that a formula can reach. If it fails, the margins that
+    break it are returned, to be tried in Python.
+    """
     semantics, values, solver = prover.subject.need_semantics(), prover.values, prover.solver
     solver.forget()
     margin = solver.unknown(float)

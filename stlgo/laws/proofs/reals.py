@@ -121,7 +121,10 @@ class Real:
         return size
 
     def with_value(self, value: Term) -> "Real":
-        """A real with another finite value, that keeps this one's sign, infinity and NaN."""
+        """This float with `value`, a solver's expression, in place of its finite size.
+
+        Its sign bit, and whether it is infinite or NaN, are kept apart from that, and stay.
+        """
         return self.line.computed(Pieces(value, self.minus, self.infinite), self.nan)
 
 

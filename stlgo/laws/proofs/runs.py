@@ -220,7 +220,10 @@ class Runs:
         return truth, doubt
 
     def started(self, run: Run) -> tuple[Run, Truth]:
-        """The run of the same count before any neighbour, and the doubt."""
+        """The run at its start: none of no neighbours is satisfied, and the state is `empty`.
+
+        That may depend on the run's count. The second result is the doubt of computing it.
+        """
         state, doubt = self.on(self.empty, run)
         return run._replace(n=self.solver.known(0), c=self.solver.known(0), state=state), doubt
 
