@@ -55,9 +55,7 @@ class Untried(Decision):
     """Whether it shows that the file has probably been misread."""
 
     def in_words(self, pin: Offer, offers: Sequence[Offer]) -> Decision:
-        """This decision as the user sees it, with advice to confirm it by `pin`, or else to take the
-        `offers`.
-        """
+        """This decision, with advice to confirm it by `pin`, or else to take the `offers`."""
         confirming = [Offer(pin.changes, "to confirm it")] if pin else []
         text = self.text + advice([*confirming, *offers])
         if self.effect:
