@@ -136,10 +136,8 @@ class Graph:
         """
         points, here = geometry.checked_points(positions, present, geographic)
         degrees, heads = proximity.nearest_pairs(points, here, k, geographic)
-        flat, ends = (
-            points.reshape(here.size, points.shape[2]),
-            (proximity.tails_of(degrees), heads),
-        )
+        flat = points.reshape(here.size, points.shape[2])
+        ends = proximity.tails_of(degrees), heads
         return cls(here.shape[0], here.shape[1], *ends, geometry.distances(flat, *ends, geographic))
 
     @classmethod

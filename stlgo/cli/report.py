@@ -38,7 +38,7 @@ def print_trace(
     keys = trace.keys if isinstance(trace, LoadedTrace) else {}
     facts += [f"{role}s by {column}" for role, column in keys.items()]
     decisions = trace.account if isinstance(trace, LoadedTrace) else Account()
-    lost = [f"; the reading {each.effect}" for each in decisions.losses if not each.is_guess]
+    lost = [f"; {loss}" for loss in decisions.unwarned_losses()]
     say(f"{file}: {', '.join(facts)}", *lost)
     if account:
         for topic, text in decisions.lines(with_guesses=False):

@@ -5,11 +5,12 @@ from contextlib import suppress
 from typing import Generic, NamedTuple, TypeVar
 
 from ..algebra import Semiring
+from ..algebra.protocols import has_negation
 from .tracing import Layout, Tracer, UntraceableError
 from .tracing.shapes import REAL, MisfitError, Shape, joined, shape_of_all
 
 K = TypeVar("K")
-_Methods = list[tuple[Callable[..., object], Sequence[str]]]
+_Methods = Sequence[tuple[Callable[..., object], str]]
 """Each method with the names of its arguments, as in `(algebra.add, "ab")`."""
 _MOST_ROUNDS = 6
 
@@ -44,10 +45,13 @@ def closure(
             shape = joined(shape, labels.layout.shape)
     except UntraceableError:
         shape = joined(shape, shape_of_all([*known, *sources.examples()], finite=finite))
-    methods: _Methods = [(algebra.add, "ab"), (algebra.mul, "ab")]
-    if hasattr(algebra, "neg"):
-        methods.append((algebra.neg, "a"))
-    return closed_under(methods, shape, tracer, finite)
+    return closed_under(operations_of(algebra), shape, tracer, finite)
+
+
+def operations_of(algebra: Semiring[K]) -> _Methods:
+    """⊕, ⊗ and any ⊖, each with a letter for each of its operands."""
+    binary = [(algebra.add, "ab"), (algebra.mul, "ab")]
+    return [*binary, (algebra.neg, "a")] if has_negation(algebra) else binary
 
 
 def closed_under(

@@ -93,6 +93,10 @@ class Account:
     def losses(self) -> list[Loss]:
         return [each for each in self if isinstance(each, Loss)]
 
+    def unwarned_losses(self) -> list[str]:
+        """A few words on each loss that no warning told of: "the reading drops 3 of 10 rows"."""
+        return [f"the reading {each.effect}" for each in self.losses if not each.is_guess]
+
     def __iter__(self) -> Iterator[Decision]:
         return iter(self._decisions)
 

@@ -63,8 +63,8 @@ class LoadedTrace(Trace):
 
     def cautions_in_words(self) -> list[str]:
         """What the reader did that could change a verdict: its losses, and its guesses."""
-        lost = [f"the reading {each.effect}" for each in self.account.losses if not each.is_guess]
-        return [*lost, *(str(each) for each in self.account if each.is_guess)]
+        guesses = [str(each) for each in self.account if each.is_guess]
+        return [*self.account.unwarned_losses(), *guesses]
 
     def time_text(self, step: int) -> str:
         """The time of a step, as the user would write it. That of a ROS bag is since its start."""

@@ -94,9 +94,8 @@ class Judge:
             return Proof(obstacle=_ONLY_SAMPLED)
         rule = rule_for(self.subject.given, name) if self._parts else None
         composed = Proof() if rule is None else self._composed(rule)
-        if composed.proved_for or (
-            rule and rule.scope
-        ):  # a count on two sides is beyond the solver
+        is_beyond_the_solver = rule and rule.scope  # as a count on two sides is
+        if composed.proved_for or is_beyond_the_solver:
             return composed
         own = PROOFS[name](self.prover)
         obstacle = own.obstacle if own.proved_for else composed.obstacle or own.obstacle
@@ -176,9 +175,8 @@ class Judge:
         if fault := self._replayed(law.searchers, proof.suspects) or self._at_scale(name, proof):
             return _refuted(tried, fault), Proof()
         doubt = next(filter(None, (each.doubt for each in findings)), None)
-        if doubt and not (
-            proof.proved_for and tried.examples
-        ):  # a proof of no example is no evidence
+        # A proof of no example is no evidence.
+        if doubt and not (proof.proved_for and tried.examples):
             return evolve(tried, reason=doubt, undecided=True), Proof()
         return evolve(
             tried, holds=True, scope=proof.proved_for or "", obstacle=proof.obstacle

@@ -45,7 +45,8 @@ def contents(results: Mapping[str, Result[K]], positions: ArrayLike | None) -> d
         if edge_bytes(graph).max() > MOST_BYTES / len(graphs):
             notes.append(f"The graph {label} has too many edges to draw.")
             del graphs[label]
-    read = list(dict.fromkeys(name for each in formulas for name in curves.thresholds(each)))
+    thresholds = list(map(curves.thresholds, formulas))
+    read = list(dict.fromkeys(name for each in thresholds for name in each))
 
     tellers = list(map(Teller, results.values()))
     share = max(1, MOST_INCIDENTS // max(1, sum(not r.verdict for r in results.values())))
@@ -60,11 +61,13 @@ def contents(results: Mapping[str, Result[K]], positions: ArrayLike | None) -> d
             f"those {which}. The verdicts and the map cover every step."
         )
 
-    of_formulas = []
-    for name, teller, own, labels in zip(results, tellers, stories, followed, strict=True):
+    of_formulas, kept_steps = [], set(kept.tolist())
+    for name, teller, own, labels, compared in zip(
+        results, tellers, stories, followed, thresholds, strict=True
+    ):
         result, drawn = teller.result, [label for label in labels if label in graphs]
         with written_with(aliases_in(result.formula)):
-            told = {**_verdict(name, result), "incidents": teller.told(own, set(kept.tolist()))}
+            told = {**_verdict(name, result), "incidents": teller.told(own, kept_steps)}
         of_formulas.append(
             {
                 **told,
@@ -72,7 +75,7 @@ def contents(results: Mapping[str, Result[K]], positions: ArrayLike | None) -> d
                 "graph": list(graphs).index(drawn[0]) if drawn else 0,
                 "reads": [
                     {"signal": read.index(signal), "thresholds": sorted(set(numbers))}
-                    for signal, numbers in curves.thresholds(result.formula).items()
+                    for signal, numbers in compared.items()
                 ],
             }
         )

@@ -51,10 +51,11 @@ def edge_groups(graph: Graph, incoming: bool) -> Groups:
 
 def degrees(graph: Graph, incoming: bool) -> np.ndarray:
     """How many edges enter each site, or leave it."""
-    owners, sites = graph.heads if incoming else graph.tails, graph.steps * graph.agents
 
     def counted() -> np.ndarray:
-        return np.bincount(owners, minlength=sites)
+        if incoming:
+            return np.bincount(graph.heads, minlength=graph.steps * graph.agents)
+        return graph.out_degrees()
 
     return kept_with(graph, ("degrees", incoming), counted)
 

@@ -7,7 +7,7 @@ from functools import cache, cached_property, reduce
 from operator import eq
 from typing import Any
 
-from stlgo.compiler.carriers import Sources
+from stlgo.compiler.carriers import Sources, operations_of
 from stlgo.compiler.tracing import Layout, Program, Tracer, UntraceableError
 from stlgo.compiler.tracing.expressions import LIMIT
 from stlgo.compiler.tracing.sets import as_frozenset
@@ -25,9 +25,7 @@ from stlgo.engine.derivations import Deriver
 from stlgo.engine.values.labelling import marks
 from stlgo.engine.values.packing import storage_for
 
-from ...algebra import Semiring
 from ...algebra.carriers import UnorderedError, close, numerically_below
-from ...algebra.protocols import has_negation
 from ...algebra.records import parts
 from ..searches import some_values
 from ..subjects import NotApplicableError, Subject
@@ -185,9 +183,3 @@ def obstacle_of(error: Exception) -> str:
     if isinstance(error, MisfitError):
         return error.refusal("it has", "").reason
     return str(error)
-
-
-def operations_of(algebra: Semiring[object]) -> Sequence[tuple[Callable[..., object], str]]:
-    """⊕, ⊗ and any ⊖, each with a letter for each of its operands: `(add, "ab")`."""
-    binary = [(algebra.add, "ab"), (algebra.mul, "ab")]
-    return [*binary, (algebra.neg, "a")] if has_negation(algebra) else binary
